@@ -1,0 +1,38 @@
+"""Decide whether a random sampler is right.
+
+The names in `__all__` are the whole public interface. Every module with a leading underscore is
+private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["Density", "HarnessError", "Task", "assert_samples", "check", "grade"]
+
+if TYPE_CHECKING:
+    from harness._errors import HarnessError
+    from harness._grading.api import grade
+    from harness._targets.density import Density
+    from harness._tasks.model import Task
+    from harness._validating.api import assert_samples, check
+
+# Imported on first use, so that `harness --help` and pytest's start-up never load scipy.
+_HOMES = {
+    "Density": "harness._targets.density",
+    "HarnessError": "harness._errors",
+    "Task": "harness._tasks.model",
+    "assert_samples": "harness._validating.api",
+    "check": "harness._validating.api",
+    "grade": "harness._grading.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

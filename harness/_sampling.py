@@ -1,0 +1,165 @@
+"""How a judge talks to a sampler, wherever it runs and whatever language it is in."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from harness._results import Code
+
+Language = Literal["python", "r"]
+
+
+class SourceFile(Struct, frozen=True):
+    """Decoded source. A notebook or R Markdown file is reduced to its code."""
+
+    path: str  # relative to the submission, with forward slashes and the name it came with
+    language: Language
+    text: str
+    cells: tuple[int, ...] = ()  # for a notebook, the line of `text` on which each cell starts
+
+
+class Program(Struct, frozen=True):
+    files: tuple[SourceFile, ...]
+    package: str = ""  # the folder's name, when the submission has an __init__.py
+
+
+class Formula(Struct, frozen=True):
+    """A function handed to a sampler, as source that the harness itself wrote.
+
+    `python` is an expression over `np` and `special` (scipy's). It takes scalars and arrays.
+    A random one is `lambda k, rng: ...` or `lambda latent, rng: ...`, and in R has no `rng`.
+    """
+
+    label: str
+    python: str
+    r: str
+    random: bool = False
+
+
+class Binding(Struct, frozen=True, forbid_unknown_fields=True):
+    """An instructor's word on how one submission answers one task."""
+
+    function: str | None = None
+    arguments: dict[str, str] = {}  # our name (n, rng, seed, u, a parameter) to theirs
+    variable: str | None = None  # a script's variable that holds the draws
+    parameters: dict[str, Any] | None = None  # the values that the script or function has built in
+    file: str | None = None
+
+
+class Contract(Struct, frozen=True, kw_only=True):
+    """The function to look for, and the form of its answer."""
+
+    task: str
+    function: str  # the name that the course asks for
+    parameters: tuple[str, ...]  # without n and rng
+    rejection: bool = False  # it may return (draws, proposals) or (draws, rate)
+    flat_pairs: bool = False  # a flat vector is accepted in place of two columns
+    forbid: tuple[str, ...] = ()  # library functions whose use is to be reported
+    binding: Binding | None = None
+    submission: str = ""  # the id, for the [bindings] entry that an ambiguity prints
+
+
+class Limits(Struct, frozen=True, forbid_unknown_fields=True):
+    seconds: float = 30.0  # spent waiting for one task of one submission
+    memory_mb: int = 1024  # beyond what the worker starts with
+
+
+class Request(Struct, frozen=True, kw_only=True):
+    """Seed every source of randomness once, then call the sampler once for each of `sizes`."""
+
+    # Numbers, lists (handed over as arrays), Formulas and lists of Formulas; fresh for each call.
+    arguments: dict[str, Any]
+    sizes: tuple[int, ...]
+    seed: int  # below 2**63
+    columns: int = 1
+    record_uniforms: bool = False
+    # Treat a seed that the sampler sets, as in default_rng(42), as no seed at all.
+    ignore_seeds: bool = False
+    # Kinds of library draw whose results are swapped for others of the same law, leaving every
+    # other random number as it was. If the draws do not change, those kinds do not feed them.
+    perturb: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reply:
+    """The calls' results, end to end. `counts`, `extras` and the like have one entry a call."""
+
+    # (m,) if one column was asked for or flat pairs came back, else (m, columns). The dtype is
+    # float64, float32, int64 or uint64. It may hold NaN, and m need not be what was asked for.
+    values: NDArray[Any]
+    counts: NDArray[np.int64]
+    extras: NDArray[np.float64]  # the proposals or rate that a rejection sampler gave, else NaN
+    consumed: NDArray[np.int64]  # random numbers of any kind that the sampler's own code drew
+    proposed: NDArray[np.int64]  # values that it took from random Formulas
+    uniforms: NDArray[np.float64] | None = None  # on request: its uniforms on (0, 1), in order
+    library: dict[str, str] | None = None  # each kind of library draw, and a call that made it
+    forbidden: tuple[str, ...] = ()
+    seeded: str = ""  # a call by which the sampler set a seed itself, as "np.random.seed(42)"
+    steps: int = 0  # calls of generators and Formulas: a measure of work that needs no clock
+    seconds: float = 0.0
+
+
+class Found(Struct, frozen=True, kw_only=True):
+    called_as: str  # as "my_exp(lam=rate, size=n)"
+    code: Code | None = None
+    own_size: bool = False  # a script's variable: each call reruns the script, whatever the size
+    attention: tuple[str, ...] = ()
+
+
+FailureKind = Literal[
+    "missing",  # no such function
+    "stub",  # its body is empty, or only raises NotImplementedError
+    "ambiguous",  # the message ends with the [bindings] entry to paste
+    "unavailable",  # R is not installed, or the like: no fault of the sampler
+    "error",
+    "memory",
+    "timeout",
+    "shape",  # the result is not numbers, or not of the shape asked for
+]
+
+
+class SamplerFailure(Exception):
+    """The sampler gave no draws. The message is a sentence or two for its author."""
+
+    def __init__(self, kind: FailureKind, message: str, traceback: str = "") -> None:
+        super().__init__(kind, message, traceback)
+        self.kind = kind
+        self.message = message
+        self.traceback = traceback
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Sampler(Protocol):
+    """One function of one submission. After a "memory" failure it can still be asked for less."""
+
+    def start(self) -> Found: ...
+
+    def draw(self, request: Request) -> Reply: ...
+
+    def seconds_left(self) -> float: ...
+
+    def take_output(self) -> str:
+        """What was printed since this was last called, up to the cap."""
+        ...
+
+    def close(self) -> None: ...
+
+
+# The kinds that tasks list as fair. Any other draw goes by numpy's name for it ("poisson",
+# "standard_t"), or else by its own library's. Uniforms on any interval are never library draws.
+COMMON_KINDS = (
+    "exponential",
+    "normal",
+    "gamma",
+    "chisquare",
+    "binomial",
+    "multinomial",
+    "choice",
+    "integers",
+    "shuffle",
+)

@@ -1,0 +1,46 @@
+"""What a task is: a law, a method, and the parameter values to try."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+# How far a sampler's CDF may be from the target's. Right inverse transforms err by about 1e-8.
+DEFAULT_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """A task of an instructor's own, answered by `name(n, <parameters>, rng)`.
+
+    `cases` holds one dict of parameter values for each case. `target` takes those parameters and
+    returns the law, in any form that `harness.check` accepts but a second sampler. `fair` names
+    the library draws allowed beside uniforms. For a rejection sampler, `acceptance` takes the
+    parameters and returns 1/M.
+    """
+
+    name: str
+    target: Callable[..., Any]
+    cases: Sequence[Mapping[str, Any]] = ({},)
+    law: str = ""
+    method: str = ""
+    fair: Sequence[str] = ()
+    acceptance: Callable[..., float] | None = None
+    tolerance: float = DEFAULT_TOLERANCE
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaskSpec(Task):
+    """A task with everything that the catalogue and an assignment can add to it."""
+
+    group: str = "Own tasks"
+    returns: str = "n draws"  # for a starter file
+    hidden_cases: Sequence[Mapping[str, Any]] = ()
+    forbid: Sequence[str] = ()
+    draws: int = 100_000  # for each case, at the first stage
+    flat_pairs: bool = False
+    own_generator: bool = False  # `seed` is its parameter, and no library randomness is fair
+    n_counts_proposals: bool = False  # accept a rejection sampler that makes n tries
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple([*self.cases, *self.hidden_cases][0])
