@@ -107,6 +107,7 @@ class Found(Struct, frozen=True, kw_only=True):
     code: Code | None = None
     own_size: bool = False  # a script's variable: each call reruns the script, whatever the size
     attention: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # guesses in the call: attention, but only if the task fails
 
 
 FailureKind = Literal[

@@ -1,0 +1,1 @@
+"""Finding a sampler in source as people write it, and calling it."""

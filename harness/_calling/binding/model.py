@@ -1,0 +1,101 @@
+"""What is known of a function, and how it is to be called."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from msgspec import Struct
+
+from harness._sampling import Contract, SamplerFailure
+
+# What a function's body does with a parameter; "" if nobody looked.
+Use = Literal["", "count", "rng", "value", "other"]
+Role = Literal["count", "rng", "seed", "uniforms", "parameter", "constant"]
+Conversion = Literal["", "reciprocal", "square"]
+
+
+class Parameter(Struct, frozen=True):
+    name: str
+    default: str | None = None  # its source, or None if the parameter is required
+    use: Use = ""
+
+
+class Definition(Struct, frozen=True):
+    name: str
+    parameters: tuple[Parameter, ...] = ()  # without *args, **kwargs or R's dots
+    file: str = ""
+    line: int = 0
+    text: str = ""  # copies in two files that have the same text count as one
+    stub: bool = False
+    draws: bool = True  # False only if it surely draws no random number
+    calls: frozenset[str] = frozenset()  # the names that its body mentions
+
+
+class Slot(Struct, frozen=True):
+    """What one of the function's parameters is given."""
+
+    theirs: str
+    role: Role
+    ours: str  # "n", "rng", "seed", "u" or the task's parameter
+    conversion: Conversion = ""
+    constant: Any = None  # from the instructor's binding
+
+    def value(self, arguments: Mapping[str, Any]) -> Any:
+        """The value for a slot whose role is "parameter" or "constant"."""
+        if self.role == "constant":
+            return self.constant
+        value = arguments[self.ours]
+        if not self.conversion:
+            return value
+        numbers = np.asarray(value, dtype=float)
+        return (1 / numbers if self.conversion == "reciprocal" else numbers**2).tolist()
+
+    @property
+    def label(self) -> str:
+        if self.role == "constant":
+            return repr(self.constant)
+        return {"": "{}", "reciprocal": "1/{}", "square": "{}**2"}[self.conversion].format(
+            self.ours
+        )
+
+
+class Plan(Struct, frozen=True):
+    definition: Definition
+    slots: tuple[Slot, ...]  # in the function's order; other parameters keep their defaults
+    attention: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # worth the instructor's eye only if the task fails
+
+    def having(self, role: Role) -> tuple[Slot, ...]:
+        return tuple(slot for slot in self.slots if slot.role == role)
+
+    @property
+    def one_at_a_time(self) -> bool:
+        return not self.having("count") and not self.having("uniforms")
+
+    @property
+    def called_as(self) -> str:
+        given = ", ".join(f"{slot.theirs}={slot.label}" for slot in self.slots)
+        call = f"{self.definition.name}({given})"
+        return f"{call}, once for each draw" if self.one_at_a_time else call
+
+
+def ambiguous(reason: str, contract: Contract, **entry: str | Mapping[str, Any]) -> SamplerFailure:
+    """A failure whose message ends with the TOML that settles it."""
+    lines = [f"[bindings.{_key(contract.submission or 'ID')}.{_key(contract.task)}]"]
+    lines += [f"{key} = {_toml(value)}" for key, value in entry.items() if value]
+    advice = (
+        "The instructor can settle it by correcting this entry and adding it to the assignment:"
+    )
+    return SamplerFailure("ambiguous", f"{reason} {advice}\n\n" + "\n".join(lines))
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,1 @@
+"""Running a Python sampler inside a worker."""
