@@ -1,0 +1,128 @@
+"""Apply an assignment's settings to the catalogue's tasks and the instructor's own."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from harness._errors import HarnessError, unknown
+from harness._grading.own_tasks import own_tasks
+from harness._grading.settings import Case, Settings, TaskSettings
+from harness._grading.toml_file import dotted, errors_in
+from harness._judging.cases import validate
+from harness._sampling import COMMON_KINDS, Binding, SourceFile
+from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.model import TaskSpec
+
+# What a binding may map to a student's own name, besides the task's parameters.
+_ROLES = ("n", "rng", "seed", "u", "u1", "u2")
+
+
+@lru_cache(maxsize=4)
+def known_tasks(source: SourceFile | None) -> Mapping[str, TaskSpec]:
+    """The catalogue and the own tasks. An own task replaces a catalogue task of the same name."""
+    return {**CATALOGUE, **(own_tasks(source) if source else {})}
+
+
+def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
+    fair = dict.fromkeys([*task.fair, *(settings.fair or ())])
+    replaced = {
+        name: value
+        for name in ("cases", "tolerance", "draws", "n_counts_proposals")
+        if (value := getattr(settings, name)) is not None
+    }
+    return replace(
+        task,
+        **replaced,
+        hidden_cases=(*task.hidden_cases, *settings.hidden_cases),
+        fair=tuple(kind for kind in fair if kind not in settings.forbid),
+        forbid=(*task.forbid, *settings.forbid),
+    )
+
+
+def as_bound(task: TaskSpec, binding: Binding | None) -> TaskSpec:
+    """A script with its parameter values built in can be judged at those values only."""
+    if binding is None or binding.parameters is None:
+        return task
+    return replace(task, cases=(binding.parameters,), hidden_cases=())
+
+
+def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, TaskSpec]:
+    """The listed tasks as set. Raises HarnessError, naming the key, for anything amiss."""
+    known = known_tasks(source)
+    for name, task in known.items():
+        if source and task is not CATALOGUE.get(name):
+            with errors_in(f"{source.path}: task {name!r}"):
+                _check_kinds(task.fair)
+                validate(task)
+    for name, task_settings in settings.tasks.items():
+        if name not in known:
+            raise HarnessError(f"tasks: {unknown('task', name, known)}")
+        _check_settings(known[name], task_settings)
+    for student, bindings in settings.bindings.items():
+        for name, binding in bindings.items():
+            if name not in known:
+                raise HarnessError(f"{dotted('bindings', student)}: {unknown('task', name, known)}")
+            _check_binding(known[name], binding, "bindings", student, name)
+    return {name: as_set(known[name], chosen) for name, chosen in settings.tasks.items()}
+
+
+def _check_settings(task: TaskSpec, settings: TaskSettings) -> None:
+    def key(name: str) -> str:
+        return dotted("tasks", task.name, name)
+
+    if settings.cases == [] and not settings.hidden_cases:
+        raise HarnessError(f"{key('cases')}: a task needs at least one case")
+    for name, cases in ("cases", settings.cases), ("hidden_cases", settings.hidden_cases):
+        with errors_in(key(name)):
+            for case in cases or ():
+                _check_case(task, case)
+    with errors_in(key("fair")):
+        _check_kinds(settings.fair or ())
+        if settings.fair == [] and task.fair:
+            raise HarnessError(
+                f"this adds to the task's own fair draws ({', '.join(task.fair)}); "
+                "to take those away, list them under `forbid`"
+            )
+        for kind in set(settings.fair or ()) & set(settings.forbid):
+            raise HarnessError(f"{kind!r} is under `forbid` too")
+    if settings.n_counts_proposals and task.acceptance is None:
+        raise HarnessError(f"{key('n_counts_proposals')}: {task.name} is not a rejection task")
+
+
+def _check_case(task: TaskSpec, case: Case) -> None:
+    if case and not task.parameters:
+        raise HarnessError(f"{task.name} has no parameters")
+    for name in case.keys() - task.parameters:
+        raise HarnessError(unknown("parameter", name, task.parameters))
+    if absent := [name for name in task.parameters if name not in case]:
+        raise HarnessError(f"no value for {', '.join(absent)}")
+    validate(replace(task, cases=(case,), hidden_cases=()))
+
+
+def _check_kinds(kinds: Collection[str]) -> None:
+    """Kinds go by numpy's names, in which `standard_normal` is just `normal`."""
+    methods = {name for name in dir(np.random.Generator) if not name.startswith("_")}
+    known = {*COMMON_KINDS, *methods} - {f"standard_{kind}" for kind in COMMON_KINDS}
+    for kind in set(kinds) - known:
+        from scipy import stats
+
+        if not hasattr(getattr(stats, kind, None), "rvs"):
+            raise HarnessError(unknown("kind of draw", kind, known))
+
+
+def _check_binding(task: TaskSpec, binding: Binding, *key: str) -> None:
+    ours = (*task.parameters, *_ROLES)
+    for name in binding.arguments.keys() - ours:
+        raise HarnessError(f"{dotted(*key, 'arguments')}: {unknown('argument', name, ours)}")
+    if binding.function and binding.variable:
+        raise HarnessError(f"{dotted(*key)}: give `function` or `variable`, not both")
+    if binding.variable and binding.parameters is None and task.parameters:
+        raise HarnessError(
+            f"{dotted(*key)}: a variable needs `parameters`, the values of "
+            f"{', '.join(task.parameters)} that the script used"
+        )
+    if binding.parameters is not None:
+        with errors_in(dotted(*key, "parameters")):
+            _check_case(task, binding.parameters)
