@@ -1,0 +1,100 @@
+"""The samplers of a simulation course, each by the method that it teaches.
+
+Every sampler is called as `name(n, <parameters>, rng)` and gives shape (n,) or (n, d). `rng` is a
+numpy Generator, a seed, or left out. Rejection samplers give `(draws, proposals)`.
+"""
+
+from .congruential import uniform_generator
+from .discrete_laws import bernoulli, binomial, discrete, geometric, geometric_failures, poisson
+from .envelope import best_bound
+from .estimation import monte_carlo
+from .inversion import (
+    cauchy,
+    exponential,
+    generalized_inverse,
+    inverse_transform,
+    logistic,
+    lomax,
+    normal_inversion,
+    pareto,
+    uniform,
+    weibull,
+)
+from .mixtures import (
+    continuous_mixture,
+    finite_mixture,
+    normal_mixture,
+    student_t,
+    student_t_scaled,
+    zero_inflated_exponential,
+)
+from .multivariate_normal import (
+    affine_moments,
+    conditional_moments,
+    marginal_moments,
+    mvn_cholesky,
+    mvn_conditional,
+    mvn_eigen,
+)
+from .rejection import (
+    accept_reject,
+    ball_rejection,
+    beta_rejection,
+    cauchy_ratio,
+    disk_rejection,
+    gamma_rejection,
+    half_normal_rejection,
+    normal_mixture_rejection,
+    normal_rejection,
+    ratio_of_uniforms,
+)
+from .transformations import beta_ratio, box_muller, chi_square, disk_polar, gamma_sum
+
+__all__ = [
+    "accept_reject",
+    "affine_moments",
+    "ball_rejection",
+    "bernoulli",
+    "best_bound",
+    "beta_ratio",
+    "beta_rejection",
+    "binomial",
+    "box_muller",
+    "cauchy",
+    "cauchy_ratio",
+    "chi_square",
+    "conditional_moments",
+    "continuous_mixture",
+    "discrete",
+    "disk_polar",
+    "disk_rejection",
+    "exponential",
+    "finite_mixture",
+    "gamma_rejection",
+    "gamma_sum",
+    "generalized_inverse",
+    "geometric",
+    "geometric_failures",
+    "half_normal_rejection",
+    "inverse_transform",
+    "logistic",
+    "lomax",
+    "marginal_moments",
+    "monte_carlo",
+    "mvn_cholesky",
+    "mvn_conditional",
+    "mvn_eigen",
+    "normal_inversion",
+    "normal_mixture",
+    "normal_mixture_rejection",
+    "normal_rejection",
+    "pareto",
+    "poisson",
+    "ratio_of_uniforms",
+    "student_t",
+    "student_t_scaled",
+    "uniform",
+    "uniform_generator",
+    "weibull",
+    "zero_inflated_exponential",
+]
