@@ -1,0 +1,76 @@
+"""The kernel's guards for one worker: prepared in the parent, and put in force after the fork."""
+
+import os
+import socket
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+from harness._sandbox import linux, resources
+from harness._sandbox.features import LANDLOCK_SCOPES_SIGNALS, Features
+from harness._sandbox.interpreter import library_folders
+from harness._sandbox.readable import readable_paths
+from harness._sandbox.wire import Order
+
+if TYPE_CHECKING:
+    from landlockpy import Ruleset
+
+    from harness._sandbox.seccomp import Filter
+
+
+@dataclass(frozen=True)
+class Confinement:
+    rlimits: resources.Rlimits
+    ruleset: "Ruleset | None"
+    filter: "Filter | None"
+
+    def enter(self, referee: socket.socket) -> None:
+        """Confine this process for good, and send any seccomp listener down `referee`."""
+        if self.rlimits or self.ruleset or self.filter:
+            linux.drop_privileges()
+        if self.ruleset:
+            self.ruleset.restrict()
+            self.ruleset.close()  # whoever holds it can add rules for later workers
+        if self.filter and (listener := self.filter.load()) is not None:
+            socket.send_fds(referee, [b"."], [listener])
+            os.close(listener)
+        resources.apply_limits(self.rlimits)
+
+
+def prepare_confinement(features: Features, order: Order, writable: str) -> Confinement:
+    scoped = features.landlock >= LANDLOCK_SCOPES_SIGNALS
+    return Confinement(
+        resources.plan_limits(order.limits) if features.rlimits else [],
+        _ruleset(features.landlock, order.readable, order.private, writable)
+        if features.landlock
+        else None,
+        _filter(features.referee, scoped) if features.seccomp else None,
+    )
+
+
+# The bindings are imported late, since either may be missing or lack its system library.
+@lru_cache(maxsize=8)
+def _ruleset(
+    abi: int, readable: tuple[str, ...], private: tuple[str, ...], writable: str
+) -> "Ruleset":
+    from harness._sandbox.landlock import build_ruleset
+
+    return build_ruleset(
+        abi,
+        readable=readable_paths(readable, private),
+        listable=library_folders(),  # imports list the folder that also holds the answers
+        writable=writable,
+    )
+
+
+@cache
+def _filter(referee: bool, signals_scoped: bool) -> "Filter":
+    from harness._sandbox.seccomp import Filter
+
+    return Filter(referee=referee, signals_scoped=signals_scoped)
+
+
+def receive_listener(referee: socket.socket) -> int | None:
+    """Wait until the child is confined. None if its filter asks no questions."""
+    _, descriptors, _, _ = socket.recv_fds(referee, 1, 1)
+    return descriptors[0] if descriptors else None

@@ -1,0 +1,53 @@
+"""The few Linux calls that the standard library does not wrap."""
+
+import ctypes
+import os
+import signal
+
+_PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
+_PR_SET_NO_NEW_PRIVS = 38
+
+_CAPABILITY_VERSION = 0x20080522
+_CAP_DAC_READ_SEARCH = 1 << 2
+
+_libc = ctypes.CDLL(None, use_errno=True)
+_libc.syscall.argtypes = [ctypes.c_long] * 4
+_libc.prctl.argtypes = [ctypes.c_int, *[ctypes.c_ulong] * 4]
+_libc.capget.argtypes = _libc.capset.argtypes = [ctypes.c_void_p] * 2
+_Header, _Sets = ctypes.c_uint32 * 2, ctypes.c_uint32 * 6
+
+
+def syscall(number: int, first: int, second: int, third: int) -> int:
+    return _checked(_libc.syscall(number, first, second, third))
+
+
+def die_with_parent() -> None:
+    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def adopt_orphans() -> None:
+    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def drop_privileges() -> None:
+    """Give up root's powers for good, except to read.
+
+    Root may be running another user's Python, and Landlock limits reading whoever asks.
+    """
+    _prctl(_PR_SET_NO_NEW_PRIVS, 1)
+    header, held = _Header(_CAPABILITY_VERSION, 0), _Sets()
+    _checked(_libc.capget(header, held))
+    kept = held[0] & _CAP_DAC_READ_SEARCH
+    _checked(_libc.capset(header, _Sets(kept, kept)))
+
+
+def _prctl(option: int, value: int) -> None:
+    _checked(_libc.prctl(option, value, 0, 0, 0))
+
+
+def _checked(result: int) -> int:
+    if result < 0:
+        code = ctypes.get_errno()
+        raise OSError(code, os.strerror(code))
+    return result
