@@ -52,8 +52,8 @@ class Connection:
         self._transcript = transcript
         self._selector = _Selector()
         self._last_look = time.monotonic()
-        for stream in (process.channel, process.output, process.trace):
-            stream.setblocking(False)
+        process.channel.setblocking(False)
+        process.output.setblocking(False)
         self._selector.register(process.channel, selectors.EVENT_READ)
         self._selector.register(process.output, selectors.EVENT_READ)
 
@@ -104,33 +104,32 @@ class Connection:
 
     def collect_output(self) -> None:
         output = self.process.output
-        data = _available(output)
+        try:
+            data = output.recv(_CHUNK_BYTES)
+        except BlockingIOError:
+            return
+        except OSError:
+            data = b""
         if data:
             self._transcript.add(data)
-        elif data is not None and output in self._selector.get_map():
+        elif output in self._selector.get_map():
             self._selector.unregister(output)
 
     def stack(self, *, ask: bool) -> str:
         """What faulthandler wrote as the worker crashed, or writes now if asked."""
-        if ask and sys.platform != "win32":
-            with suppress(OSError), _Selector() as selector:
+        trace = self.process.trace
+        if trace is None or sys.platform == "win32":
+            return ""
+        with suppress(OSError), _Selector() as selector:
+            selector.register(trace, selectors.EVENT_READ)
+            if ask:
                 os.kill(self.process.pid, signal.SIGUSR1)
-                selector.register(self.process.trace, selectors.EVENT_READ)
-                if selector.select(_STACK_SECONDS):
-                    time.sleep(_STACK_PAUSE_SECONDS)  # it comes a word at a time
-        return (_available(self.process.trace) or b"").decode(errors="replace")
+            if selector.select(_STACK_SECONDS if ask else 0):
+                time.sleep(_STACK_PAUSE_SECONDS if ask else 0)  # it comes a word at a time
+                return trace.read(_CHUNK_BYTES).decode(errors="replace")
+        return ""
 
     def close(self) -> None:
         self.collect_output()
         self._selector.close()
         self.process.stop()
-
-
-def _available(stream: socket.socket) -> bytes | None:
-    """None if nothing has come yet, and empty if nothing ever will."""
-    try:
-        return stream.recv(_CHUNK_BYTES)
-    except BlockingIOError:
-        return None
-    except OSError:
-        return b""

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import threading
 from contextlib import suppress
+from io import FileIO
 
 import msgspec
 
@@ -48,17 +49,15 @@ class Parent:
         return self._process.poll() is None
 
     def start_worker(self, order: wire.Order) -> "ForkedWorker":
-        pairs = [socket.socketpair() for _ in ("channel", "output", "trace", "leash")]
-        worker = ForkedWorker(self, *(ours for ours, _ in pairs))
+        worker = ForkedWorker(self)
         try:
             try:
-                pairs[0][1].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHANNEL_BYTES)
-                socket.send_fds(self._control, [b"."], [theirs.fileno() for _, theirs in pairs])
+                socket.send_fds(self._control, [b"."], worker.far_ends)
             except OSError:
                 raise self.loss() from None
             finally:
-                for _, theirs in pairs:
-                    theirs.close()
+                for descriptor in worker.far_ends:
+                    os.close(descriptor)
             worker.place(order)
         except BaseException:
             worker.close()
@@ -100,21 +99,19 @@ class Parent:
 
 
 class ForkedWorker:
-    def __init__(
-        self,
-        parent: Parent,
-        channel: socket.socket,
-        output: socket.socket,
-        trace: socket.socket,
-        leash: socket.socket,
-    ) -> None:
+    def __init__(self, parent: Parent) -> None:
         self.pid = 0
         self.folder = ""
-        self.channel, self.output, self.trace = channel, output, trace
         self._parent = parent
-        self._leash = leash
         self._ended: wire.Ended | None = None
-        leash.settimeout(_PARENT_SECONDS)
+        self.channel, channel = socket.socketpair()
+        channel.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHANNEL_BYTES)
+        self.output, output = socket.socketpair()
+        reading, trace = os.pipe()
+        self.trace: FileIO | None = FileIO(reading)
+        self._leash, leash = socket.socketpair()
+        self._leash.settimeout(_PARENT_SECONDS)
+        self.far_ends = [channel.detach(), output.detach(), trace, leash.detach()]
 
     def place(self, order: wire.Order) -> None:
         with suppress(OSError):  # the reading below says why
@@ -145,7 +142,8 @@ class ForkedWorker:
 
     def close(self) -> None:
         for connection in (self.channel, self.output, self.trace, self._leash):
-            connection.close()
+            if connection:
+                connection.close()
 
     def _read_news(self) -> object:
         try:

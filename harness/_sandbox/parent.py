@@ -1,7 +1,7 @@
 """The clean parent: it imports scipy once, then forks workers and watches over them.
 
 It never sees a submission or a draw, so a worker inherits nothing of anyone's. For each worker the
-grader sends four sockets down standard input. When that closes, the parent kills every worker.
+grader sends four descriptors down standard input. When that closes, the parent kills every worker.
 """
 
 import os
@@ -26,7 +26,6 @@ from harness._sandbox.ward import Ward
 _INSPECTION_SECONDS = 0.05
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
-_CHANNEL, _TRACE = 3, 4  # a worker's only descriptors, beside the standard three
 _PEEK = os.WEXITED | os.WNOHANG | os.WNOWAIT
 
 
@@ -180,12 +179,12 @@ def _become_worker(
         os.dup2(output, 1)
         os.dup2(output, 2)
         worker.move_in(folder, order)
-        highest = max(map(int, os.listdir("/proc/self/fd")))
+        inherited = set(map(int, os.listdir("/proc/self/fd")))
         confinement.enter(referee)
-        os.dup2(channel, _CHANNEL, inheritable=False)
-        os.dup2(trace, _TRACE, inheritable=False)
-        os.closerange(_TRACE + 1, highest + 1)
-        worker.serve(partial(os.read, _CHANNEL), _CHANNEL, _TRACE)
+        for descriptor in inherited - {0, 1, 2, channel, trace}:
+            os.closerange(descriptor, descriptor + 1)  # which minds none that is closed already
+        os.set_inheritable(channel, False)
+        worker.serve(partial(os.read, channel), channel, trace)
     except BaseException as error:
         print(repr(error), file=sys.stderr, flush=True)
     finally:

@@ -1,6 +1,7 @@
 """A running worker, as the grader sees it, whether it was forked or spawned."""
 
 import socket
+from io import FileIO
 from typing import Protocol
 
 from harness._sandbox.wire import Ended
@@ -26,7 +27,7 @@ class Process(Protocol):
     folder: str
     channel: socket.socket
     output: socket.socket
-    trace: socket.socket
+    trace: FileIO | None  # a pipe, since a socket fills up with faulthandler's tiny writes
 
     def ending(self, patience: float) -> Ended | None:
         """How it ended, or None if it is still running after so many seconds."""

@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from io import FileIO
 from typing import IO, Any
 
 from harness._sandbox import interpreter, scratch, wire
@@ -53,10 +54,13 @@ class SpawnedWorker:
         self.folder = os.path.realpath(tempfile.mkdtemp(prefix="harness-"))
         self.channel, channel = socket.socketpair()
         self.output, output = socket.socketpair()
-        self.trace, trace = socket.socketpair()
         self._far_ends = (channel, output)
-        traces = [] if sys.platform == "win32" else [trace.fileno()]
-        with trace:
+        self.trace: FileIO | None = None
+        traces = []
+        if sys.platform != "win32":
+            reading, *traces = os.pipe()
+            self.trace = FileIO(reading)
+        try:
             self._process = subprocess.Popen(
                 interpreter.command("standalone", *map(str, traces)),
                 env=interpreter.clean_environment(),
@@ -68,16 +72,19 @@ class SpawnedWorker:
                 pass_fds=traces,
                 start_new_session=True,
             )
+        except OSError:
+            scratch.remove(self.folder)
+            raise
+        finally:
+            for descriptor in traces:
+                os.close(descriptor)
         self.pid = self._process.pid
         stdin, stdout, stderr = self._process.stdin, self._process.stdout, self._process.stderr
         assert stdin and stdout and stderr
         first = wire.pickled((order, rlimits))
-        for target, *arguments in (
-            (_copy_to_pipe, first, channel, stdin),
-            (_copy_to_socket, stdout, channel),
-            (_copy_to_socket, stderr, output),
-        ):
-            _in_background(target, *arguments)
+        _in_background(_copy_to_pipe, first, channel, stdin)
+        _in_background(_copy_to_socket, stdout, channel)
+        _in_background(_copy_to_socket, stderr, output)
 
     def ending(self, patience: float) -> wire.Ended | None:
         if self._spawner.stopped:
@@ -106,7 +113,8 @@ class SpawnedWorker:
         self.kill()
         self._spawner.workers.discard(self)
         for connection in (self.channel, self.output, self.trace, *self._far_ends):
-            connection.close()
+            if connection:
+                connection.close()
 
 
 def _in_background(target: Callable[..., None], *arguments: Any) -> None:

@@ -60,6 +60,8 @@ def serve(read: Callable[[int], bytes], replies: int, trace: int | None) -> NoRe
     """`trace` is where the stack goes after a crash, or when the grader asks for it."""
     try:
         if trace is not None and sys.platform != "win32":
+            os.set_inheritable(trace, False)
+            os.set_blocking(trace, False)  # it is read only afterwards, so a long stack is cut
             faulthandler.enable(trace)
             faulthandler.register(signal.SIGUSR1, trace)
         _send(replies, wire.Ready(), [])
