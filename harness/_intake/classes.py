@@ -1,0 +1,112 @@
+"""Split a class folder or archive into its submissions."""
+
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from harness._intake.archives import is_archive, unpack
+from harness._intake.collect import collect
+from harness._intake.ids import safe_id
+from harness._intake.imports import wanted_paths
+from harness._intake.limits import MAX_ARCHIVE_DEPTH, MAX_FOLDER_DEPTH, Refused, Unreadable
+from harness._intake.platforms import sort_by_student
+from harness._intake.sources import code_ending, stem
+from harness._intake.submission import Submission
+from harness._intake.tree import File, Folder, Node, is_package
+from harness._sampling import Program
+
+
+def is_instructors(name: str) -> bool:
+    """Whether a file at the top of a class folder is about the class, and not part of it."""
+    name = name.lower()
+    is_readme = name.partition(".")[0] == "readme" and not code_ending(name)
+    return is_readme or name.endswith(".toml")
+
+
+def read_class(nodes: Sequence[Node], depth: int = 0) -> list[Submission]:
+    parcels, rest = sort_by_student(_handed_in(nodes))
+    submissions = [
+        collect(replace(parcel.blank, id=safe_id(parcel.blank.id)), parcel.nodes)
+        for parcel in parcels
+    ]
+    for node in rest:
+        is_alone = len(rest) == 1 and not parcels
+        download = _download_in(node, is_alone) if depth < MAX_ARCHIVE_DEPTH else None
+        submissions += read_class(download, depth + 1) if download else [read_one(node)]
+    return list(_noting_borrowed_helpers(submissions, {node.name for node in rest}))
+
+
+def read_one(node: Node) -> Submission:
+    """One file, archive or folder as one submission."""
+    name = node.name if isinstance(node, Folder) else stem(node.name)
+    blank = Submission(id=safe_id(name), program=Program(()), origin=node.name)
+    submission = collect(blank, [node])
+    return replace(submission, files=tuple(f.removeprefix(f"{name}/") for f in submission.files))
+
+
+def without_wrappers(archive: Folder) -> Folder:
+    """Zipping a class folder puts that folder, and any on the way to it, inside the zip."""
+    folder = archive
+    for depth in range(MAX_FOLDER_DEPTH):
+        only, *others = _handed_in(folder.children()) or [archive]
+        if others or only is archive or not isinstance(only, Folder) or sort_by_student([only])[0]:
+            break
+        inside = only.children()
+        if is_package(inside) or not _is_wrapper(only, inside, archive.name, depth):
+            break
+        folder = only
+    return folder
+
+
+def _is_wrapper(folder: Folder, inside: list[Node], archive: str, depth: int) -> bool:
+    if any(node.name == "assignment.toml" for node in inside) or sort_by_student(inside)[0]:
+        return True
+    inside = _handed_in(inside)
+    if len(inside) == 1:
+        return not isinstance(inside[0], File) or (depth == 0 and folder.name == archive)
+    files = read_one(folder).program.files
+    helpers = {path for file in files for path in wanted_paths(file)}
+    answers = {file.path for file in files} - helpers
+    # One answer with its helpers is one student's work. So, further in, is one with a report.
+    return bool(inside) and not (len(answers) == 1 and (len(files) > 1 or depth > 0))
+
+
+def _handed_in(nodes: Sequence[Node]) -> list[Node]:
+    return [
+        node
+        for node in nodes
+        if isinstance(node, Folder) or not is_instructors(node.name) or sort_by_student([node])[0]
+    ]
+
+
+def _download_in(node: Node, is_alone: bool) -> list[Node] | None:
+    """The entries of a platform's download that was put, packed or not, in the class folder."""
+    try:
+        if isinstance(node, File) and is_archive(node):
+            node = unpack(node)
+        if not isinstance(node, Folder):
+            return None
+        inside = node.children()
+        if len(inside) == 1 and isinstance(inside[0], Folder) and not sort_by_student(inside)[0]:
+            inside = inside[0].children()
+    except (Unreadable, Refused):
+        return None  # reported when it is read as a submission
+    parcels, rest = sort_by_student(_handed_in(inside))
+    is_download = len(parcels) > len(rest) and (len(parcels) > 1 or is_alone)
+    return inside if is_download else None
+
+
+def _noting_borrowed_helpers(
+    submissions: list[Submission], names: set[str]
+) -> Iterator[Submission]:
+    for submission in submissions:
+        files = submission.program.files
+        is_loose_file = bool(files) and files[0].path == submission.origin
+        borrowed = wanted_paths(files[0]) & names if is_loose_file else set()
+        if borrowed := borrowed - {file.path for file in files}:
+            note = (
+                f"It loads {', '.join(sorted(borrowed))}, which counts as another submission and "
+                "is kept from it. If the files belong together, put them in a folder of their own."
+            )
+            submission = replace(submission, attention=(*submission.attention, note))
+        yield submission

@@ -1,0 +1,82 @@
+"""IPython's additions to Python, turned into plain Python line for line."""
+
+import re
+from pathlib import PurePosixPath
+
+_MAGIC = re.compile(r"%{1,2}([A-Za-z]\w*)\s*(.*)")
+_CAPTURED = re.compile(r"([\w., ]+?)\s*=\s*(?:!|%[A-Za-z])")
+_HELP = re.compile(r"\?.*|[\w.*]+\?{1,2}")
+# IPython runs these without their % or !.
+_BARE_COMMAND = re.compile(r"(?:pip3?|conda|cd|ls|matplotlib) +[\w./~\"'-][^=]*(?:==.*)?")
+_PROMPT = re.compile(r"^(?:>>>|\.\.\.|In \[\d*\]:| +\.\.\.:)(?: |$)")
+_STRING_OR_COMMENT = re.compile(r"""\"\"\"|'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*|[][(){}]""")
+_PYLAB = "import numpy; import numpy as np; from numpy import *; from numpy.random import *"
+
+
+def plain_python(cell: str) -> str:
+    """The cell's code as IPython would run it, with as many lines as it had."""
+    lines = _without_margin(cell.split("\n"))
+    quote, depth, continued = "", 0, False
+    for number, line in enumerate(lines):
+        # Within a statement, a leading % or != is an operator.
+        if not (quote or depth or continued):
+            code = line.lstrip()
+            indent = line[: len(line) - len(code)]
+            line = lines[number] = indent + _translate(code, in_block=bool(indent))
+        quote, depth, continued = _state_after(line, quote, depth)
+    return "\n".join(lines)
+
+
+def _without_margin(lines: list[str]) -> list[str]:
+    """IPython drops pasted prompts, and the first line's indent from every line."""
+    first = next((line for line in lines if line.strip()), "")
+    if first.startswith((">>> ", "In [")) and _PROMPT.match(first):
+        return [_PROMPT.sub("", line) for line in lines]
+    margin = first[: len(first) - len(first.lstrip())]
+    if first.lstrip().startswith("#"):  # a comment's indent says nothing of the code's
+        return lines
+    return [line.removeprefix(margin) for line in lines]
+
+
+def _translate(code: str, *, in_block: bool) -> str:
+    if magic := _MAGIC.fullmatch(code):
+        name, rest = magic.groups()
+        if name == "time" and rest:
+            return rest
+        if name == "pylab":
+            return _PYLAB
+        script = re.search(r"([^\s\"']+)\.(?:py|ipynb)\b", rest)
+        module = PurePosixPath(script[1]).name if script else ""
+        if name == "run" and module.isidentifier() and not in_block:
+            return f"from {module} import *"
+    elif captured := _CAPTURED.match(code):
+        timed = re.match(r"[^=]*=\s*%time +(.+)", code)
+        return f"{captured[1]} = {timed[1] if timed else None}"
+    elif not (code.startswith("!") or _HELP.fullmatch(code.rstrip()) or _is_command(code)):
+        return code
+    return f"pass  # {code}" if in_block else f"# {code}"
+
+
+def _is_command(code: str) -> bool:
+    return bool(_BARE_COMMAND.fullmatch(code)) and code.split()[1] not in ("/", "-", "if", "in")
+
+
+def _state_after(line: str, quote: str, depth: int) -> tuple[str, int, bool]:
+    """The open triple quote, the open brackets, and whether a backslash continues the line."""
+    position, commented = 0, False
+    while True:
+        if quote:
+            end = line.find(quote, position)
+            if end < 0:
+                return quote, depth, False
+            quote, position = "", end + 3
+        token = _STRING_OR_COMMENT.search(line, position)
+        if token is None:
+            return "", depth, line.endswith("\\") and not commented
+        position, commented = token.end(), token[0].startswith("#")
+        if token[0] in ('"""', "'''"):
+            quote = token[0]
+        elif token[0] in ("(", "[", "{"):
+            depth += 1
+        elif token[0] in (")", "]", "}"):
+            depth = max(depth - 1, 0)
