@@ -1,0 +1,1 @@
+"""Pages, tables and terminal output. Everything here reads results, and nothing else."""

@@ -1,0 +1,159 @@
+"""What a class's results add up to, for the class page and the terminal's summary."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from harness._report import words
+from harness._report.tables import gradebook, task_names
+from harness._results import RunResult, SubmissionResult, TaskResult
+
+Remark = tuple[SubmissionResult, str, str]  # whose, about which task if any, and the text
+
+
+@dataclass(frozen=True)
+class Mistake:
+    headline: str
+    count: int
+    by: SubmissionResult  # whose example it is
+    example: TaskResult
+
+
+@dataclass(frozen=True)
+class TaskOverview:
+    name: str
+    states: dict[str, int]  # how many answers are in each of words.STATES
+    graded: int
+    mean: float | None
+    max_score: float
+    mistakes: list[Mistake]  # the most common first
+
+    @property
+    def pass_rate(self) -> float:
+        return self.states["pass"] / self.graded if self.graded else 0.0
+
+
+@dataclass
+class Concern:
+    """One reason for the instructor to look, and everyone it applies to."""
+
+    reason: str
+    submissions: dict[str, SubmissionResult] = field(default_factory=dict)
+    tasks: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+
+@dataclass(frozen=True)
+class Marks:
+    graded: int
+    max_score: float
+    mean: float | None
+    median: float | None
+    full: int
+    spread: dict[int, int]  # how many earned at least 0%, 10%, … 100% and less than the next
+
+
+def marks(run: RunResult) -> Marks:
+    book = gradebook(run)
+    graded = book.dropna(subset="score")
+    shares = (graded["score"] / graded["max_score"].where(graded["max_score"] > 0)).dropna()
+    tenths = (shares * 10 + 1e-9).clip(0, 10).astype(int).value_counts()
+    return Marks(
+        graded=len(graded),
+        max_score=float(book["max_score"].max()) if len(book) else 0.0,
+        mean=_number(graded["score"].mean()),
+        median=_number(graded["score"].median()),
+        full=int(tenths.get(10, 0)),
+        spread={10 * tenth: int(tenths.get(tenth, 0)) for tenth in range(11)},
+    )
+
+
+def tasks(run: RunResult) -> list[TaskOverview]:
+    answers = [(submission, task) for submission in run.submissions for task in submission.tasks]
+    table = pd.DataFrame(
+        [
+            (t.task, words.state(t), words.headline(t), t.score, t.max_score, bool(t.plots))
+            for _, t in answers
+        ],
+        columns=["task", "state", "headline", "score", "max_score", "has_plot"],
+    ).astype({"score": float, "max_score": float})
+    overviews = []
+    for name in task_names(run):
+        rows = table[table["task"] == name]
+        states = rows["state"].value_counts()
+        attempts = rows[(rows["headline"] != "") & (rows["state"] != "missing")]
+        mistakes = [
+            Mistake(str(headline), len(group), *answers[group["has_plot"].idxmax()])
+            for headline, group in attempts.groupby("headline")
+        ]
+        overviews.append(
+            TaskOverview(
+                name=name,
+                states={state: int(states.get(state, 0)) for state in words.STATES},
+                graded=int(rows["score"].count()),
+                mean=_number(rows["score"].mean()),
+                max_score=_number(rows["max_score"].max()) or 0.0,
+                # Among equals, a named mistake says more than an unnamed one.
+                mistakes=sorted(mistakes, key=lambda m: (-m.count, not m.example.diagnosis)),
+            )
+        )
+    return overviews
+
+
+def grid(run: RunResult) -> list[tuple[SubmissionResult, list[TaskResult | None]]]:
+    """Each submission with its answers, in the order of `tasks`."""
+    names = task_names(run)
+    return [
+        (submission, list(map({task.task: task for task in submission.tasks}.get, names)))
+        for submission in run.submissions
+    ]
+
+
+def concerns(run: RunResult) -> list[Concern]:
+    """Grouped by reason, so that a missing R is one line and not three hundred."""
+    by_reason: dict[str, Concern] = {}
+
+    def note(reason: str, submission: SubmissionResult) -> Concern:
+        concern = by_reason.setdefault(reason, Concern(reason))
+        concern.submissions[submission.id] = submission
+        return concern
+
+    for submission in run.submissions:
+        for reason in submission.attention:
+            note(reason, submission)
+        for task in submission.tasks:
+            unexplained = task.score is None and not task.attention
+            for reason in [task.summary or "Not graded."] if unexplained else task.attention:
+                note(reason, submission).tasks[task.task] = None
+    return sorted(by_reason.values(), key=lambda concern: -len(concern.submissions))
+
+
+def hidden_failures(run: RunResult) -> list[Remark]:
+    return [
+        (submission, task.task, task.for_instructor)
+        for submission in run.submissions
+        for task in submission.tasks
+        if task.for_instructor
+    ]
+
+
+def judgements(run: RunResult) -> list[Remark]:
+    """All that the instructor changed or said."""
+    remarks = []
+    for submission in run.submissions:
+        results: list[SubmissionResult | TaskResult] = [submission, *submission.tasks]
+        for result in results:
+            said = []
+            if result.computed_score is not None:
+                before, after = words.points(result.computed_score), words.points(result.score)
+                said.append(f"Changed from {before} to {after}.")
+            if result is submission and submission.late_penalty:
+                said.append(words.adjustments(submission)[0])
+            if result.comment:
+                said.append(f"“{result.comment}”")
+            if said:
+                remarks.append((submission, getattr(result, "task", ""), " ".join(said)))
+    return remarks
+
+
+def _number(value: float) -> float | None:
+    return None if pd.isna(value) else float(value)
