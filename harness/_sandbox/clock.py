@@ -42,7 +42,7 @@ class Clock:
         """Call it only while an answer is awaited: a worker that has answered looks asleep."""
         members = procfs.members(self._group)
         cpu = sum(map(procfs.cpu_seconds, members))
-        if any(map(procfs.wants_to_run, members)):
+        if any(map(procfs.busy_threads, members)):
             self._charged += min(max(cpu - self._cpu, 0.0), self._unsettled)
         else:
             self._charged += self._unsettled

@@ -27,6 +27,7 @@ class Confinement:
     def enter(self, referee: socket.socket) -> None:
         """Confine this process for good, and send any seccomp listener down `referee`."""
         if self.rlimits or self.ruleset or self.filter:
+            linux.volunteer_for_oom_killer()
             linux.drop_privileges()
         if self.ruleset:
             self.ruleset.restrict()
@@ -38,14 +39,16 @@ class Confinement:
 
 
 def prepare_confinement(features: Features, order: Order, writable: str) -> Confinement:
-    scoped = features.landlock >= LANDLOCK_SCOPES_SIGNALS
-    return Confinement(
-        resources.plan_limits(order.limits) if features.rlimits else [],
-        _ruleset(features.landlock, order.readable, order.private, writable)
-        if features.landlock
-        else None,
-        _filter(features.referee, scoped) if features.seccomp else None,
-    )
+    ruleset = calls = None
+    if features.landlock:
+        ruleset = _ruleset(features.landlock, order.readable, order.private, writable)
+    if features.seccomp:
+        calls = _filter(
+            ask_to_start=features.referee and not order.needs_shell,
+            ask_to_signal=features.referee and features.landlock < LANDLOCK_SCOPES_SIGNALS,
+        )
+    rlimits = resources.plan_limits(order.limits) if features.rlimits else []
+    return Confinement(rlimits, ruleset, calls)
 
 
 # The bindings are imported late, since either may be missing or lack its system library.
@@ -57,17 +60,17 @@ def _ruleset(
 
     return build_ruleset(
         abi,
-        readable=readable_paths(readable, private),
+        readable=readable_paths(readable, [*private, os.path.dirname(writable)]),
         listable=library_folders(),  # imports list the folder that also holds the answers
         writable=writable,
     )
 
 
 @cache
-def _filter(referee: bool, signals_scoped: bool) -> "Filter":
+def _filter(*, ask_to_start: bool, ask_to_signal: bool) -> "Filter":
     from harness._sandbox.seccomp import Filter
 
-    return Filter(referee=referee, signals_scoped=signals_scoped)
+    return Filter(ask_to_start=ask_to_start, ask_to_signal=ask_to_signal)
 
 
 def receive_listener(referee: socket.socket) -> int | None:

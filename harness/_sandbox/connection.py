@@ -3,14 +3,13 @@
 import os
 import selectors
 import signal
-import socket
 import sys
 import time
 from contextlib import suppress
 
 from harness._sandbox.clock import Clock
 from harness._sandbox.process import Process
-from harness._sandbox.wire import OUTPUT_BYTES
+from harness._sandbox.wire import OUTPUT_BYTES, printable
 
 _CHUNK_BYTES = 1 << 18
 # A live worker writes its stack at once, unless it is queueing for a core.
@@ -39,7 +38,7 @@ class Transcript:
 
     def take(self) -> str:
         kept, self._kept = self._kept, bytearray()
-        text = kept[:OUTPUT_BYTES].decode(errors="replace")
+        text = printable(kept[:OUTPUT_BYTES].decode(errors="replace"))
         if len(kept) > OUTPUT_BYTES:
             text += f"\n[only the first {OUTPUT_BYTES:,} bytes of output are kept]"
         return text

@@ -103,6 +103,7 @@ class ForkedWorker:
         self.pid = 0
         self.folder = ""
         self._parent = parent
+        self._orphaned = False
         self._ended: wire.Ended | None = None
         self.channel, channel = socket.socketpair()
         channel.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHANNEL_BYTES)
@@ -149,8 +150,8 @@ class ForkedWorker:
         try:
             return _NEWS.decode(wire.read_frame(self._leash.recv))
         except (OSError, EOFError):
-            if self.pid and not self._parent.stopped:
+            if self.pid and not (self._orphaned or self._parent.stopped):
                 with suppress(OSError):  # the worker died with the parent, but not its children
                     os.killpg(self.pid, signal.SIGKILL)
-            self.pid = 0
+            self._orphaned = True
             raise self._parent.loss() from None

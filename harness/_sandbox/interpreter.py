@@ -33,17 +33,22 @@ def clean_environment() -> dict[str, str]:
         "PATH": "/usr/bin:/bin" if os.name == "posix" else os.environ.get("PATH", ""),
         "LANG": "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8",
         "PYTHONHASHSEED": "0",  # the order of a set must not change a mark
+        "USER": "student",
         "PYTHONUTF8": "1",
         "MPLBACKEND": "Agg",
         "MALLOC_ARENA_MAX": "1",  # else each thread reserves 64 MB of the memory limit
+        # Keep freed arrays' pages for the next request: a new page costs more than a draw.
+        "MALLOC_MMAP_THRESHOLD_": str(4 << 20),
+        "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
     }
 
 
 def command(module: str, *arguments: str) -> list[str]:
     """The command that calls `main(*arguments)` in one of this package's modules."""
-    path = [*library_folders(), os.path.dirname(HARNESS)]
+    # This very copy of the harness, even if another is installed.
     code = (
-        f"import sys; sys.path[:] = {ascii(list(dict.fromkeys(path)))}; "
+        f"import sys; sys.path.insert(0, {os.path.dirname(HARNESS)!a}); import harness; "
+        f"sys.path[:] = {library_folders()!a}; "
         f"from {__package__}.{module} import main; main(*sys.argv[1:])"
     )
     return [sys.executable, "-P", "-s", "-c", code, *arguments]
@@ -60,13 +65,14 @@ def library_folders() -> tuple[str, ...]:
             os.path.join(sys.base_exec_prefix, sys.platlibdir, _versioned_name()),
         )
     )
+    zipped = f"python{sys.version_info.major}{sys.version_info.minor}.zip"
     homes = {_home_of(name) for name in _LIBRARIES}
     entries = dict.fromkeys(os.path.abspath(entry) for entry in sys.path)
     return tuple(
         entry
         for entry in entries
         if os.path.join(entry, "").startswith(standard)
-        or os.path.basename(entry) in ("site-packages", "dist-packages")
+        or os.path.basename(entry) in ("site-packages", "dist-packages", zipped)
         or entry in homes
     )
 
@@ -86,10 +92,13 @@ def _home_of(library: str) -> str | None:
 class _AnswersHider:
     """Makes the installed answers look absent, while a submission's own `reference` imports."""
 
+    def __init__(self, installed: tuple[str, ...]) -> None:
+        self._installed = installed
+
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name != ANSWERS:
             return None
-        own = [entry for entry in sys.path if entry not in library_folders()]
+        own = [entry for entry in sys.path if entry not in self._installed]
         if spec := PathFinder.find_spec(name, own):
             return spec
         raise ModuleNotFoundError(f"No module named {name!r}", name=name)
@@ -97,5 +106,4 @@ class _AnswersHider:
 
 def hide_answers() -> None:
     """Give `import reference` a plain error. It is Landlock that keeps the files unread."""
-    sys.path[:] = library_folders()
-    sys.meta_path.insert(sys.meta_path.index(PathFinder), _AnswersHider())
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), _AnswersHider(library_folders()))

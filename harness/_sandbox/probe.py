@@ -91,8 +91,9 @@ def _referee_until_report(connection: socket.socket, child: int) -> str:
         poller = select.poll()
         poller.register(listener, select.POLLIN)
         poller.register(connection, select.POLLIN)
-        while poller.poll() == [(listener, select.POLLIN)]:
-            rule_on_call(listener, may_start=lambda: False, may_signal=lambda pid: pid == child)
+        with suppress(OSError):
+            while poller.poll() == [(listener, select.POLLIN)]:
+                rule_on_call(listener, may_start=lambda: False, may_signal=lambda pid: pid == child)
         os.close(listener)
     return connection.recv(4096).decode()
 
@@ -100,8 +101,11 @@ def _referee_until_report(connection: socket.socket, child: int) -> str:
 def _refusals(outside: str, inside: str) -> list[str]:
     file = os.path.join(outside, "file")
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    os.kill(os.getpid(), 0)  # fails under a referee that cannot say yes, as before Linux 5.5
+    # What any worker needs must still work. Before Linux 5.5 a referee cannot say yes, and a
+    # 32-bit system has other names for its calls.
+    os.kill(os.getpid(), 0)
     own = os.open(os.path.join(inside, "own"), os.O_WRONLY | os.O_CREAT)
+    mmap.mmap(-1, mmap.PAGESIZE, mmap.MAP_PRIVATE)
     too_much = (2 * _ORDER.limits.memory_mb) << 20
     attempts: dict[str, Callable[[], object]] = {
         "read": partial(os.open, file, os.O_RDONLY),

@@ -25,9 +25,9 @@ def cpu_seconds(pid: int) -> float:
     return sum(map(int, _status_fields(f"/proc/{pid}/stat")[11:15])) / os.sysconf("SC_CLK_TCK")
 
 
-def wants_to_run(pid: int) -> bool:
-    """Whether any thread is running, queueing for a core, or waiting for the disk."""
-    return any(
+def busy_threads(pid: int) -> int:
+    """Those that are running, queueing for a core, or waiting for the disk."""
+    return sum(
         _status_fields(f"/proc/{pid}/task/{thread}/stat")[:1] in ([b"R"], [b"D"])
         for thread in threads(pid)
     )

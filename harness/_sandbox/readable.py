@@ -33,7 +33,8 @@ def readable_paths(extra: Iterable[str], private: Iterable[str]) -> list[str]:
     """
     roots = _existing([*_SYSTEM.split(), *_python_folders(), *extra])
     hidden = {os.path.realpath(path) for path in private}
-    for root in [*roots, os.path.dirname(HARNESS)]:
+    hidden |= _existing([os.path.dirname(HARNESS)]) - roots  # a checkout, with all its history
+    for root in roots:
         for pattern in _COPIES:
             hidden |= _existing(glob(os.path.join(escape(root), pattern)))
     above_hidden = {folder for path in hidden for folder in _ancestors(path)}
@@ -69,7 +70,8 @@ def _python_folders() -> Iterator[str]:
     for folder in library_folders():
         for marker in glob(os.path.join(escape(folder), "*", "__init__.py")):
             package = os.path.dirname(marker)
-            if os.path.islink(marker) or os.path.islink(package):
+            linked = os.path.islink(marker) or os.path.islink(package)
+            if linked and os.path.basename(package) != ANSWERS:
                 yield os.path.dirname(os.path.realpath(marker))
 
 

@@ -9,11 +9,11 @@ from functools import cache
 from harness._sandbox.interpreter import clean_environment
 
 HOW_TO_INSTALL = (
-    "R is not installed, so this was not graded. Install it (on Debian or Ubuntu: apt install "
-    "r-base-core; elsewhere, see r-project.org), put Rscript on the PATH, and grade again."
+    "This was not graded, because there is no working Rscript on the PATH. Install R (on Debian or "
+    "Ubuntu: apt install r-base-core; elsewhere, see r-project.org) and grade again."
 )
 
-_WHERE = 'cat("", "@", R.home("bin"), R.home(), R.home("share"), .libPaths(), sep = "\\n")'
+_WHERE = "writeLines(c('', '@', R.home('bin'), R.home(), R.home('share'), .libPaths()))"
 _PATIENCE_SECONDS = 120
 
 

@@ -144,7 +144,9 @@ class _WorkerSampler:
         if language == "r":
             if not (r := rscript.find_r()):
                 raise SamplerFailure("unavailable", rscript.HOW_TO_INSTALL)
-            order = structs.replace(order, readable=r.readable, environment=r.environment)
+            order = structs.replace(
+                order, readable=r.readable, environment=r.environment, needs_shell=True
+            )
         process = launch.start_worker(order)
         connection = Connection(process, Clock(_START_SECONDS), self._transcript)
         try:

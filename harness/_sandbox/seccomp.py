@@ -43,13 +43,12 @@ class _Program(ctypes.Structure):
 class Filter:
     """Compiled once, so that a worker only has to hand it to the kernel.
 
-    With `referee`, each new process or thread needs the parent's consent. So does each signal,
-    unless `signals_scoped` says that Landlock already keeps those within the worker.
+    It can make each new process or thread, and each signal, wait for the parent's consent.
     """
 
-    def __init__(self, *, referee: bool, signals_scoped: bool) -> None:
+    def __init__(self, *, ask_to_start: bool, ask_to_signal: bool) -> None:
         rules = pyseccomp.SyscallFilter(ERRNO(errno.ENOSYS))
-        for action, name, *conditions in _rules(referee, signals_scoped):
+        for action, name, *conditions in _rules(ask_to_start, ask_to_signal):
             if _number(name) >= 0:  # each architecture lacks some
                 rules.add_rule(action, name, *conditions)
         with open(os.memfd_create("filter"), "w+b", buffering=0) as file:
@@ -57,29 +56,31 @@ class Filter:
             file.seek(0)
             code = file.read()
         self._program = _Program(len(code) // _INSTRUCTION_BYTES, code)
-        self._flags = _FLAG_SPEC_ALLOW | (_FLAG_NEW_LISTENER if referee else 0)
+        self._flags = _FLAG_SPEC_ALLOW | (
+            _FLAG_NEW_LISTENER if ask_to_start or ask_to_signal else 0
+        )
         self._call = _number("seccomp")
 
     def load(self) -> int | None:
-        """Put it in force. With a referee, return the descriptor on which the questions come."""
+        """Put it in force. Return the descriptor on which its questions come, if any do."""
         program = ctypes.addressof(self._program)
         listener = linux.syscall(self._call, _SET_MODE_FILTER, self._flags, program)
         return listener if self._flags & _FLAG_NEW_LISTENER else None
 
 
-def _rules(referee: bool, signals_scoped: bool) -> Iterator[Rule]:
+def _rules(ask_to_start: bool, ask_to_signal: bool) -> Iterator[Rule]:
     refuse = ERRNO(errno.EPERM)
-    ask = NOTIFY if referee else ALLOW
     for name in syscalls.ALLOWED:
         yield ALLOW, name
     for name in syscalls.REFUSED:
         yield refuse, name
     for name in syscalls.SIGNALLING:
-        yield ALLOW if signals_scoped else ask, name
+        yield NOTIFY if ask_to_signal else ALLOW, name
 
-    yield ask, "fork"
-    yield ask, "vfork"
-    yield ask, "clone", Arg(0, MASKED_EQ, _CLONE_PARENT | _CLONE_NAMESPACES, 0)
+    start = NOTIFY if ask_to_start else ALLOW
+    yield start, "fork"
+    yield start, "vfork"
+    yield start, "clone", Arg(0, MASKED_EQ, _CLONE_PARENT | _CLONE_NAMESPACES, 0)
 
     # Before Landlock's third version, opening a file to read it could also truncate it.
     for name, flags in (("open", 1), ("openat", 2)):

@@ -56,7 +56,7 @@ class SpawnedWorker:
         self.output, output = socket.socketpair()
         self._far_ends = (channel, output)
         self.trace: FileIO | None = None
-        traces = []
+        traces: list[int] = []
         if sys.platform != "win32":
             reading, *traces = os.pipe()
             self.trace = FileIO(reading)

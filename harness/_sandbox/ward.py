@@ -1,5 +1,6 @@
 """The clean parent's watch over one worker: the limits that no single rlimit can keep."""
 
+import math
 import os
 import signal
 import socket
@@ -10,6 +11,9 @@ from harness._sandbox import procfs, scratch, wire
 
 _RESIDENT = (b"RssAnon:", b"RssShmem:")
 _PROPORTIONAL = (b"Pss_Anon:", b"Pss_Shmem:")
+
+_FAIR_THREADS = 4  # more than are ever busy at once in a threaded Python or a starting R
+_NICENESS_STEP = 1.25  # each step of niceness divides a thread's share by this
 
 
 @dataclass
@@ -27,12 +31,17 @@ class Ward:
             return
         members = procfs.members(self.pid)
         files = (file for pid in members for file in procfs.open_files(pid))
-        if _count_threads(members) > wire.MOST_PROCESSES:
+        # The first test is the quickest, and a swarm grows while it is being counted.
+        if len(members) > wire.MOST_PROCESSES or _count_threads(members) > wire.MOST_PROCESSES:
             self._stop_for("processes")
         elif _uses_more_memory(members, self.memory):
             self._stop_for("memory")
         elif scratch.overflows(self.slot, files):
             self._stop_for("scratch")
+        elif (busy := sum(map(procfs.busy_threads, members))) > _FAIR_THREADS:
+            # So many together then get about the share of one, and cannot starve other workers.
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PGRP, self.pid, round(math.log(busy, _NICENESS_STEP)))
 
     def may_start(self) -> bool:
         if self.room <= 0:  # some may have ended since the last count

@@ -5,6 +5,7 @@ then raw arrays whose lengths the JSON states. Each starts with its own length.
 """
 
 import pickle
+import re
 import struct
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
@@ -33,6 +34,9 @@ _OWN_SIZE_VALUES = 20_000_000
 # Threads count too. It is above one for each core of a large server.
 MOST_PROCESSES = 128
 
+# What could command a terminal, and what UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
 Breach = Literal["", "memory", "scratch", "processes"]
 Count = Annotated[int, Meta(ge=0, le=2**62)]
 
@@ -45,6 +49,9 @@ class Order(Struct, frozen=True, kw_only=True):
     private: tuple[str, ...] = ()
     readable: tuple[str, ...] = ()  # beyond the system's and Python's own files
     environment: tuple[tuple[str, str], ...] = ()
+    # A signal can break off a fork that awaits the parent's consent, and some shells then give
+    # up. So the processes of a worker that needs a shell are only counted afterwards.
+    needs_shell: bool = False
 
 
 class Job(Struct, frozen=True):
@@ -115,12 +122,16 @@ def most_uniforms(request: Request, own_size: bool) -> int:
 
 
 def clip(text: str, most: int) -> str:
-    """Cut the middle out of a long text, and escape what UTF-8 cannot hold."""
+    """Cut the middle out of a long text, and make it safe to store and to print."""
     gap = " [...] "
     if len(text) > most:
         half = (most - len(gap)) // 2
         text = text[:half] + gap + text[-half:]
-    return text.encode(errors="replace").decode()
+    return printable(text)
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text.replace("\r\n", "\n"))
 
 
 def pickled(message: object) -> bytes:

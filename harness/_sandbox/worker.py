@@ -42,6 +42,7 @@ def preload() -> None:
     prepare()
     hide_answers()
     threading.stack_size(_THREAD_STACK_BYTES)
+    del sys.argv[1:]
     sys.dont_write_bytecode = True
     # A collection in a worker would touch, and so copy, every page that it shares.
     gc.collect()
