@@ -1,0 +1,194 @@
+"""Draws in rows and columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from harness._draws.cells import BadCell, Numbers, is_number
+from harness._draws.columns import ALL, named_columns, wrong_width
+from harness._draws.layout import SAMPLED_LINES, Layout, counts_up, has_decimal_commas
+from harness._draws.lines import blocks, is_blank, line_at, not_a_number, shown, split
+from harness._draws.printed import Run, skipped
+from harness._errors import HarnessError
+
+_INDEX_NAME = re.compile(r"|unnamed: 0|\.\.\.1|index|idx|row(?:[._ ]?names?)?", re.I)
+# No sampler counts 1, 2, 3, … for this long, so such a column is an index whatever else is there.
+_SURELY_AN_INDEX = 10
+_WIDEST_TABLE = 50  # a few rows that are longer than this each hold many draws
+_NARROWEST_WRAPPED = 3  # a pair of columns with a value missing is a damaged table
+
+
+@dataclass(frozen=True)
+class Table:
+    text: str
+    layout: Layout
+    chosen: list[int]
+    notes: tuple[str, ...]
+
+    @property
+    def width(self) -> int:
+        return len(self.chosen)
+
+    def numbers(self) -> Numbers:
+        layout = self.layout
+        numbers = Numbers(_decimal_commas(layout, self.chosen))
+        for offset, block in blocks(self.text, layout.lines[0].offset):
+            lines = [line for line in block.split("\n") if not is_blank(line)]
+            try:
+                numbers.extend(self._cells(lines, quoted='"' in block))
+            except BadCell as bad:
+                filled = [i for i, line in enumerate(block.split("\n")) if not is_blank(line)]
+                row = bad.index // self.width
+                raise self._error(
+                    line_at(self.text, offset) + filled[row], lines[row], bad
+                ) from None
+        return numbers
+
+    def _cells(self, lines: list[str], *, quoted: bool) -> list[str]:
+        width = self.layout.width
+        if width == 1 and not quoted:
+            return lines
+        rows = split(lines, self.layout.delimiter, quoted=quoted)
+        if set(map(len, rows)) - {width}:
+            for index, row in enumerate(rows):
+                # Editors and spreadsheets add and drop empty cells at the end of a row.
+                if any(map(str.strip, row[width:])) or not self._may_stop_at(len(row)):
+                    raise BadCell(index * self.width, "\n")
+        # A row such as "Mean,0.43" gives itself away only in the index column.
+        if self.layout.numeric[:1] == [0] and 0 not in self.chosen:
+            for index, row in enumerate(rows):
+                if row[0][:1].isalpha() and not is_number(row[0]):
+                    raise BadCell(index * self.width, row[0])
+        return [row[position] for row in rows for position in self.chosen]
+
+    def _may_stop_at(self, length: int) -> bool:
+        if self.layout.delimiter == " ":  # which value is missing cannot be told
+            return length >= self.layout.width
+        return length > max(*self.chosen, *self.layout.numeric)
+
+    def _error(self, number: int, line: str, bad: BadCell) -> HarnessError:
+        cells = split([line], self.layout.delimiter)[0]
+        if bad.cell != "\n":
+            if len(cells) == self.layout.width or not all(map(is_number, cells)):
+                return not_a_number(number, bad.cell)
+        elif not any(map(is_number, cells)):
+            return not_a_number(number, line)
+        return HarnessError(
+            f"line {number}: {shown(line)} has {len(cells)} value(s) where the other lines have "
+            f"{self.layout.width}; correct or remove it"
+        )
+
+
+def table_or_run(
+    text: str, layout: Layout, comment: str, wanted: int, choice: str | None
+) -> Table | Run:
+    """`comment` is the one just above the data, where numpy's savetxt puts a header."""
+    header = _names(layout.above[-1].text, layout) if layout.above else []
+    titles = [line.text for line in (layout.above[:-1] if header else layout.above)]
+    names = header or _names(comment, layout)
+    notes = skipped(titles)
+    if choice not in (None, ALL):
+        return Table(text, layout, named_columns(str(choice), names, layout.width, wanted), notes)
+    if run := _as_run(text, layout, header, wanted, choice):
+        return run
+    chosen = _without_index(layout, header, wanted)
+    if not chosen:
+        row = layout.rows[0]
+        raise not_a_number(layout.lines[0].number, next((c for c in row if not is_number(c)), ""))
+    if len(chosen) != wanted and choice is None:
+        first = layout.lines[0]
+        problem = wrong_width(chosen, names, wanted)
+        raise HarnessError(f"line {first.number} reads {shown(first.text)}, so {problem}")
+    if header or len(chosen) < layout.width:
+        labels = [repr(header[i]) if header and header[i] else str(i + 1) for i in chosen]
+        notes += (f"Read column {', '.join(labels[:_WIDEST_TABLE])}.",)
+    return Table(text, layout, chosen, notes)
+
+
+def _names(line: str, layout: Layout) -> list[str]:
+    """A name for each column, or none if the line is no header."""
+    for delimiter in (layout.delimiter, ",", " "):
+        names = [name.strip() for name in split([line], delimiter)[0]]
+        if len(names) == layout.width:
+            return names
+        # R's write.table has no name above the row names.
+        labels = layout.column(0)
+        if names and len(names) == layout.width - 1 and _are_row_names(labels, layout):
+            return ["", *names]
+    return [line.strip().strip('"')] if layout.width == 1 and line.strip() else []
+
+
+def _are_row_names(cells: list[str], layout: Layout) -> bool:
+    is_quoted = all(line.text.lstrip().startswith('"') for line in layout.lines)
+    return is_quoted or 0 not in layout.numeric or counts_up(cells)
+
+
+def _without_index(layout: Layout, header: list[str], wanted: int) -> list[int]:
+    chosen = list(layout.numeric)
+    for position in layout.numeric if layout.width > 1 else ():
+        cells = layout.column(position)
+        is_spare = len(chosen) > wanted
+        has_index_name = bool(header) and position == 0 and _INDEX_NAME.fullmatch(header[0])
+        is_whole = all(cell.strip().isdigit() for cell in cells)
+        is_alone = len(chosen) == 1 and not any(map(str.strip, layout.rows[0][1:]))
+        is_counter = counts_up([c for c in cells if not c.strip().isalpha()]) and (
+            is_spare or len(cells) >= _SURELY_AN_INDEX
+        )
+        if not is_alone and ((has_index_name and is_whole) or is_counter):
+            chosen.remove(position)
+    return chosen
+
+
+def _as_run(
+    text: str, layout: Layout, header: list[str], wanted: int, choice: str | None
+) -> Run | None:
+    """The draws if they run along the rows, as in one long row or in what R's write() saves."""
+    rows = layout.rows
+    is_long = layout.width > _WIDEST_TABLE or (not header and layout.width > wanted == 1)
+    if len(rows) == wanted and is_long and len(set(map(len, rows))) == 1:
+        has_label = not is_number(rows[0][0]) or bool(header and not header[0])
+    elif not header and (choice == ALL or (wanted == 1 and _is_wrapped(text, layout))):
+        has_label = not any(map(is_number, layout.column(0)))
+    else:
+        return None
+    first, separator = layout.lines[0], re.escape(layout.delimiter.strip() or "\t")
+    body = "\n" * (first.number - 1) + text[first.offset :]
+    if has_label:
+        body = re.sub(rf"(?m)^ *[^\s{separator}]*(?: +[^\W\d]\w*:| +=)?", "", body)
+    if gap := re.search(rf"{separator} *{separator} *[^\s{separator}]", body):
+        raise not_a_number(line_at(body, gap.start()), "")
+    notes = skipped([line.text for line in layout.above])
+    if len(rows) > wanted:
+        notes += ("Every value was read as a draw, row after row.",)
+    commas = _decimal_commas(layout, layout.numeric[:SAMPLED_LINES])
+    body = body.replace(layout.delimiter, " ")
+    if wanted > 1 and choice is None:
+        lengths = {len(line.split()) for line in body.split("\n")} - {0}
+        if len(lengths) != 1:
+            raise HarnessError(f"line {first.number}: the rows differ in length")
+        return Run(body, lengths.pop(), commas, notes)
+    return Run(body, 1, commas, notes)
+
+
+def _is_wrapped(text: str, layout: Layout) -> bool:
+    """Lines of many lengths, or a short last line. One odd line in the middle is damage."""
+    if layout.width < _NARROWEST_WRAPPED or len(layout.numeric) < layout.width - 1:
+        return False
+    if counts_up(layout.column(0)) or not all(map(is_number, layout.rows[0][:-1])):
+        return False
+    lengths = Counter(map(len, layout.rows[:-1]))
+    if len(lengths) > 1:
+        return lengths.total() - lengths[layout.width] > max(lengths.total() / 10, 1)
+    last = text[-100 * layout.width :].rstrip().rpartition("\n")[2]
+    cells = [cell for cell in split([last], layout.delimiter)[0] if cell.strip()]
+    return len(cells) < len(layout.numeric) and all(map(is_number, cells))
+
+
+def _decimal_commas(layout: Layout, columns: list[int]) -> bool:
+    cells = [
+        (line.number, row[position])
+        for line, row in zip(layout.lines, layout.rows, strict=True)
+        for position in columns[: max(SAMPLED_LINES * 10 // len(layout.rows), 1)]
+        if position < len(row)
+    ]
+    return has_decimal_commas(cells, layout.delimiter)
