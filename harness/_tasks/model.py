@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from harness._sampling import Binding, Contract
+
 # How far a sampler's CDF may be from the target's. Right inverse transforms err by about 1e-8.
 DEFAULT_TOLERANCE = 1e-6
 
@@ -40,7 +42,22 @@ class TaskSpec(Task):
     flat_pairs: bool = False
     own_generator: bool = False  # `seed` is its parameter, and no library randomness is fair
     n_counts_proposals: bool = False  # accept a rejection sampler that makes n tries
+    proposal: Callable[..., Any] | None = None  # the law of a rejection sampler's proposals
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple([*self.cases, *self.hidden_cases][0])
+
+    def contract(
+        self, function: str | None = None, binding: Binding | None = None, submission: str = ""
+    ) -> Contract:
+        return Contract(
+            task=self.name,
+            function=function or self.name,
+            parameters=self.parameters,
+            rejection=self.acceptance is not None,
+            flat_pairs=self.flat_pairs,
+            forbid=tuple(self.forbid),
+            binding=binding,
+            submission=submission,
+        )

@@ -1,0 +1,1 @@
+"""Laws that draws are held against. Nothing here knows of students, files or workers."""

@@ -1,0 +1,56 @@
+"""A target: the one-dimensional views of a draw, each with the law that it must follow.
+
+The same checks then serve every task. A view may be a coordinate, a radius or a projection.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from harness._arrays import Array, Floats, Mask
+from harness._targets.law import Law
+
+
+def _itself(values: Array) -> Array:
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    name: str
+    law: Law
+    project: Callable[[Array], Array] = _itself
+    serial: bool = True  # test it for dependence between draws; off where another view covers it
+    reported_as: str = ""  # one name for all the checks of its law, as "quadratic form"
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussian:
+    mean: Floats
+    cov: Floats
+    whiten: Floats  # (d, rank): (x - mean) @ whiten is standard normal
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Target:
+    views: tuple[View, ...]
+    columns: int = 1
+    independent: tuple[tuple[View, View], ...] = ()  # within one draw
+    impossible: Callable[[Array], Mask] | None = None  # for rows; one column goes by its law
+    region: str = ""  # where the rows must lie, as "the unit disk"
+    gaussian: Gaussian | None = None
+    outline: Callable[[], tuple[Floats, str]] | None = None  # a curve for the scatter plot
+
+    @property
+    def law(self) -> Law:
+        """The law of a target that has one column."""
+        return self.views[0].law
+
+
+def univariate(law: Law, project: Callable[[Array], Array] = _itself) -> Target:
+    return Target(views=(View("", law, project),))
+
+
+def column(index: int) -> Callable[[Array], Array]:
+    return lambda rows: rows[:, index]
