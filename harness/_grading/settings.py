@@ -68,10 +68,14 @@ def settings_from(table: dict[str, Any]) -> Settings:
             raise HarnessError(f"{key}: {task.function!r} is not a function's name")
         for field, cases in ("cases", task.cases), ("hidden_cases", task.hidden_cases):
             for case in cases or ():
-                _check_case(case, "tasks", name, field)
+                with errors_in(dotted("tasks", name, field)):
+                    check_numbers(case)
     for student, bindings in settings.bindings.items():
         for name, binding in bindings.items():
-            _check_case(binding.parameters or {}, "bindings", student, name, "parameters")
+            # Besides the task's parameters, these may set options of the student's own.
+            given = (binding.parameters or {}).items()
+            with errors_in(dotted("bindings", student, name, "parameters")):
+                check_numbers({key: v for key, v in given if not isinstance(v, str | bool)})
     return settings
 
 
@@ -97,16 +101,16 @@ def _is_function_name(name: str) -> bool:
     return name.replace(".", "_").isidentifier() and not keyword.iskeyword(name)  # R allows dots
 
 
-def _check_case(case: Case, *key: str) -> None:
+def check_numbers(case: Case) -> None:
     for parameter, value in case.items():
-        with errors_in(dotted(*key, parameter)):
-            _check_numbers(value)
+        with errors_in(parameter):
+            _check_value(value)
 
 
-def _check_numbers(value: Any) -> None:
+def _check_value(value: Any) -> None:
     if isinstance(value, list):
         for item in value:
-            _check_numbers(item)
+            _check_value(item)
     elif isinstance(value, bool) or not isinstance(value, int | float):
         raise HarnessError(f"expected a number or a list of numbers, not {value!r}")
     elif abs(value) > MAX_INTEGER if isinstance(value, int) else not math.isfinite(value):

@@ -1,22 +1,21 @@
 """Apply an assignment's settings to the catalogue's tasks and the instructor's own."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import lru_cache
 
 import numpy as np
 
 from harness._errors import HarnessError, unknown
 from harness._grading.own_tasks import own_tasks
-from harness._grading.settings import Case, Settings, TaskSettings
+from harness._grading.settings import Case, Settings, TaskSettings, check_numbers
 from harness._grading.toml_file import dotted, errors_in
 from harness._judging.cases import validate
 from harness._sampling import COMMON_KINDS, Binding, SourceFile
 from harness._tasks.catalogue import CATALOGUE
 from harness._tasks.model import TaskSpec
-
-# What a binding may map to a student's own name, besides the task's parameters.
-_ROLES = ("n", "rng", "seed", "u", "u1", "u2")
 
 
 @lru_cache(maxsize=4)
@@ -42,10 +41,21 @@ def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
 
 
 def as_bound(task: TaskSpec, binding: Binding | None) -> TaskSpec:
-    """A script with its parameter values built in can be judged at those values only."""
-    if binding is None or binding.parameters is None:
+    """Code with parameter values built in can be judged at those values only."""
+    if not (fixed := _built_in(task, binding)):
         return task
-    return replace(task, cases=(binding.parameters,), hidden_cases=())
+    cases: list[Case] = []
+    hidden: list[Case] = []
+    for kept, originals in (cases, task.cases), (hidden, task.hidden_cases):
+        for original in originals:
+            if (case := {**original, **fixed}) not in cases + hidden:
+                kept.append(case)
+    return replace(task, cases=cases, hidden_cases=hidden)
+
+
+def _built_in(task: TaskSpec, binding: Binding | None) -> Case:
+    given = binding and binding.parameters or {}
+    return {name: value for name, value in given.items() if name in task.parameters}
 
 
 def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, TaskSpec]:
@@ -64,7 +74,8 @@ def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, Ta
         for name, binding in bindings.items():
             if name not in known:
                 raise HarnessError(f"{dotted('bindings', student)}: {unknown('task', name, known)}")
-            _check_binding(known[name], binding, "bindings", student, name)
+            task = as_set(known[name], settings.for_task(name))
+            _check_binding(task, binding, "bindings", student, name)
     return {name: as_set(known[name], chosen) for name, chosen in settings.tasks.items()}
 
 
@@ -113,16 +124,20 @@ def _check_kinds(kinds: Collection[str]) -> None:
 
 
 def _check_binding(task: TaskSpec, binding: Binding, *key: str) -> None:
-    ours = (*task.parameters, *_ROLES)
+    ours = (*task.parameters, "n", "rng", "seed", "u")
     for name in binding.arguments.keys() - ours:
-        raise HarnessError(f"{dotted(*key, 'arguments')}: {unknown('argument', name, ours)}")
+        if not re.fullmatch(r"u\d+", name):
+            raise HarnessError(f"{dotted(*key, 'arguments')}: {unknown('argument', name, ours)}")
     if binding.function and binding.variable:
         raise HarnessError(f"{dotted(*key)}: give `function` or `variable`, not both")
-    if binding.variable and binding.parameters is None and task.parameters:
-        raise HarnessError(
-            f"{dotted(*key)}: a variable needs `parameters`, the values of "
-            f"{', '.join(task.parameters)} that the script used"
-        )
-    if binding.parameters is not None:
-        with errors_in(dotted(*key, "parameters")):
-            _check_case(task, binding.parameters)
+    fixed = _built_in(task, binding)
+    absent = [name for name in task.parameters if name not in fixed]
+    with errors_in(dotted(*key, "parameters")):
+        for name in (binding.parameters or {}).keys() - fixed.keys():
+            if binding.variable or get_close_matches(name, absent):  # else an option of their own
+                raise HarnessError(unknown("parameter", name, task.parameters))
+        if binding.variable and absent:
+            raise HarnessError(f"give the value that the script used for {', '.join(absent)}")
+        if fixed:
+            check_numbers(fixed)
+            validate(as_bound(task, binding))

@@ -1,0 +1,50 @@
+"""`harness grade`."""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", metavar="PATH", help="a folder or zip of submissions, or one file")
+    add("--assignment", metavar="FILE", help="default: the folder's assignment.toml, if it has one")
+    add("--tasks", metavar="A,B", help="default: the assignment's, else all that anyone attempted")
+    add("--out", metavar="DIR", default="reports", help="for the report (default: %(default)s)")
+    add("--seed", metavar="N", type=int, help="default: the assignment's, else 0")
+    add("--jobs", metavar="N", type=int, help="tasks judged at once (default: one for each core)")
+    add(
+        "--only",
+        metavar="ID",
+        action="append",
+        help="judge this student afresh, and leave the rest of the report as it is (repeatable)",
+    )
+    add("--overrides", metavar="FILE", help="default: overrides.toml beside the assignment")
+    add("--require-guards", action="store_true", help="refuse to run code without every guard")
+    add("--scheduler", metavar="ADDRESS", help="grade on the workers of this Dask scheduler")
+
+
+def run(args: argparse.Namespace) -> int:
+    from harness._grading.inputs import read_inputs
+    from harness._grading.options import options_from
+    from harness._grading.output import INDEX, page_name
+    from harness._grading.plan import choose_students
+    from harness._grading.run import grade_class
+    from harness._report import terminal
+
+    options = options_from(**vars(args))
+    inputs = read_inputs(options)
+    result = grade_class(options, inputs)
+    students = choose_students(options.only, inputs.submissions)
+    if len(students) == 1:
+        [mine] = [each for each in result.submissions if each.id == students[0].id]
+        terminal.show(terminal.feedback(mine))
+        terminal.show(terminal.run_notes(result))
+        page = page_name(mine.id)
+    else:
+        terminal.show(terminal.class_summary(result))
+        page = INDEX
+    for label, path in ("Assignment", inputs.assignment.path), ("Overrides", inputs.overrides_path):
+        if path:
+            print(f"{label}: {path}")
+    print(f"Open {Path(args.out, page)}")
+    return 0

@@ -1,0 +1,57 @@
+"""Seeds set inside a function, and uniforms used twice."""
+
+import numpy as np
+
+
+def exponential(n, rate, rng):
+    rng = np.random.default_rng(42)
+    return -np.log(1 - rng.random(n)) / rate
+
+
+P = [-0.322232431088, -1, -0.342242088547, -0.0204231210245, -0.0000453642210148]
+Q = [0.099348462606, 0.588581570495, 0.531103462366, 0.10353775285, 0.0038560700634]
+
+
+def normal_inversion(n, mean, sd, rng):
+    u = rng.random(n)
+    y = np.sqrt(-2 * np.log(np.minimum(u, 1 - u)))
+    z = y + np.polyval(P[::-1], y) / np.polyval(Q[::-1], y)
+    return mean + sd * np.where(u < 0.5, -z, z)
+
+
+def poisson(n, rate, rng):
+    counts = np.zeros(n, dtype=int)
+    log_product = np.log(rng.random(n))
+    while (going := log_product >= -rate).any():
+        counts[going] += 1
+        log_product[going] += np.log(rng.random(going.sum()))
+    return counts
+
+
+def box_muller(n, rng):
+    u = rng.random(n + 1)
+    radius = np.sqrt(-2 * np.log(u[:-1]))
+    angle = 2 * np.pi * u[1:]
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def disk_polar(n, rng):
+    radius = rng.random(n)
+    angle = 2 * np.pi * rng.random(n)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def mvn_cholesky(n, mean, cov, rng):
+    lower = np.linalg.cholesky(cov)
+    return mean + rng.standard_normal((n, len(mean))) @ cov
+
+
+def gamma_rejection(n, rng):
+    bound = 1.0
+    draws, proposals = [], 0
+    while len(draws) < n:
+        x = -1.5 * np.log(1 - rng.random(n - len(draws)))
+        proposals += len(x)
+        ratio = 3 * np.sqrt(x / np.pi) * np.exp(-x / 3)
+        draws.extend(x[rng.random(len(x)) * bound < ratio])
+    return np.array(draws), proposals
