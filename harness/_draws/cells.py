@@ -24,6 +24,7 @@ _GROUPED = {
     False: re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d*|(?:,\d{3}){2,})"),
     True: re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:\.\d{3})+,\d*|(?:\.\d{3}){2,})"),
 }
+_TO_ASCII = str.maketrans("−－＋．，ｅＥ", "--+.,eE")  # float() knows every script's digits
 _EXACT_IN_A_FLOAT = 2**53
 
 
@@ -36,7 +37,7 @@ class BadCell(Exception):
 
 def number(cell: str, decimal_comma: bool = False) -> float | None:
     """The cell's value, which is an int if it is whole, or None if it is not a number."""
-    text = _SPACED_THOUSANDS.sub("", cell.strip().strip("\"'").lower().replace("−", "-"))
+    text = _SPACED_THOUSANDS.sub("", cell.strip().strip("\"'").translate(_TO_ASCII).lower())
     if text in _WORDS:
         return _WORDS[text]
     if _GROUPED[decimal_comma].fullmatch(text):
@@ -96,6 +97,8 @@ class Numbers:
                 continue
             except ValueError:
                 break
+        if "d" in cells[0].lower():
+            cells = [cell.lower().replace("d", "e") for cell in cells]
         if self._decimal_comma:
             joined = "\n".join(cells)
             if "." in joined:
@@ -114,8 +117,8 @@ class Numbers:
             if value is None:
                 raise BadCell(cells.index(cell), cell)
         values: list[Any] = [known[cell] for cell in cells]
-        whole = [int(value) for value in known.values() if isinstance(value, int)]
-        if len(whole) == len(known):
+        whole = [value for value in set(values) if isinstance(value, int)]
+        if all(isinstance(value, int) for value in known.values()):
             for dtype in (np.int64, np.uint64):
                 if np.iinfo(dtype).min <= min(whole) and max(whole) <= np.iinfo(dtype).max:
                     return np.array(values, dtype)

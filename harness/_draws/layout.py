@@ -14,8 +14,10 @@ SAMPLED_LINES = 400
 _SAMPLED_CHARACTERS = 2_000  # of each line, which may hold every draw
 _DECIMAL_COMMA = re.compile(r"[-+−]?[\d.]*,\d+(?:[eEdD][-+]?\d+)?")
 # No pair of whole numbers is written with a leading zero, a minus zero or an exponent.
-_ONLY_A_DECIMAL = re.compile(r",0\d|^-0,|^[-+]?,|[eEdD]")
-_MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_ONLY_A_DECIMAL = re.compile(r",0\d|^-0,|[eEdD]")
+_MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+# Rounding to three places leaves few values bare, and drops a last zero from some.
+_FEWEST_GROUPED = 10
 _ONE_CELL = re.compile(r'"[^"]*"|\[\d*,\d*\]')  # in quotes, or R's name for a row or column
 _WORD = re.compile(r"[^\W\d_]{2}|[^\x00-\u2000\W]")
 
@@ -81,11 +83,14 @@ def _first_data_row(rows: list[list[str]], width: int, numeric: list[int], delim
             return index + 1
         if len(row) == width and all(is_number(row[i]) for i in numeric[:_SAMPLED_CHARACTERS]):
             return index
-        starts_as_number = re.match(r"\s*[-+−]?[.,]?\d", row[0]) or row[0].startswith("#")
+        starts_as_number = re.match(r"\s*[-+−]?[.,]?\d", row[0])
         is_titled = any(_WORD.search(cell) and not is_number(cell) for cell in row)
         if starts_as_number and not (is_titled or re.match(r"\d+[-/]\d+[-/]\d", row[0])):
             return index
-        if delimiter != " " and len(row) == width and is_number(row[0]):
+        if row[0].startswith("#"):  # comments are gone, so this is a spreadsheet's error
+            return index
+        is_above_data = any(map(is_number, rows[min(index + 1, len(rows) - 1)]))
+        if delimiter != " " and len(row) == width and is_above_data and any(map(is_number, row)):
             return index
     return len(rows) - 1
 
@@ -159,11 +164,24 @@ def has_decimal_commas(cells: Sequence[tuple[int, str]], delimiter: str) -> bool
     commas = [(line, cell) for line, cell in commas if number(cell, True) is not None]
     points = sum("." in cell and number(cell, True) is None for _, cell in cells)
     if len(commas) <= points:
+        _refuse_thousands_points(cells)
         return False
     if delimiter != ";" and all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in commas):
-        line, cell = commas[0]
-        raise HarnessError(
-            f"line {line}: the comma in {shown(cell)} could mark decimals or thousands; "
-            "write a decimal point and no thousands separator"
-        )
+        raise _decimals_or_thousands(*commas[0])
     return True
+
+
+def _refuse_thousands_points(cells: Sequence[tuple[int, str]]) -> None:
+    """Counts such as 39, 1.100 and 2.039 come from a spreadsheet that groups digits."""
+    dotted = [(line, cell.strip()) for line, cell in cells if "." in cell]
+    has_bare = any(re.fullmatch(r"[1-9]\d{1,2}", cell.strip()) for _, cell in cells)
+    is_grouped = all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in dotted)
+    if has_bare and is_grouped and len(dotted) >= _FEWEST_GROUPED:
+        raise _decimals_or_thousands(*dotted[0])
+
+
+def _decimals_or_thousands(line: int, cell: str) -> HarnessError:
+    return HarnessError(
+        f"line {line}: the {'comma' if ',' in cell else 'point'} in {shown(cell)} could mark "
+        "decimals or thousands; write a decimal point in every value, and no thousands separator"
+    )

@@ -10,8 +10,9 @@ _BLOCK_CHARACTERS = 1 << 18  # small enough that a block's cells stay in the pro
 _LINE_END = re.compile("\n")
 # A spreadsheet's errors start with # too, and are no comments. ">" is R's prompt.
 _COMMENT = re.compile(
-    r"^[ \t]*(?:#(?!N/A|NUM!|DIV/0!|VALUE!|NAME\?|REF!)|%|//|>).*|[ \t]#(?: .*)?$", re.M
+    r"^[ \t]*(?:#(?!N/A|NUM!|DIV/0!|VALUE!|NAME\?|REF!)|%|//|>|```).*|[ \t]#(?: .*)?$", re.M
 )
+_BLANK = " \t,;|\xa0\f"  # spreadsheets write an empty row as its separators
 _LONGEST_SHOWN = 40
 
 
@@ -28,7 +29,7 @@ def blocks(
 
 def without_comments(text: str) -> str:
     def has_any(part: str) -> bool:
-        return any(mark in part for mark in "#%/>")
+        return any(mark in part for mark in "#%/>`")
 
     if not has_any(text):
         return text
@@ -42,8 +43,11 @@ def line_at(text: str, offset: int) -> int:
 
 
 def is_blank(line: str) -> bool:
-    """Spreadsheets write an empty row as its separators."""
-    return not line.strip(" \t,;|\xa0\f")
+    return not line.strip(_BLANK)
+
+
+def filled_lines(block: str) -> list[str]:
+    return [line for line in block.split("\n") if line.strip(_BLANK)]
 
 
 def split(lines: Iterable[str], delimiter: str, *, quoted: bool = True) -> list[list[str]]:

@@ -98,7 +98,9 @@ def bracketed(text: str) -> Run | None:
     if any(map(is_number, above)) or re.search(r"[\])}][^\[({]*[^\s\[\](){},;]\s*$", line):
         return None
     body = "\n" * (len(above) - 1) + "[" + text[start.end() :]
-    body = _LIST_WORDS.sub("", _NUMPY_SCALAR.sub(r"\1", body)).translate(_SQUARE)
+    if "np." in body or "array" in body or "dtype" in body:
+        body = _LIST_WORDS.sub("", _NUMPY_SCALAR.sub(r"\1", body))
+    body = body.translate(_SQUARE)
     if ";" in body and "," not in body:  # between the rows of a matrix, in Julia and Matlab
         body = re.sub(r";(?=\s*[^\s\]])", "][", body)
     body = body.replace(",", " ").replace(";", " ")

@@ -3,15 +3,18 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 from harness._draws.cells import BadCell, Numbers, is_number
 from harness._draws.columns import ALL, named_columns, wrong_width
 from harness._draws.layout import SAMPLED_LINES, Layout, counts_up, has_decimal_commas
-from harness._draws.lines import blocks, is_blank, line_at, not_a_number, shown, split
+from harness._draws.lines import blocks, filled_lines, is_blank, line_at, not_a_number, shown, split
 from harness._draws.printed import Run, skipped
 from harness._errors import HarnessError
 
 _INDEX_NAME = re.compile(r"|unnamed: 0|\.\.\.1|index|idx|row(?:[._ ]?names?)?", re.I)
+_LETTER = re.compile("[A-Za-z]")
+_WRONG_LENGTH = "\n"  # stands for a bad cell when the whole line is at fault
 # No sampler counts 1, 2, 3, … for this long, so such a column is an index whatever else is there.
 _SURELY_AN_INDEX = 10
 _WIDEST_TABLE = 50  # a few rows that are longer than this each hold many draws
@@ -33,9 +36,9 @@ class Table:
         layout = self.layout
         numbers = Numbers(_decimal_commas(layout, self.chosen))
         for offset, block in blocks(self.text, layout.lines[0].offset):
-            lines = [line for line in block.split("\n") if not is_blank(line)]
+            lines = filled_lines(block)
             try:
-                numbers.extend(self._cells(lines, quoted='"' in block))
+                numbers.extend(self._cells(lines))
             except BadCell as bad:
                 filled = [i for i, line in enumerate(block.split("\n")) if not is_blank(line)]
                 row = bad.index // self.width
@@ -44,22 +47,38 @@ class Table:
                 ) from None
         return numbers
 
-    def _cells(self, lines: list[str], *, quoted: bool) -> list[str]:
+    def _cells(self, lines: list[str]) -> list[str]:
+        """The chosen cells, row after row."""
         width = self.layout.width
-        if width == 1 and not quoted:
+        every = self._every_cell(lines)
+        # A row such as "Mean,0.43" gives itself away only in the index column.
+        is_indexed = self.layout.numeric[:1] == [0] and 0 not in self.chosen
+        if is_indexed and _LETTER.search("".join(every[::width])):
+            for row, cell in enumerate(every[::width]):
+                if _LETTER.match(cell) and not is_number(cell):
+                    raise BadCell(row * self.width, cell)
+        cells = [""] * (len(lines) * self.width)
+        for place, position in enumerate(self.chosen):
+            cells[place :: self.width] = every[position::width]
+        return cells
+
+    def _every_cell(self, lines: list[str]) -> list[str]:
+        width, delimiter = self.layout.width, self.layout.delimiter
+        joined = delimiter.join(lines)
+        if width == 1 and '"' not in joined:
             return lines
-        rows = split(lines, self.layout.delimiter, quoted=quoted)
-        if set(map(len, rows)) - {width}:
-            for index, row in enumerate(rows):
+        # Several times quicker than a list for each row, and enough for most files.
+        is_regular = delimiter != " " and {line.count(delimiter) for line in lines} == {width - 1}
+        if is_regular and delimiter not in "".join(joined.split('"')[1::2]):
+            return joined.replace('"', "").split(delimiter)
+        rows = split(lines, delimiter, quoted='"' in joined)
+        for index, row in enumerate(rows):
+            if len(row) != width:
                 # Editors and spreadsheets add and drop empty cells at the end of a row.
                 if any(map(str.strip, row[width:])) or not self._may_stop_at(len(row)):
-                    raise BadCell(index * self.width, "\n")
-        # A row such as "Mean,0.43" gives itself away only in the index column.
-        if self.layout.numeric[:1] == [0] and 0 not in self.chosen:
-            for index, row in enumerate(rows):
-                if row[0][:1].isalpha() and not is_number(row[0]):
-                    raise BadCell(index * self.width, row[0])
-        return [row[position] for row in rows for position in self.chosen]
+                    raise BadCell(index * self.width, _WRONG_LENGTH)
+                rows[index] = (row + [""] * width)[:width]
+        return list(chain.from_iterable(rows))
 
     def _may_stop_at(self, length: int) -> bool:
         if self.layout.delimiter == " ":  # which value is missing cannot be told
@@ -68,7 +87,7 @@ class Table:
 
     def _error(self, number: int, line: str, bad: BadCell) -> HarnessError:
         cells = split([line], self.layout.delimiter)[0]
-        if bad.cell != "\n":
+        if bad.cell != _WRONG_LENGTH:
             if len(cells) == self.layout.width or not all(map(is_number, cells)):
                 return not_a_number(number, bad.cell)
         elif not any(map(is_number, cells)):
@@ -93,8 +112,10 @@ def table_or_run(
         return run
     chosen = _without_index(layout, header, wanted)
     if not chosen:
-        row = layout.rows[0]
-        raise not_a_number(layout.lines[0].number, next((c for c in row if not is_number(c)), ""))
+        line = layout.lines[0].number
+        if word := next((c for c in layout.rows[0] if c.strip() and not is_number(c)), None):
+            raise not_a_number(line, word)
+        raise HarnessError(f"line {line}: there is an index column, and no draws beside it")
     if len(chosen) != wanted and choice is None:
         first = layout.lines[0]
         problem = wrong_width(chosen, names, wanted)
@@ -130,11 +151,10 @@ def _without_index(layout: Layout, header: list[str], wanted: int) -> list[int]:
         is_spare = len(chosen) > wanted
         has_index_name = bool(header) and position == 0 and _INDEX_NAME.fullmatch(header[0])
         is_whole = all(cell.strip().isdigit() for cell in cells)
-        is_alone = len(chosen) == 1 and not any(map(str.strip, layout.rows[0][1:]))
         is_counter = counts_up([c for c in cells if not c.strip().isalpha()]) and (
             is_spare or len(cells) >= _SURELY_AN_INDEX
         )
-        if not is_alone and ((has_index_name and is_whole) or is_counter):
+        if (has_index_name and is_whole) or is_counter:
             chosen.remove(position)
     return chosen
 
