@@ -80,8 +80,13 @@ def function(name: str, value: Any) -> Callable[..., Any]:
     return value
 
 
-def vectorised(name: str, value: Function, least: float = -math.inf) -> Callable[[Any], Floats]:
-    """Make a function give one number for each point, even if it takes one point at a time."""
+def vectorised(
+    name: str, value: Function, *, least: float = -math.inf, nan: float | None = None
+) -> Callable[[Any], Floats]:
+    """Make a function give one number for each point, even if it takes one point at a time.
+
+    A result below `least` is an error. So is NaN, unless `nan` says what it stands for.
+    """
     function(name, value)
 
     def evaluate(points: NDArray[Any]) -> Floats:
@@ -93,6 +98,8 @@ def vectorised(name: str, value: Function, least: float = -math.inf) -> Callable
             results = np.array([value(point) for point in points], dtype=float)
         if results.shape != (len(points),):
             raise ValueError(f"{name} must give one number for each point")
+        if nan is not None:
+            results = np.where(np.isnan(results), nan, results)
         if not (valid := results >= least).all():  # NaN compares false
             first = np.argmin(valid)
             raise ValueError(f"{name}({points[first]}) is {results[first]}, which is not possible")

@@ -68,11 +68,14 @@ def poisson(n: int, rate: float, rng: Seed = None) -> Integers:
     """
     n, rate, rng = whole("n", n), at_least("rate", rate, 0), as_generator(rng)
     counts = np.zeros(n, dtype=np.int64)
-    running, log_product = np.arange(n), np.zeros(n)
+    running, log_product, used = np.arange(n), np.zeros(n), 0
     while running.size:
-        factors = log_unit_block(int(rate) + 1, running.size, rng)
-        log_products = log_product + np.cumsum(factors, axis=0)
-        above = log_products >= -rate
-        counts[running] += above.sum(axis=0)
-        running, log_product = running[above[-1]], log_products[-1][above[-1]]
+        logs = log_unit_block(int(rate) + 1, running.size, rng)  # a column for each running draw
+        logs[0] += log_product
+        log_product = logs.sum(axis=0)
+        if (done := log_product < -rate).any():
+            partial_sums = np.cumsum(logs.compress(done, axis=1), axis=0)
+            counts[running.compress(done)] = used + (partial_sums >= -rate).sum(axis=0)
+            running, log_product = running.compress(~done), log_product.compress(~done)
+        used += len(logs)
     return counts

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._parameters import Floats, Function, finite, function, vectorised
+from ._parameters import Floats, Function, finite, vectorised
 
 # Distances from 0 and from each end at which to look: every scale, in steps of 0.1%.
 STEPS = np.geomspace(1e-30, 1e30, 140_001)
@@ -22,7 +23,9 @@ def best_bound(
     in on the highest. A peak narrower than 0.1% of its distance from 0 can be missed, unless `low`
     and `high` are set around it. A ratio that grows without limit raises a ValueError.
     """
-    f, g = _zero_if_nan("density", density), _zero_if_nan("proposal_density", proposal_density)
+    # Far out, a formula such as x²·exp(−x) can give ∞·0 where the density is really 0.
+    f = vectorised("density", density, least=0, nan=0)
+    g = vectorised("proposal_density", proposal_density, least=0, nan=0)
     low = low if low == -math.inf else finite("low", low)
     high = high if high == math.inf else finite("high", high)
     if low >= high:
@@ -51,7 +54,7 @@ def best_bound(
     return float(best)
 
 
-def _grid(low: float, high: float) -> tuple[Floats, np.ndarray]:
+def _grid(low: float, high: float) -> tuple[Floats, NDArray[np.bool_]]:
     """Points inside (low, high), and which lie so far out, or so near an end, as to be limits."""
     centres = [centre for centre in (low, 0.0, high) if math.isfinite(centre)]
     parts = [centre + sign * STEPS for centre in centres for sign in (-1, 1)]
@@ -61,9 +64,3 @@ def _grid(low: float, high: float) -> tuple[Floats, np.ndarray]:
     x = x[(low < x) & (x < high)]
     near = [np.abs(x - centre) < 1e-20 + 1e-13 * abs(centre) for centre in centres]
     return x, np.any([np.abs(x) > 1e20, *near], axis=0)
-
-
-def _zero_if_nan(name: str, density: Function) -> Function:
-    """Far out, a formula such as x²·exp(−x) can give ∞·0 where the density is really 0."""
-    function(name, density)
-    return vectorised(name, lambda x: np.where(np.isnan(y := density(x)), 0.0, y), least=0)
