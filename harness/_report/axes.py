@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 LARGEST = 1e300  # values are clipped to this, so that no span overflows
 NARROWEST = 1e-13  # a span under this share of its values is lost in rounding
-LONGEST_LABEL = 7  # characters; longer ones would collide
+LONGEST_LABEL = 6  # characters; longer ones would collide
 HEAVY_TAILS = 25  # a range of this many interquartile ranges hides the middle on a linear axis
 
 

@@ -14,7 +14,7 @@ from harness._results import Covariance, Histogram, Plot, Quantiles, Scatter
 
 # In units of about half a pixel, so that whole numbers are exact enough and paths stay short.
 WIDTH, HEIGHT = 720, 480
-LEFT, RIGHT, TOP, BOTTOM = 124, 690, 16, 400
+LEFT, RIGHT, TOP, BOTTOM = 104, 690, 16, 400
 LETTER = 14  # the width of a digit in a tick's label
 TICKS = 6
 HEADROOM = 1.14  # above the tallest bar, for the row of marks that point at misfits
@@ -36,6 +36,11 @@ class Figure:
     note: str = ""
     # In place of a drawing: rows of (observed, expected, whether it is a misfit).
     matrix: list[list[tuple[str, str, bool]]] = field(default_factory=list)
+
+    @property
+    def y_title_at(self) -> int:
+        """Just clear of the ticks' labels."""
+        return LEFT - 30 - LETTER * max((len(text) for _, text in self.y_ticks), default=0)
 
 
 def figure(plot: Plot) -> Figure:
@@ -113,7 +118,7 @@ def _outside(plot: Histogram) -> str:
     if not plot.outside and not plot.outside_expected:
         return ""
     seen, due = words.percent(plot.outside), words.percent(plot.outside_expected)
-    return f"Beyond these bars: {seen} of the draws, and {due} of the target."
+    return f"Off the plot: {seen} of the draws ({due} expected)."
 
 
 def _where(plot: Histogram, bars: list[int]) -> str:
@@ -230,8 +235,8 @@ def _covariance(plot: Covariance) -> Figure:
             ]
             for i in range(size)
         ],
-        legend=[("lack", "✗ Too far off")] * bool(misfit),
-        note="Each cell has the draws' value, and below it the target's in brackets.",
+        legend=[("lack", "! Too far off")] * bool(misfit),
+        note="The draws' values, with the target's in brackets.",
     )
 
 

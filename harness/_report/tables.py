@@ -26,7 +26,7 @@ def gradebook(run: RunResult) -> pd.DataFrame:
     for s in run.submissions:
         scores = {task.task: task.score for task in s.tasks}
         rows.append(
-            (*map(words.printable, (s.id, s.name, s.platform_id)), s.score, s.max_score)
+            (s.id, s.name, s.platform_id, s.score, s.max_score)
             + tuple(scores.get(task) for task in tasks)
             + (s.late, s.late_penalty, words.overridden(s), s.comment)
         )

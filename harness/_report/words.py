@@ -13,7 +13,7 @@ STATES = {
     "fail": ("✗", "Failed"),
     "error": ("!", "Error"),
     "timeout": ("…", "Out of time"),
-    "missing": ("–", "No answer"),
+    "missing": ("○", "No answer"),
     "ungraded": ("?", "Not graded"),
 }
 
@@ -43,9 +43,8 @@ MISTAKES = {
 }
 
 UNNAMED = {
-    "pass": "",
     "fail": "The draws fail a check",
-    "error": "The code stopped with an error",
+    "error": "The code gave no usable draws",
     "timeout": "The code ran out of time",
     "missing": "No answer was found",
 }
@@ -75,7 +74,11 @@ def headline(task: TaskResult) -> str:
     """The task's one thing to mend, in a few words."""
     if task.score is None or task.verdict == "pass":
         return ""
-    return mistake(task.diagnosis[0].code) if task.diagnosis else UNNAMED[task.verdict]
+    if task.diagnosis:
+        return mistake(task.diagnosis[0].code)
+    if task.verdict == "error" and task.traceback:
+        return "The code stopped with an error"
+    return UNNAMED[task.verdict]
 
 
 def mistake(code: str) -> str:
@@ -88,6 +91,15 @@ def explanation(task: TaskResult) -> list[str]:
     if task.summary and task.summary not in messages:
         messages.append(task.summary)
     return messages
+
+
+def standing(tasks: Sequence[TaskResult]) -> str:
+    """As "3 of 6 tasks passed, 2 partly right"."""
+    states = Counter(map(state, tasks))
+    rest = [
+        f"{states[key]} {STATES[key][1].lower()}" for key in ("part", "ungraded") if states[key]
+    ]
+    return ", ".join([f"{states['pass']} of {count(len(tasks), 'task')} passed", *rest])
 
 
 def seen(check: CheckResult) -> str:
