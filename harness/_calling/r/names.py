@@ -1,5 +1,6 @@
 """Which names an R expression reads and writes."""
 
+import re
 from dataclasses import dataclass, field
 
 from harness._calling.r.syntax import Node
@@ -11,6 +12,16 @@ _BY_STRING = frozenset(
     {"get", "get0", "mget", "exists", "do.call", "match.fun", "Vectorize", "outer", "Map"}
     | {"Reduce", "apply", "lapply", "sapply", "vapply", "mapply", "UseMethod"}
 )
+# Calls that only show something. They are never made, so what they are given is not needed.
+SHOWS = re.compile(
+    r"plot|hist|lines|points|curve|abline|legend|par|layout|title|m?text|axis|grid|box|rug|"
+    r"polygon|segments|arrows|rect|symbols|(bar|box|mat|qq|ts\.|q|gg)plot|mat(lines|points)|pairs|"
+    r"pie|persp|image|contour|stripchart|truehist|smoothScatter|qq(norm|line)|plot\.new|View|"
+    r"png|jpeg|svg|[xX]11|windows|quartz|dev\.(new|off)|graphics\.off|kable|"
+    r"aes|labs|[xy]lab|[xy]lim|ggtitle|ggsave|annotate|theme|grid\.arrange|scatterplot3d|plot3d|"
+    r"(geom|theme|coord|facet)_\w+|stat_(function|qq\w*|ecdf|density\w*|ellipse)|"
+    r"scale_(x|y|fill|colou?r)_\w+"
+)
 
 # A name, and whether it is called: R looks past a variable `c` to find the function `c`.
 Use = tuple[str, bool]
@@ -20,9 +31,11 @@ Use = tuple[str, bool]
 class Names:
     reads: set[Use] = field(default_factory=set)  # while the expression runs
     deferred: set[Use] = field(default_factory=set)  # when a function that it makes is called
+    shown: set[Use] = field(default_factory=set)  # called only for a plot
     writes: set[str] = field(default_factory=set)  # in its own scope, wholly or in part
     outer_writes: set[str] = field(default_factory=set)  # by <<-, at any depth
-    packages: set[str] = field(default_factory=set)  # named in library() or before ::
+    libraries: set[str] = field(default_factory=set)  # named in library()
+    qualified: set[str] = field(default_factory=set)  # written as package::name
 
 
 def root(target: Node) -> str:
@@ -58,12 +71,13 @@ def _add_function(function: Node, names: Names) -> None:
     inner = names_in(body)
     for default in (names_in(parameter) for parameter in parameters if parameter.parts):
         inner.deferred |= default.reads | default.deferred
-        inner.packages |= default.packages
+        inner.qualified |= default.qualified
     later = {use for use in inner.deferred if use[1] or use[0] not in inner.writes}
     # A called name may be global in spite of a parameter or a variable of that name.
     names.deferred |= {use for use in inner.reads | later if use[1] or use[0] not in formals}
     names.outer_writes |= inner.outer_writes
-    names.packages |= inner.packages
+    names.libraries |= inner.libraries
+    names.qualified |= inner.qualified
 
 
 def _visit(node: Node, names: Names) -> list[Node | str]:
@@ -74,7 +88,7 @@ def _visit(node: Node, names: Names) -> list[Node | str]:
         elif node.text not in names.writes:
             names.reads.add((node.text, False))
     elif node.kind == "qualified":
-        names.packages.add(node.text.partition("::")[0])
+        names.qualified.add(node.text)
     elif node.kind == "for":
         return [node.parts[0], node.text, node.parts[1]]
     elif node.kind == "assign":
@@ -103,10 +117,13 @@ def _visit_call(node: Node, names: Names) -> list[Node | str]:
         rest.append(node.parts[0])
     else:
         names.reads.add((node.callee, True))
+    if SHOWS.fullmatch(node.callee) and not any(part.text == "plot" for part in node.parts[1:]):
+        names.shown |= {(part.callee, True) for part in node.walk() if part.callee}
+        return rest[len(node.arguments) :]
     first = node.arguments[0] if node.arguments else node
     if node.callee in _QUOTING and first.kind in ("name", "string"):
         if node.callee in ("library", "require"):
-            names.packages.add(first.text)
+            names.libraries.add(first.text)
         return rest[1:]
     if node.callee == "assign" and first.kind == "string":
         names.outer_writes.add(first.text)

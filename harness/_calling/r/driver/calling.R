@@ -1,0 +1,170 @@
+# Answering a request for draws.
+
+PROBE_SIZE <- 257 # enough uniforms to show whether a function treats each on its own
+LONGEST_SINGLE <- 16 # beyond its columns: a longer result is a whole sample, not one draw
+CONSTANT_SEED <- 1L
+
+formula_functions <- list()
+
+# Whatever name or extra argument the student gives it, a Formula takes the first value.
+as_function <- function(formula) {
+  f <- formula_functions[[formula$source]]
+  if (is.null(f)) {
+    f <- formula_functions[[formula$source]] <<- eval(str2expression(formula$source), unwatched)
+  }
+  if (!formula$random) {
+    return(function(...) {
+      steps <<- steps + 1
+      f(..1)
+    })
+  }
+  function(...) {
+    x <- f(if (...length()) ..1 else 1)
+    steps <<- steps + 1
+    proposed <<- proposed + NROW(x)
+    x
+  }
+}
+
+as_argument <- function(x) {
+  if (!is.list(x)) x else if (is.null(x$source)) lapply(x$items, as_argument) else as_function(x)
+}
+
+# A function of `.i` that calls the sampler. What varies is set in its environment.
+make_call <- function(name, slots, arguments) {
+  scope <- new.env(parent = globalenv())
+  scope[[name]] <- sampler
+  passed <- lapply(seq_along(slots), function(k) {
+    variable <- as.name(paste0(".", names(slots)[k]))
+    switch(slots[[k]],
+      count = quote(.size),
+      seed = quote(.seeds[[.calls + .i]]),
+      uniforms = bquote(if (.whole) .(variable) else .(variable)[[.i]]),
+      generator = stats::runif,
+      {
+        assign(as.character(variable), as_argument(arguments[[names(slots)[k]]]), envir = scope)
+        variable
+      }
+    )
+  })
+  names(passed) <- names(slots)
+  as.function(c(alist(.i = ), as.call(c(as.name(name), passed))), envir = scope)
+}
+
+give_uniforms <- function(scope, names, size) {
+  for (name in names) assign(paste0(".", name), stats::runif(size), envir = scope)
+}
+
+# A function of u may be written for one u, and then be silently wrong for many, as with min(u, v).
+# It is given a vector only if that changes nothing, or if it cannot take a single value.
+takes_vectors <- function(call, names, form) {
+  scope <- environment(call)
+  give_uniforms(scope, names, PROBE_SIZE)
+  draws_of <- function(whole) {
+    scope$.whole <- whole
+    tryCatch(error = function(e) NULL, if (whole) {
+      read_result(call(1), PROBE_SIZE, form)[[1]]
+    } else {
+      read_singles(lapply(seq_len(PROBE_SIZE), call), form)[[1]]
+    })
+  }
+  singly <- draws_of(FALSE)
+  together <- draws_of(TRUE)
+  if (length(singly) == 0 || all(is.na(singly))) {
+    return(!is.null(together))
+  }
+  isTRUE(all.equal(singly, together, tolerance = 1e-12))
+}
+
+singles <- function(values) structure(list(values), class = "singles")
+
+# A function of the size, which makes one call as the judge counts them.
+function_runner <- function(name, slots, arguments, seeds, form) {
+  call <- make_call(name, slots, arguments)
+  scope <- environment(call)
+  scope$.seeds <- rep(CONSTANT_SEED, PROBE_SIZE)
+  scope$.calls <- 0
+  uniform_names <- names(slots)[slots == "uniforms"]
+  whole <- "count" %in% slots || (length(uniform_names) && takes_vectors(call, uniform_names, form))
+  scope$.whole <- whole
+  scope$.seeds <- seeds
+  function(size) {
+    scope$.size <- size
+    give_uniforms(scope, uniform_names, size)
+    on.exit(scope$.calls <- scope$.calls + if (whole) 1 else size)
+    if (whole) {
+      return(call(1))
+    }
+    if (size == 0) {
+      return(numeric())
+    }
+    first <- call(1)
+    if (length(unlist(first)) > form$columns + LONGEST_SINGLE) {
+      return(first)
+    }
+    singles(c(list(first), lapply(seq_len(size - 1) + 1, call)))
+  }
+}
+
+script_runner <- function(name, ids, texts) {
+  statements <- Map(parse_statement, ids, texts)
+  function(size) {
+    for (statement in statements) eval(statement, globalenv())
+    get(name, globalenv(), inherits = FALSE)
+  }
+}
+
+# Compiling costs more than most vectorised samplers take, so only loops are compiled.
+with_compiler <- function(wanted, work) {
+  if (wanted) {
+    on.exit(compiler::enableJIT(0))
+    compiler::enableJIT(3)
+  }
+  work
+}
+
+read_results <- function(values, sizes, form) {
+  results <- vector("list", length(values))
+  for (i in order(sizes, decreasing = TRUE)) {
+    value <- values[[i]]
+    results[[i]] <- if (form$columns == 1 && is.double(value) && is.null(attributes(value))) {
+      list(value, NaN)
+    } else if (inherits(value, "singles")) {
+      read_singles(value[[1]], form)
+    } else {
+      read_result(value, sizes[i], form)
+    }
+  }
+  draws <- lapply(results, `[[`, 1)
+  filled <- draws[lengths(draws) > 0]
+  learned$answered <- length(filled) > 0 || isTRUE(learned$answered)
+  # R's empty vector is NULL, so that is refused only from a function that never gives more.
+  largest <- values[[which.max(sizes)]]
+  if (inherits(largest, "singles")) largest <- largest[[1]][[1]]
+  if (!learned$answered && is.null(largest) && max(sizes) > 0) refuse(NULL, form)
+  flat <- !all(vapply(filled, is.matrix, NA))
+  list(
+    values = as.double(unlist(lapply(filled, function(x) if (is.matrix(x)) t(x) else x))),
+    flat = flat,
+    counts = vapply(draws, if (flat) length else NROW, 0),
+    extras = vapply(results, function(result) as.double(result[[2]]), 0)
+  )
+}
+
+draw <- function(target, sizes, form, watching, loops) {
+  start_watching(watching$other_words)
+  run <- if (is.null(target$texts)) {
+    function_runner(target$name, target$slots, target$arguments, target$seeds, form)
+  } else {
+    script_runner(target$name, target$ids, target$texts)
+  }
+  do.call(start_watching, watching)
+  drawn <- taken <- numeric(length(sizes))
+  values <- vector("list", length(sizes))
+  with_compiler(loops, for (i in seq_along(sizes)) {
+    values[i] <- list(run(sizes[i]))
+    drawn[i] <- consumed
+    taken[i] <- proposed
+  })
+  c(observations(), list(consumed = drawn, proposed = taken), read_results(values, sizes, form))
+}

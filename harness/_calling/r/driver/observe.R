@@ -1,0 +1,208 @@
+# Watching R's generators. Each is replaced inside its own package, so it is seen however it is
+# reached: by name, as stats::rexp, through do.call, or from another package.
+
+MOST_UNIFORMS <- 2e7 # recording stops here: no check needs more, and they take memory
+LONGEST_LABEL <- 60
+MERSENNE_TWISTER <- c(10403L, 624L) # R's default kinds, with the state due for a refill
+KINDS <- c(
+  rexp = "exponential", rnorm = "normal", rgamma = "gamma", rchisq = "chisquare",
+  rbinom = "binomial", rmultinom = "multinomial", rpois = "poisson", rbeta = "beta",
+  rcauchy = "standard_cauchy", rf = "f", rgeom = "geometric", rhyper = "hypergeometric",
+  rlnorm = "lognormal", rlogis = "logistic", rnbinom = "negative_binomial", rt = "standard_t",
+  rweibull = "weibull", mvrnorm = "multivariate_normal", rmvnorm = "multivariate_normal",
+  rmvn = "multivariate_normal", rbern = "binomial", rbernoulli = "binomial", rcat = "choice"
+)
+
+consumed <- proposed <- steps <- recorded <- 0
+recording <- FALSE
+ignoring_seeds <- TRUE
+seed_is_ours <- FALSE
+seeded <- ""
+uniforms <- other_stream <- perturbed <- library_calls <- forbidden <- NULL
+
+# The originals. Formulas, and generators that call other generators, look names up here.
+unwatched <- new.env(parent = asNamespace("stats"))
+unwatched[["::"]] <- function(package, name) {
+  name <- as.character(substitute(name))
+  original <- unwatched[[name]]
+  if (is.null(original)) getExportedValue(as.character(substitute(package)), name) else original
+}
+
+use_stream <- function(state) assign(".Random.seed", state, envir = globalenv())
+current_stream <- function() globalenv()$.Random.seed
+
+start_watching <- function(words, other_words = words, perturb = NULL, record = FALSE,
+                           ignore_seeds = TRUE, gives_seed = FALSE) {
+  use_stream(c(MERSENNE_TWISTER, words))
+  other_stream <<- c(MERSENNE_TWISTER, other_words)
+  consumed <<- proposed <<- steps <<- recorded <<- 0
+  perturbed <<- perturb
+  recording <<- record
+  ignoring_seeds <<- ignore_seeds
+  seed_is_ours <<- gives_seed
+  seeded <<- ""
+  uniforms <<- numeric()
+  library_calls <<- list()
+  forbidden <<- character()
+}
+
+observations <- function() {
+  list(
+    uniforms = if (recording) uniforms, library = library_calls, forbidden = forbidden,
+    seeded = seeded, steps = steps
+  )
+}
+
+replace_in <- function(package, name, value) {
+  attached <- paste0("package:", package)
+  for (home in c(asNamespace(package), if (attached %in% search()) as.environment(attached))) {
+    unlockBinding(name, home)
+    assign(name, value, envir = home)
+    lockBinding(name, home)
+  }
+}
+
+C_runif <- asNamespace("stats")$C_runif
+
+# Scalar loops call this millions of times, so it does as little as it can.
+watched_runif <- function(n, min = 0, max = 1) {
+  x <- if (recording) recorded_runif(n, min, max) else .Call(C_runif, n, min, max)
+  consumed <<- consumed + length(x)
+  steps <<- steps + 1
+  x
+}
+
+recorded_runif <- function(n, min, max) {
+  list(n, min, max) # they may draw numbers themselves, and those come first
+  before <- current_stream()
+  x <- u <- .Call(C_runif, n, 0, 1)
+  if (!identical(min, 0) || !identical(max, 1)) {
+    use_stream(before)
+    x <- .Call(C_runif, n, min, max)
+  }
+  uniforms[recorded + seq_along(u)] <<- u
+  recorded <<- recorded + length(u)
+  recording <<- recorded <= MOST_UNIFORMS
+  x
+}
+
+# Returns whether the value is to be swapped for another.
+note_draw <- function(value, kind, name, call) {
+  consumed <<- consumed + length(value)
+  steps <<- steps + 1
+  if (is.null(library_calls[[kind]])) {
+    call[[1]] <- as.name(name)
+    attributes(call) <- NULL
+    label <- deparse(call, width.cutoff = 500, nlines = 1)
+    library_calls[[kind]] <<- if (nchar(label) > LONGEST_LABEL) paste0(name, "(...)") else label
+  }
+  any(kind == perturbed)
+}
+
+from_other_stream <- function(draw) {
+  main <- current_stream()
+  on.exit({
+    other_stream <<- current_stream()
+    use_stream(main)
+  })
+  use_stream(other_stream)
+  draw
+}
+
+sample_kind <- function(value, from, replace, prob) {
+  population <- if (length(from) == 1 && is.numeric(from)) from else length(from)
+  if (!replace && is.null(prob) && length(value) == population) "shuffle" else "choice"
+}
+
+# `kind` is a string, or an expression over the generator's arguments and `.value`.
+watch_generator <- function(package, name, kind, originals) {
+  original <- asNamespace(package)[[name]]
+  environment(original) <- originals
+  originals[[name]] <- original
+  parameters <- names(formals(original))
+  passed <- lapply(parameters, as.name)
+  names(passed) <- replace(parameters, parameters == "...", "")
+  draw <- as.call(c(as.name(name), passed))
+  body <- substitute({
+    .value <- draw
+    if (note(.value, kind, name, sys.call())) swap(draw) else .value
+  }, list(draw = draw, kind = kind, name = name, note = note_draw, swap = from_other_stream))
+  replace_in(package, name, as.function(c(formals(original), body), envir = originals))
+}
+
+watch_generators <- function(package, names, originals) {
+  for (name in names) {
+    watch_generator(package, name, if (name %in% names(KINDS)) KINDS[[name]] else name, originals)
+  }
+}
+
+# By custom a generator's name starts with r, and its first parameter is n.
+watch_package <- function(package, ...) {
+  namespace <- asNamespace(package)
+  is_generator <- function(name) {
+    f <- namespace[[name]]
+    is.function(f) && identical(names(formals(f))[1], "n")
+  }
+  named <- grep("^(r.|mvrnorm$)", getNamespaceExports(package), value = TRUE)
+  originals <- list2env(as.list(unwatched), parent = namespace)
+  watch_generators(package, Filter(is_generator, named), originals)
+}
+
+is_from_clock <- function(expression, seed) {
+  any(c("Sys.time", "proc.time", "Sys.getpid") %in% all.names(expression)) ||
+    isTRUE(abs(as.numeric(seed[1]) - as.numeric(Sys.time())) < 60)
+}
+
+real_set_seed <- set.seed
+
+# A seed from the clock or from the generator asks for fresh numbers, which come anyway.
+watched_set_seed <- function(seed, ...) {
+  expression <- substitute(seed)
+  before <- consumed
+  fresh <- is.null(seed) || consumed > before || is_from_clock(expression, seed)
+  if (ignoring_seeds || fresh) {
+    return(invisible())
+  }
+  if (seeded == "" && (is.numeric(expression) || !seed_is_ours)) {
+    seeded <<- sprintf("set.seed(%s)", format(seed[1], scientific = FALSE))
+  }
+  real_set_seed(seed, ...)
+}
+
+# What a library function uses on its own account is not the student's choice.
+note_forbidden <- function(name, call, caller) {
+  inner <- identical(call[[1]], as.name(name)) && isNamespace(topenv(caller))
+  if (!inner && !any(name == forbidden)) forbidden <<- c(forbidden, name)
+}
+
+watch_forbidden <- function(name, packages) {
+  function_name <- sub(".*::", "", name)
+  for (package in packages) {
+    f <- if (package == "base" || function_name %in% getNamespaceExports(package)) {
+      asNamespace(package)[[function_name]]
+    }
+    if (!is.function(f)) next
+    if (is.null(unwatched[[function_name]])) unwatched[[function_name]] <- f
+    note <- as.call(list(note_forbidden, function_name, quote(sys.call()), quote(parent.frame())))
+    if (is.primitive(f)) {
+      body <- call("{", note, as.call(list(f, quote(...))))
+      stand_ins[[function_name]] <- as.function(c(alist(... = ), body), envir = baseenv())
+    } else {
+      body(f) <- call("{", note, body(f))
+      replace_in(package, function_name, f)
+    }
+  }
+}
+
+install_watchers <- function() {
+  unwatched$runif <- stats::runif
+  replace_in("stats", "runif", watched_runif)
+  replace_in("base", "set.seed", watched_set_seed)
+  in_stats <- c(names(KINDS), "rsignrank", "rwilcox", "rWishart", "r2dtable")
+  watch_generators("stats", intersect(in_stats, getNamespaceExports("stats")), unwatched)
+  for (name in c("sample", "sample.int")) {
+    from <- if (name == "sample") quote(x) else quote(n)
+    kind <- as.call(list(sample_kind, quote(.value), from, quote(replace), quote(prob)))
+    watch_generator("base", name, kind, unwatched)
+  }
+}

@@ -1,0 +1,86 @@
+# Harmless stand-ins for what homework does beside sampling: plotting, installing, asking, leaving.
+
+stand_ins <- attach(NULL, name = "stand-ins")
+real_file <- file
+real_library <- library
+
+# Its arguments are never evaluated, so what was to be plotted cannot fail either.
+do_nothing <- function(...) invisible()
+
+# Scripts read a histogram's breaks and counts, so those are worked out if anyone asks.
+quiet_hist <- function(x, breaks = "Sturges", ..., plot = TRUE) {
+  if (!plot) {
+    return(graphics::hist(x, breaks, ..., plot = FALSE))
+  }
+  bars <- new.env()
+  lapply(c("breaks", "counts", "density", "mids"), function(part) {
+    delayedAssign(part, graphics::hist(x, breaks, plot = FALSE)[[part]], assign.env = bars)
+  })
+  invisible(bars)
+}
+
+# magrittr's pipe, for when that package is absent.
+pipe_into <- function(lhs, rhs) {
+  step <- substitute(rhs)
+  if (!is.call(step) || identical(step[[1]], quote(`(`))) step <- as.call(list(step))
+  parts <- as.list(step)
+  placed <- identical(parts[[1]], quote(`{`)) || any(vapply(parts, identical, NA, quote(.)))
+  if (!placed) step <- as.call(append(parts, quote(.), after = 1))
+  eval(step, list(. = lhs), parent.frame())
+}
+
+is_installed <- function(package) length(find.package(package, quiet = TRUE)) > 0
+
+attach_quietly <- function(package) {
+  loaded <- try(silent = TRUE, suppressPackageStartupMessages(
+    real_library(package, character.only = TRUE, warn.conflicts = FALSE, pos = "package:stats")
+  ))
+  !inherits(loaded, "try-error")
+}
+
+lenient_library <- function(package, ..., character.only = FALSE) {
+  if (!character.only) package <- as.character(substitute(package))
+  invisible(is_installed(package) && attach_quietly(package))
+}
+
+stand_in_for <- function(name) if (name == "hist") quiet_hist else do_nothing
+
+# `names` are functions that only show something, some of them written as package::name.
+silence <- function(names) {
+  qualified <- grepl("::", names, fixed = TRUE)
+  for (name in names[!qualified]) stand_ins[[name]] <- stand_in_for(name)
+  if (any(qualified)) {
+    stand_ins[["::"]] <- function(package, name) {
+      package <- as.character(substitute(package))
+      name <- as.character(substitute(name))
+      shows <- paste0(package, "::", name) %in% names
+      if (shows) stand_in_for(name) else getExportedValue(package, name)
+    }
+  }
+}
+
+# The helper files of a submission are loaded beforehand, and may not be on disk at all.
+skip_sourcing <- function(file_names) {
+  stand_ins$source <- function(file, local = FALSE, ...) {
+    if (is.character(file) && tolower(sub(".*[/\\\\]", "", file)) %in% file_names) {
+      return(invisible())
+    }
+    base::source(file, if (isTRUE(local)) parent.frame() else local, ...)
+  }
+}
+
+install_stand_ins <- function() {
+  options(warn = -1, keep.parse.data = FALSE, device = function(...) grDevices::pdf(NULL))
+  stand_ins$library <- stand_ins$require <- lenient_library
+  stand_ins$setwd <- function(dir) invisible(try(base::setwd(dir), silent = TRUE))
+  stand_ins$browser <- do_nothing
+  replace_in("utils", "install.packages", do_nothing)
+  leave <- function(...) stop("quit() was called before any draws were returned", call. = FALSE)
+  replace_in("base", "quit", leave)
+  replace_in("base", "q", leave)
+  # Requests arrive on standard input. To the submission it is empty.
+  replace_in("base", "file", function(description = "", ...) {
+    if (isTRUE(description %in% c("stdin", "/dev/stdin"))) description <- nullfile()
+    real_file(description, ...)
+  })
+}

@@ -1,0 +1,125 @@
+"""An R process with the needed parts of a submission loaded into it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness._calling.r.failures import Place, RError, read_error
+from harness._calling.r.names import SHOWS, Use
+from harness._calling.r.needs import Needs, Tracer
+from harness._calling.r.process import RProcess
+from harness._calling.r.script import Scripts, Statement, file_name
+from harness._calling.r.serial import strings
+from harness._sampling import SamplerFailure, SourceFile
+
+_STATE_WORDS = 624  # of R's Mersenne Twister
+
+
+def generator_state(seed: int, stream: int) -> np.ndarray:
+    """A whole state for R's generator. Its set.seed would keep only 32 bits of the seed."""
+    return np.random.SeedSequence([seed, stream]).generate_state(_STATE_WORDS).view(np.int32)
+
+
+def as_source(statements: Iterable[Statement]) -> dict[str, Any]:
+    statements = list(statements)
+    return {
+        "ids": np.array([each.index for each in statements], np.int32),
+        "texts": strings(each.text.replace("\r", "") for each in statements),
+    }
+
+
+class Session:
+    def __init__(self, scripts: Scripts, file: SourceFile, folder: Path) -> None:
+        self.process = RProcess(folder)
+        self.scripts = scripts
+        self.file = file
+        self.needs = Needs()
+        self.failed: dict[Statement, RError] = {}
+        self._absent: list[str] = []
+
+    @property
+    def statements(self) -> list[Statement]:
+        """Those needed, in the order to run them: other files come before the sampler's own."""
+        own = set(self.scripts.of(self.file))
+        return sorted(self.needs.statements, key=lambda each: (each in own, each.index))
+
+    def gather(self, needs: Needs) -> None:
+        """Take on `needs`, and look further afield for each name that R does not know."""
+        self.needs.add(needs)
+        searched: set[str] = set()
+        while unknown := self._prepare() - searched:
+            searched |= unknown
+            uses = {use for use in self.needs.outside if use[0] in unknown}
+            # Its author had run the other file first, or sourced it by a path worked out at length.
+            for tracer in self._other_files():
+                found = {use for use in uses if tracer.sets(use[0])}
+                self.needs.add(tracer.trace(found))
+                uses -= found
+            own = Tracer(self.scripts.of(self.file))
+            if any(not own.sets(name) for name, _ in uses):
+                self.needs.add(own.trace_suppliers())
+
+    def _other_files(self) -> list[Tracer]:
+        return [Tracer(self.scripts.of(file)) for file in self.scripts.files if file != self.file]
+
+    def _prepare(self) -> set[str]:
+        read = self.scripts.statements
+        libraries = dict.fromkeys(name for each in read for name in sorted(each.names.libraries))
+        qualified = {name for each in self.needs.statements for name in each.names.qualified}
+        called = {name for name, is_call in self.needs.outside if is_call} | qualified
+        # Dots, empty names and the like are no variables, and R refuses to look some of them up.
+        names = {name for name, _ in self.needs.outside if name.strip("._0123456789")}
+        reply = self.ask(
+            "prepare",
+            names=strings(sorted(name for name in names if not name.endswith("<-"))),
+            libraries=strings(libraries),
+            packages=strings({*libraries, *(name.partition("::")[0] for name in qualified)}),
+            shows=strings(name for name in called if SHOWS.fullmatch(name.rpartition("::")[2])),
+            sourced=strings(file_name(file.path) for file in self.scripts.files),
+        )
+        self._absent = reply["absent"]
+        return set(reply["unknown"])
+
+    def run(self, statements: list[Statement]) -> None:
+        reply = self.ask("run_statements", **as_source(statements), words=generator_state(0, 0))
+        for statement, failure in zip(statements, reply["failures"], strict=True):
+            if failure:
+                self.failed[statement] = read_error(failure, self.scripts.statements, statement)
+
+    def ask(self, action: str, **arguments: Any) -> dict[str, Any]:
+        reply = self.process.ask(action, **arguments)
+        if failure := reply.get("failure"):
+            raise read_error(failure, self.scripts.statements).failure("Loading your code")
+        return reply
+
+    def overlooked(self, use: Use) -> Needs | None:
+        """What sets a name that reading the text did not show to be needed, as in get(name)."""
+        for tracer in [Tracer(self.scripts.of(self.file)), *self._other_files()]:
+            if (needs := tracer.trace([use])).statements:
+                return needs if needs.statements - self.needs.statements else None
+        return None
+
+    def explain(self, error: RError, subject: str) -> SamplerFailure:
+        """Trace a name that is not there back to the statement that failed to set it."""
+        cause, seen = error, set()
+        while (unknown := cause.unknown) and unknown not in seen:
+            seen.add(unknown)
+            setters = [each for each in self.failed if unknown[0] in each.changes]
+            cause = self.failed[setters[-1]] if setters else cause
+        if cause is not error:
+            assert error.unknown
+            return cause.failure(f"{subject} needs `{error.unknown[0]}`, but the code that sets it")
+        note = ""
+        if error.unknown and error.unknown[1] and self._absent:
+            note = (
+                f"It may be from a package that is not installed here: {', '.join(self._absent)}."
+            )
+        return error.failure(subject, note)
+
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(
+            f"A statement that the sampler may need ({Place(statement)}) failed: {error.message}"
+            for statement, error in self.failed.items()
+        )
