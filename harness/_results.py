@@ -98,6 +98,7 @@ class TaskResult(Struct, kw_only=True):
     for_instructor: str = ""  # what failed in a hidden case
     repeat: str = ""  # the command that repeats a failure
     computed_score: float | None = None  # set when an override replaced it
+    overridden: bool = False  # tells an override of what was not graded, too
     comment: str = ""
 
 
@@ -113,6 +114,7 @@ class SubmissionResult(Struct, kw_only=True):
     late: bool = False
     late_penalty: float = 0.0  # points taken off; `score` is after it
     computed_score: float | None = None  # set when an override replaced the total
+    overridden: bool = False  # as for a task
     comment: str = ""
     files: list[str] = []
     attention: list[str] = []
