@@ -23,7 +23,7 @@ class Mistake:
 class TaskOverview:
     name: str
     states: dict[str, int]  # how many answers are in each of words.STATES
-    graded: int
+    graded: int  # by the harness
     mean: float | None
     max_score: float
     mistakes: list[Mistake]  # the most common first
@@ -89,7 +89,7 @@ def tasks(run: RunResult) -> list[TaskOverview]:
             TaskOverview(
                 name=name,
                 states={state: int(states.get(state, 0)) for state in words.STATES},
-                graded=int(rows["score"].count()),
+                graded=int((~rows["state"].isin(["ungraded", "manual"])).sum()),
                 mean=_number(rows["score"].mean()),
                 max_score=_number(rows["max_score"].max()) or 0.0,
                 # Among equals, a named mistake says more than an unnamed one.
@@ -143,8 +143,9 @@ def judgements(run: RunResult) -> list[Remark]:
         results: list[SubmissionResult | TaskResult] = [submission, *submission.tasks]
         for result in results:
             said = []
-            if result.computed_score is not None:
-                before, after = words.points(result.computed_score), words.points(result.score)
+            if words.overridden(result):
+                computed, after = result.computed_score, words.points(result.score)
+                before = "not graded" if computed is None else words.points(computed)
                 said.append(f"Changed from {before} to {after}.")
             if result is submission and submission.late_penalty:
                 said.append(words.adjustments(submission)[0])

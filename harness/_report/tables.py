@@ -28,7 +28,7 @@ def gradebook(run: RunResult) -> pd.DataFrame:
         rows.append(
             (s.id, s.name, s.platform_id, s.score, s.max_score)
             + tuple(scores.get(task) for task in tasks)
-            + (s.late, s.late_penalty, words.overridden(s), s.comment)
+            + (s.late, s.late_penalty, words.has_override(s), s.comment)
         )
     table = pd.DataFrame(rows, columns=[*_BEFORE_TASKS, *marks, *_AFTER_TASKS])
     return table.astype(dict.fromkeys(["score", "max_score", "late_penalty", *marks], float))

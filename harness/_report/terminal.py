@@ -15,7 +15,14 @@ from rich.text import Text
 from harness._report import words
 from harness._results import CheckResult, RunResult, SubmissionResult, TaskResult
 
-_COLOURS = {"pass": "green", "part": "yellow", "missing": "dim", "ungraded": "cyan", "skip": "dim"}
+_COLOURS = {
+    "pass": "green",
+    "part": "yellow",
+    "missing": "dim",
+    "ungraded": "cyan",
+    "manual": "cyan",
+    "skip": "dim",
+}
 MOST_ROWS = 30  # a larger class is listed on its page, not here
 MOST_CONCERNS = 8
 TRACEBACK_LINES = 12  # the last ones, which name the error and its line
@@ -93,7 +100,7 @@ def feedback(submission: SubmissionResult) -> RenderableType:
         if state != "pass":
             parts += _explanation(task)
         remarks = list(task.notes)
-        if task.computed_score is not None:
+        if words.overridden(task):
             remarks.append(words.override(task))
         if task.comment:
             remarks.append(f"Instructor's comment: {task.comment}")

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from harness._diagnosis.codes import CODES
 from harness._results import CheckResult, Status, SubmissionResult, TaskResult
 
 # Each state has a sign as well as a word, so that nothing rests on colour.
@@ -13,33 +14,9 @@ STATES = {
     "fail": ("✗", "Failed"),
     "error": ("!", "Error"),
     "timeout": ("…", "Out of time"),
-    "missing": ("○", "No answer"),
+    "missing": ("–", "No answer"),
     "ungraded": ("?", "Not graded"),
-}
-
-# A code that is not here is shown as its own words.
-MISTAKES = {
-    "reciprocal_parameter": "A parameter is used as its reciprocal",
-    "swapped_parameters": "Two parameters are swapped",
-    "ignored_parameter": "A parameter is ignored",
-    "variance_for_sd": "Variance and standard deviation are mixed up",
-    "shifted": "The draws are shifted",
-    "scaled": "The draws are on the wrong scale",
-    "wrong_count": "The number of draws is wrong",
-    "out_of_support": "Some draws are impossible",
-    "dependent_draws": "The draws are not independent",
-    "fixed_seed": "The function sets its own seed",
-    "library_sampler": "A library sampler stands in for the method",
-    "transposed_factor": "The matrix factor is transposed",
-    "cov_as_factor": "The covariance is used as its own factor",
-    "bound_too_small": "The bound M is too small",
-    "bound_too_large": "The bound M is too large",
-    "rejects_kept": "Rejected proposals are kept",
-    "rate_not_measured": "The acceptance rate is not measured",
-    "radius_not_rooted": "The radius has the wrong law",
-    "missing_sign": "The sign is missing",
-    "truncated_tail": "A tail is cut off",
-    "inexact_quantile": "The quantile function is slightly off",
+    "manual": ("✎", "Marked by the instructor"),
 }
 
 UNNAMED = {
@@ -66,13 +43,15 @@ def state(task: TaskResult) -> str:
     """The key in STATES. It tells what the harness found, whatever an override made of the mark."""
     if task.score is None:
         return "ungraded"
+    if task.overridden and task.computed_score is None:
+        return "manual"
     earned = task.score if task.computed_score is None else task.computed_score
     return "part" if task.verdict == "fail" and earned > 0 else task.verdict
 
 
 def headline(task: TaskResult) -> str:
     """The task's one thing to mend, in a few words."""
-    if task.score is None or task.verdict == "pass":
+    if state(task) in ("pass", "ungraded", "manual"):
         return ""
     if task.diagnosis:
         return mistake(task.diagnosis[0].code)
@@ -82,7 +61,7 @@ def headline(task: TaskResult) -> str:
 
 
 def mistake(code: str) -> str:
-    return MISTAKES.get(code) or code.replace("_", " ").capitalize()
+    return CODES.get(code) or code.replace("_", " ").capitalize()
 
 
 def explanation(task: TaskResult) -> list[str]:
@@ -119,19 +98,23 @@ def adjustments(submission: SubmissionResult) -> list[str]:
         lines.append(f"Late: {count(submission.late_penalty, 'point')} taken off.")
     elif submission.late:
         lines.append("Handed in late, with nothing taken off.")
-    if submission.computed_score is not None:
+    if overridden(submission):
         lines.append(override(submission, "total"))
     return lines
 
 
 def override(result: TaskResult | SubmissionResult, what: str = "mark") -> str:
+    if result.computed_score is None:
+        return f"The instructor set this {what}."
     return f"The instructor set this {what}; the checks gave {points(result.computed_score)}."
 
 
-def overridden(submission: SubmissionResult) -> bool:
-    return submission.computed_score is not None or any(
-        task.computed_score is not None for task in submission.tasks
-    )
+def overridden(result: TaskResult | SubmissionResult) -> bool:
+    return result.overridden or result.computed_score is not None
+
+
+def has_override(submission: SubmissionResult) -> bool:
+    return overridden(submission) or any(map(overridden, submission.tasks))
 
 
 def points(value: float | None) -> str:

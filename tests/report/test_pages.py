@@ -4,7 +4,14 @@ import sys
 from msgspec.structs import replace
 
 from harness._report import pages
-from tests.report.examples import failed, hostile_class, run_of, small_class, submission
+from tests.report.examples import (
+    failed,
+    hostile_class,
+    run_of,
+    small_class,
+    submission,
+    without_draws,
+)
 
 
 def test_a_students_page_goes_from_mark_to_mistake_to_plot_to_code():
@@ -35,6 +42,12 @@ def test_overrides_comments_and_penalties_show_as_such():
     assert "The instructor set this mark; the checks gave 5." in page
     assert "Nearly there." in page
     assert "Changed from 5 to 8. “Nearly there.”" in pages.class_page(run)
+
+
+def test_an_override_of_what_was_not_graded_shows_too():
+    run = run_of(submission("a", without_draws("t", "error", "No R.", score=7, overridden=True)))
+    assert "The instructor set this mark." in pages.student_page(run, run.submissions[0])
+    assert "Changed from not graded to 7." in pages.class_page(run)
 
 
 def test_not_graded_is_not_shown_as_zero():

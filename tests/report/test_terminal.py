@@ -2,6 +2,7 @@ import io
 
 from rich.console import Console
 
+from harness._diagnosis.codes import CODES
 from harness._report import terminal
 from tests.report.examples import failed, hostile_class, large_class, small_class
 
@@ -15,7 +16,7 @@ def test_class_summary_has_marks_mistakes_concerns_and_guards():
         "5 submissions: median 8.25 of 20, 1 with full marks, 1 not graded.",
         "right 20 / 20",
         "in_r not graded",
-        "exponential 1 / 4 A parameter is used as its reciprocal (2)",
+        f"exponential 1 / 4 {CODES['reciprocal_parameter']} (2)",
         "pdf_only: It holds no code, only essay.pdf.",
         "Guards in force: files.",
         "Guards NOT in force: network.",

@@ -1,5 +1,6 @@
 import pytest
 
+from harness._diagnosis.codes import CODES
 from harness._report import words
 from tests.report.examples import failed, passed, submission, without_draws
 
@@ -9,12 +10,13 @@ from tests.report.examples import failed, passed, submission, without_draws
     [
         (passed(), "pass", ""),
         (passed(score=0, computed_score=10), "pass", ""),
-        (failed(), "part", "A parameter is used as its reciprocal"),
+        (failed(), "part", CODES["reciprocal_parameter"]),
         (failed(code="new_kind_of_slip", score=0), "fail", "New kind of slip"),
         (failed(diagnosis=[], score=10, computed_score=0), "fail", "The draws fail a check"),
         (without_draws("t", "error", "", traceback="x"), "error", "The code stopped with an error"),
         (without_draws("t", "error", "A string."), "error", "The code gave no usable draws"),
         (without_draws("t", "error", "No R.", score=None), "ungraded", ""),
+        (without_draws("t", "error", "No R.", score=7, overridden=True), "manual", ""),
     ],
 )
 def test_state_and_headline_tell_what_was_found(task, state, headline):

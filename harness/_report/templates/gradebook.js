@@ -67,4 +67,8 @@ more.addEventListener("click", () => {
   body.classList.add("all");
   more.hidden = true;
 });
+// Paper cannot be unfolded.
+addEventListener("beforeprint", () => {
+  for (const fold of document.querySelectorAll("details")) fold.open = true;
+});
 refresh();
