@@ -53,10 +53,15 @@ def read_submissions(paths: Sequence[Path], *, exclude: Collection[Path] = ()) -
     return with_unique_ids(submissions)
 
 
-def read_program(path: str | Path) -> Program:
-    """The code of one file and the helpers that it loads, or of a whole folder or archive."""
+def read_submission(path: str | Path) -> Submission:
+    """One file with the helpers that it loads, or a whole folder or archive, as one submission."""
     path = _existing(path)
-    submission = _with_helpers(read_one(on_disk(path)), path, ())
+    return _with_helpers(read_one(on_disk(path)), path, ())
+
+
+def read_program(path: str | Path) -> Program:
+    """The code of one submission. Raises HarnessError if there is none."""
+    submission = read_submission(path)
     if submission.refusal or not submission.program.files:
         raise HarnessError(f"{path}: {submission.refusal or ' '.join(submission.attention)}")
     return submission.program
