@@ -101,8 +101,9 @@ def label(value: float, digits: int = 12) -> str:
 
 
 def _shortened(steps: range, step: float) -> tuple[list[str], str]:
-    """Labels counted from the first tick if it is far from zero, and in a power of ten."""
-    origin = steps[0] if abs(steps[0]) > 10 * len(steps) else 0
+    """Labels in a power of ten, and counted from the roundest tick if all are far from zero."""
+    roundest = min(steps, key=lambda k: len(label(k * step, 15)))
+    origin = roundest if abs(roundest) > 10 * len(steps) else 0
     note = f" {'−' if origin > 0 else '+'} {label(abs(origin) * step, 15)}" if origin else ""
     unit = 1.0 if 1e-2 <= step <= 1e3 else 10.0 ** math.floor(math.log10(step) + 1e-9)
     note += "" if unit == 1 else f", in units of {label(unit, 3)}"
