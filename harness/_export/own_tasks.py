@@ -4,6 +4,7 @@ The file may well hold a model answer, next week's tasks and comments. None of t
 """
 
 import ast
+import symtable
 from collections.abc import Collection
 
 from harness._errors import HarnessError
@@ -57,10 +58,16 @@ def _depended_on(module: ast.Module, needed: set[str]) -> list[ast.stmt]:
     needed = needed | {"*"}
     while True:
         kept = [s for s in statements if (_imported(s) | (_changed(s) - imported)) & needed]
-        used = {n.id for statement in kept for n in ast.walk(statement) if isinstance(n, ast.Name)}
+        used = _globals_read(symtable.symtable("\n".join(map(ast.unparse, kept)), "", "exec"))
         if used <= needed:
             return kept
         needed |= used
+
+
+def _globals_read(scope: symtable.SymbolTable) -> set[str]:
+    """A function's own `x` must not bring along a top-level `x = model_answer(...)`."""
+    names = {s.get_name() for s in scope.get_symbols() if s.is_referenced() and s.is_global()}
+    return names.union(*map(_globals_read, scope.get_children()))
 
 
 def _imported(statement: ast.stmt) -> set[str]:

@@ -95,7 +95,7 @@ def _reversibly_decoded(data: bytes) -> tuple[str, str]:
 
 def _rows(text: str, delimiter: str) -> list[Row]:
     mark = re.escape(delimiter)
-    cell = re.compile(rf'((?: *"(?:[^"]|"")*+")?[^{mark}\r\n]*)({mark}|\r\n|\r|\n|\Z)')
+    cell = re.compile(rf'((?: *"[^"]*(?:""[^"]*)*")?[^{mark}\r\n]*)({mark}|\r\n|\r|\n|\Z)')
     rows, raw = [], []
     for match in cell.finditer(text):
         raw.append(match[1])

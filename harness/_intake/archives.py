@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import IO
 
 from harness._intake.limits import (
@@ -24,7 +25,7 @@ from harness._intake.limits import (
     megabytes,
 )
 from harness._intake.text import encoding_of
-from harness._intake.tree import File, Folder, Node, Unopened
+from harness._intake.tree import File, Folder, Node, Unopened, is_litter_name
 
 _ENDING = re.compile(r"\.(zip|tar|tgz|tar\.(gz|bz2|xz))$", re.IGNORECASE)
 _DAMAGE = (
@@ -76,7 +77,7 @@ def _placed(path: str, node: File | Unopened | None) -> tuple[list[str], File | 
     parts = [part for part in path.split("/") if part not in ("", ".")]
     if ".." in parts or (parts and re.match(r"/|[A-Za-z]:/", path)):
         # It goes to the submission that it starts in, so that the others are not blamed.
-        inside = parts[: parts.index("..")] if ".." in parts else []
+        inside = takewhile(lambda part: not is_litter_name(part), parts if ".." in parts else [])
         refusal = f"the archive's entry {path!r} has a path that leaves the archive"
         return [*inside, parts[-1]], File(parts[-1], 0, bytes, refusal)
     return parts, node

@@ -8,7 +8,7 @@ from harness._intake.languages import functions_defined, guess_language
 from harness._intake.magics import plain_python
 from harness._sampling import Language, SourceFile
 
-_FENCE = re.compile(r"([ \t>]*)(`{3,}|~{3,})[ \t]*(\{?)[ \t.]*([\w-]*)([^`]*)")
+_FENCE = re.compile(r"([ \t>]*)(`{3,}|~{3,})[ \t]*(\{?)[ \t.]*([\w-]*)(.*)")
 _SWEAVE = re.compile(r"[ \t]*<<(.*)>>=.*")
 _NOT_RUN = re.compile(r"\beval\s*=\s*F(?:ALSE)?\b|^[ \t]*#\|\s*eval\s*:\s*(?i:false|no)\b", re.M)
 _ENGINES: dict[str, Language] = {"r": "r", "webr-r": "r", "python": "python", "py": "python"}
@@ -84,7 +84,7 @@ def _chunks(lines: list[str]) -> Iterator[_Chunk]:
 
 
 def _opening(line: str, start: int) -> _Chunk | None:
-    if fence := _FENCE.fullmatch(line):
+    if (fence := _FENCE.match(line)) and "`" not in fence[5]:
         margin, marks, brace, engine, header = fence.groups()
         return _Chunk(engine.lower(), header, bool(brace), start, margin, marks)
     if sweave := _SWEAVE.fullmatch(line):

@@ -1,5 +1,6 @@
 """Split a class folder or archive into its submissions."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
@@ -8,12 +9,15 @@ from harness._intake.archives import is_archive, unpack
 from harness._intake.collect import collect
 from harness._intake.ids import safe_id
 from harness._intake.imports import wanted_paths
+from harness._intake.languages import functions_defined
 from harness._intake.limits import MAX_ARCHIVE_DEPTH, MAX_FOLDER_DEPTH, Refused, Unreadable
 from harness._intake.platforms import sort_by_student
 from harness._intake.sources import code_ending, stem
 from harness._intake.submission import Submission
 from harness._intake.tree import File, Folder, Node, is_package
 from harness._sampling import Program
+
+_SUSPICIOUS_REPEATS = 3  # one student may send a draft as well
 
 
 def is_instructors(name: str) -> bool:
@@ -33,7 +37,11 @@ def read_class(nodes: Sequence[Node], depth: int = 0) -> list[Submission]:
         is_alone = len(rest) == 1 and not parcels
         download = _download_in(node, is_alone) if depth < MAX_ARCHIVE_DEPTH else None
         submissions += read_class(download, depth + 1) if download else [read_one(node)]
-    return list(_noting_borrowed_helpers(submissions, {node.name for node in rest}))
+    names = {node.name for node in rest}
+    return [
+        replace(each, attention=tuple(dict.fromkeys([*each.attention, *_doubts(each, names)])))
+        for each in submissions
+    ]
 
 
 def read_one(node: Node) -> Submission:
@@ -46,16 +54,23 @@ def read_one(node: Node) -> Submission:
 
 def without_wrappers(archive: Folder) -> Folder:
     """Zipping a class folder puts that folder, and any on the way to it, inside the zip."""
-    folder = archive
+    name, nodes = archive.name, archive.children()
+    strays: list[Node] = []  # entries whose paths leave the archive must not hide a wrapper
     for depth in range(MAX_FOLDER_DEPTH):
-        only, *others = _handed_in(folder.children()) or [archive]
-        if others or only is archive or not isinstance(only, Folder) or sort_by_student([only])[0]:
+        sound = [node for node in _handed_in(nodes) if not _is_stray(node)]
+        if len(sound) != 1 or not isinstance(only := sound[0], Folder):
             break
         inside = only.children()
-        if is_package(inside) or not _is_wrapper(only, inside, archive.name, depth):
+        is_students = sort_by_student([only])[0] or is_package(inside)
+        if is_students or not _is_wrapper(only, inside, archive.name, depth):
             break
-        folder = only
-    return folder
+        strays += filter(_is_stray, nodes)
+        name, nodes = only.name, inside
+    return Folder(name, lambda: nodes + strays)
+
+
+def _is_stray(node: Node) -> bool:
+    return isinstance(node, File) and bool(node.refusal)
 
 
 def _is_wrapper(folder: Folder, inside: list[Node], archive: str, depth: int) -> bool:
@@ -96,17 +111,23 @@ def _download_in(node: Node, is_alone: bool) -> list[Node] | None:
     return inside if is_download else None
 
 
-def _noting_borrowed_helpers(
-    submissions: list[Submission], names: set[str]
-) -> Iterator[Submission]:
-    for submission in submissions:
-        files = submission.program.files
-        is_loose_file = bool(files) and files[0].path == submission.origin
-        borrowed = wanted_paths(files[0]) & names if is_loose_file else set()
-        if borrowed := borrowed - {file.path for file in files}:
-            note = (
+def _doubts(submission: Submission, neighbours: set[str]) -> Iterator[str]:
+    """Signs that the class was split too finely, or not finely enough."""
+    files = submission.program.files
+    if files and files[0].path == submission.origin:
+        if borrowed := (wanted_paths(files[0]) & neighbours) - {file.path for file in files}:
+            yield (
                 f"It loads {', '.join(sorted(borrowed))}, which counts as another submission and "
                 "is kept from it. If the files belong together, put them in a folder of their own."
             )
-            submission = replace(submission, attention=(*submission.attention, note))
-        yield submission
+    elif len(files) >= _SUSPICIOUS_REPEATS:
+        defined = Counter(
+            name for file in files for name in sorted(functions_defined(file.text, file.language))
+        )
+        del defined["main"], defined["__init__"]
+        for name, times in defined.most_common(1):
+            if times >= max(_SUSPICIOUS_REPEATS, len(files) / 2):
+                yield (
+                    f"{times} of its files define {name}. If they are several students' work, "
+                    f"name {submission.origin} itself as the class."
+                )

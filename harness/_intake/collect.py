@@ -125,9 +125,7 @@ class _Found:
     def _keep(self, sources: list[SourceFile], kept: list[SourceFile]) -> None:
         for source in sources:
             self._characters += len(source.text)
-            if self._characters > limits.MAX_CODE_CHARACTERS:
-                limit = megabytes(limits.MAX_CODE_CHARACTERS)
-                raise Refused(f"its code is larger than the limit of {limit}")
+            limits.check_code_size(self._characters)
             key = f"{source.language}:{source.path}"
             if key not in self._taken:
                 self._taken.add(key)

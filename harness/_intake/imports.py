@@ -19,7 +19,7 @@ _NOT_HELPERS = sys.stdlib_module_names | {
 _IMPORT = re.compile(
     r"(?:^|[;:])[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^()]*\)|[^\n;#]+)", re.M
 )
-_SOURCE = re.compile(r"""^[^#\n]*?\bsource\([^"'()\n]*(?:[\w.:]+\()?["']([^"'\n]+)["']""", re.M)
+_SOURCE = re.compile(r"""^[^#\n]*?\bsource\([\w.:= (]{0,80}["']([^"'\n]+)["']""", re.M)
 # What Canvas and browsers add to a name that they have seen before.
 _REPEAT_MARK = re.compile(r"(?:-\d+| ?\(\d+\))+$")
 

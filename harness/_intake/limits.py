@@ -20,3 +20,8 @@ class Unreadable(Exception):
 
 def megabytes(size: int) -> str:
     return f"{size / MB:,.0f} MB"
+
+
+def check_code_size(characters: int) -> None:
+    if characters > MAX_CODE_CHARACTERS:
+        raise Refused(f"its code is larger than the limit of {megabytes(MAX_CODE_CHARACTERS)}")

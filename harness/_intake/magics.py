@@ -1,15 +1,17 @@
 """IPython's additions to Python, turned into plain Python line for line."""
 
+import keyword
 import re
 from pathlib import PurePosixPath
 
 _MAGIC = re.compile(r"%{1,2}([A-Za-z]\w*)\s*(.*)")
-_CAPTURED = re.compile(r"([\w., ]+?)\s*=\s*(?:!|%[A-Za-z])")
+_CAPTURED = re.compile(r"([\w., ]+)=\s*(?:!|%[A-Za-z])")
 _HELP = re.compile(r"\?.*|[\w.*]+\?{1,2}")
 # IPython runs these without their % or !.
-_BARE_COMMAND = re.compile(r"(?:pip3?|conda|cd|ls|matplotlib) +[\w./~\"'-][^=]*(?:==.*)?")
+_BARE_COMMAND = re.compile(r"(?:pip3?|conda|cd|ls|matplotlib) +(\w+|[~\"']|\.\.|[-/]\w)")
 _PROMPT = re.compile(r"^(?:>>>|\.\.\.|In \[\d*\]:| +\.\.\.:)(?: |$)")
 _STRING_OR_COMMENT = re.compile(r"""\"\"\"|'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*|[][(){}]""")
+_LONGEST_LINE = 2_000  # longer ones are pasted data, and slow to search
 _PYLAB = "import numpy; import numpy as np; from numpy import *; from numpy.random import *"
 
 
@@ -18,6 +20,8 @@ def plain_python(cell: str) -> str:
     lines = _without_margin(cell.split("\n"))
     quote, depth, continued = "", 0, False
     for number, line in enumerate(lines):
+        if len(line) > _LONGEST_LINE:
+            continue
         # Within a statement, a leading % or != is an operator.
         if not (quote or depth or continued):
             code = line.lstrip()
@@ -51,14 +55,15 @@ def _translate(code: str, *, in_block: bool) -> str:
             return f"from {module} import *"
     elif captured := _CAPTURED.match(code):
         timed = re.match(r"[^=]*=\s*%time +(.+)", code)
-        return f"{captured[1]} = {timed[1] if timed else None}"
+        return f"{captured[1].rstrip()} = {timed[1] if timed else None}"
     elif not (code.startswith("!") or _HELP.fullmatch(code.rstrip()) or _is_command(code)):
         return code
     return f"pass  # {code}" if in_block else f"# {code}"
 
 
 def _is_command(code: str) -> bool:
-    return bool(_BARE_COMMAND.fullmatch(code)) and code.split()[1] not in ("/", "-", "if", "in")
+    command = _BARE_COMMAND.match(code)
+    return command is not None and not keyword.iskeyword(command[1])
 
 
 def _state_after(line: str, quote: str, depth: int) -> tuple[str, int, bool]:

@@ -7,16 +7,16 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from harness._intake.languages import guess_language
-from harness._intake.limits import Unreadable
+from harness._intake.limits import Unreadable, check_code_size
 from harness._intake.magics import plain_python
 from harness._sampling import Language, SourceFile
 
 _CELL_MAGIC = re.compile(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*%%(\w+)(.*)\n?")
 _RUNS_ITS_BODY = frozenset({"time", "timeit", "capture", "prun", "python", "python3", "px"})
-_STRING = r'"(?:[^"\\]|\\.)*+"'
+_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _KEY = re.compile(r'"cell_type"\s*:\s*"(\w+)"|"(?:source|input)"\s*:\s*(?=["\[])(\[?)')
 # The next line of a cell, past any markers that a merge conflict left.
-_NEXT_LINE = re.compile(rf"(?:[\s,]|(?:<{{7}}|={{7}}|>{{7}}).*)*+({_STRING})")
+_NEXT_LINE = re.compile(rf"(?:[\s,]|(?:<{{7}}|={{7}}|>{{7}}).*\n)*({_STRING})")
 
 
 def is_notebook(text: str) -> bool:
@@ -33,6 +33,7 @@ def read_notebook(path: str, text: str) -> tuple[list[SourceFile], list[str]]:
         if not cells:
             raise Unreadable("is a damaged notebook, and no code could be recovered") from None
         attention = [f"{path} is a damaged notebook; {len(cells)} code cell(s) were recovered."]
+    check_code_size(sum(map(len, cells)))
     cells = [_tidy(cell) for cell in cells]
     # Metadata is often stale or missing, so the code has the first word.
     guessed = guess_language("\n".join(cell for cell in cells if not _CELL_MAGIC.match(cell)))
@@ -113,7 +114,7 @@ def _python_files(path: str, cells: list[str]) -> list[SourceFile]:
         body = cell[magic.end() :]
         python.append("\n".join(f"# {line}" for line in cell.split("\n")))
         r.append("\n" * magic[0].count("\n") + body if magic[1] == "R" else "")
-        module = re.search(r"(\w+\.py)\b", magic[2])
+        module = re.search(r"\b(\w+\.py)\b", magic[2])
         if magic[1] in ("writefile", "file") and module:
             name = str(PurePosixPath(path).with_name(module[1]))
             earlier = written.get(name, "") if {"-a", "--append"} & {*magic[2].split()} else ""

@@ -7,7 +7,7 @@ from harness._intake.archives import archive_stem
 from harness._intake.chunks import read_chunks
 from harness._intake.entries import entry_text
 from harness._intake.languages import guess_language
-from harness._intake.limits import Unreadable
+from harness._intake.limits import Unreadable, check_code_size
 from harness._intake.notebooks import is_notebook, read_notebook
 from harness._intake.text import decode
 from harness._sampling import Language, SourceFile
@@ -17,6 +17,7 @@ _CODE_NAME = re.compile(
     r"(.*?)\.(py|r|ipynb|rmd|qmd|rnw)(?:\.(?:txt|json|py|r|ipynb))*", re.I | re.S
 )
 _SCRIPTS: dict[str, Language] = {"py": "python", "r": "r"}
+_R_CHUNK = re.compile(r"^```\{r\b", re.M)  # R Markdown gets saved as .R
 _PLAIN_ENDINGS = ("", ".txt", ".text", ".md", ".json")
 TEXT_ENTRIES = ("text.html", "onlinetext.html")  # as Canvas and Moodle call them
 _SIGNATURES = {
@@ -54,13 +55,15 @@ def read_code(path: str, data: bytes) -> tuple[list[SourceFile], list[str]]:
         if head.startswith(signature.lower()):
             raise Unreadable(f"is {kind}, whatever its name says")
     text, ending = decode(data), code_ending(path)
+    if not is_notebook(text) and ending != "ipynb":
+        check_code_size(len(text))
     guessed = guess_language(text)
     if "\0" in text and guessed is None:
         raise Unreadable("is not text")
     text = text.replace("\0", "")
     if is_notebook(text) or (ending == "ipynb" and guessed is None and text.strip()):
         return read_notebook(path, text)
-    if ending in _SCRIPTS:
+    if ending in _SCRIPTS and not (ending == "r" and _R_CHUNK.search(text)):
         return [SourceFile(path, _SCRIPTS[ending], text)], []
     if chunks := read_chunks(path, text):
         return chunks, []

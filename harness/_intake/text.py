@@ -37,11 +37,20 @@ def encoding_of(data: bytes, western: Sequence[str] = WESTERN) -> str:
     if _is_mostly_utf8(data):
         return "utf-8"
     declared = _DECLARED.match(data)
-    if declared and _decodes(data, declared[1].decode()):
+    if declared and _could_be(declared[1].decode(), data):
         return declared[1].decode()
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
     sample = lines[:_SAMPLE_BYTES].rpartition(b"\n")[0] if len(lines) > _SAMPLE_BYTES else lines
     return _other_script(sample) or _likeliest_western(lines, western)
+
+
+def _could_be(encoding: str, data: bytes) -> bool:
+    """Not every codec is a character set, and the declaration itself was read as ASCII."""
+    probe = b"+a\\n"
+    try:
+        return probe.decode(encoding) == probe.decode() and _decodes(data, encoding)
+    except (ValueError, LookupError):
+        return False
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -1,6 +1,7 @@
 """One view of files and folders, on disk or in an archive. Nothing is read until it is needed."""
 
 import os
+import re
 import stat
 import unicodedata
 from collections.abc import Callable, Collection
@@ -15,7 +16,6 @@ _LITTER = frozenset(
     {"__macosx", "__pycache__", "thumbs.db", "desktop.ini", "icon\r", "node_modules"}
     | {"site-packages", "renv", "packrat"}
 )
-_CODE_ENDINGS = (".py", ".r", ".ipynb", ".rmd", ".qmd")
 _MARKS_AN_ENVIRONMENT = frozenset({"pyvenv.cfg", "conda-meta"})
 
 
@@ -53,14 +53,17 @@ def is_package(nodes: Collection[Node]) -> bool:
     return any(node.name == "__init__.py" for node in nodes)
 
 
+def is_litter_name(name: str) -> bool:
+    return name.lower() in _LITTER or name.startswith((".", "~$")) or name.endswith("~")
+
+
 def _is_litter(node: Node) -> bool:
     name = node.name.lower()
     if isinstance(node, File) and node.refusal:
         return False
-    if name in _LITTER or name.startswith(("._", ".#", "~$")) or name.endswith("~"):
-        return True
-    if name.startswith("."):
-        return isinstance(node, Folder) or not name[1:].endswith(_CODE_ENDINGS)
+    if is_litter_name(name):  # but a hidden script may be an answer
+        is_hidden_code = re.fullmatch(r"\.[^_#].*\.(?:py|r|ipynb|rmd|qmd)", name)
+        return isinstance(node, Folder) or not is_hidden_code
     if isinstance(node, Folder) and "env" in name:
         try:
             return any(child.name in _MARKS_AN_ENVIRONMENT for child in node.entries())
