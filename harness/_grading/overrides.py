@@ -100,7 +100,7 @@ def _override(result: TaskResult | SubmissionResult, override: Override) -> None
     result.comment = override.comment.strip()
     if override.score is None:
         return
-    result.computed_score, result.score = result.score, override.score
+    result.computed_score, result.score, result.overridden = result.score, override.score, True
     if override.score > result.max_score:
         result.attention.append(
             f"The override gives {override.score:g} points, of {result.max_score:g} possible."

@@ -34,12 +34,12 @@ class Repeater:
 
         Namesakes stay, since ids depend on them.
         """
-        stem, number = Path(submission.origin).stem.casefold(), submission.platform_id
-        return [
-            path
-            for path, stems in self._contents.items()
-            if stems is None or stem in stems or (number and f"_{number}_" in path.name)
-        ] or list(self._contents)
+        stem = Path(submission.origin).stem.casefold()
+        paths = [path for path, stems in self._contents.items() if not stems or stem in stems]
+        if submission.platform and len(self._contents) > 1:
+            # A platform's names are read as such only among their like.
+            paths = [path.parent if path.name == submission.origin else path for path in paths]
+        return paths or list(self._contents)
 
 
 def _stems_in(path: Path) -> set[str]:

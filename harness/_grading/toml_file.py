@@ -3,7 +3,7 @@
 import math
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import NoneType, UnionType
@@ -15,6 +15,8 @@ from harness._errors import HarnessError, unknown
 from harness._intake.text import decode
 
 FORMAT = 1
+# A line added at the end of a file falls into the last table.
+_TOP_LEVEL_KEYS = {"format", "title", "seed", "false_fail_rate", "late_penalty", "own_tasks"}
 
 # msgspec names Python's types; an instructor knows TOML's.
 _TYPE_WORDS = {
@@ -82,14 +84,22 @@ def convert(value: Any, kind: Any, *key: str) -> Any:
     is_struct = isinstance(kind, type) and issubclass(kind, msgspec.Struct)
     if is_struct and isinstance(value, dict):
         fields = {field.name: field.type for field in msgspec.structs.fields(kind)}
-        for name in value.keys() - fields.keys():
-            prefix = f"{dotted(*key)}: " if key else ""
-            raise HarnessError(prefix + unknown("key", name, fields))
+        for name in value:
+            if name not in fields:
+                raise HarnessError(_unknown_key(name, fields, key))
         return kind(**{name: convert(v, fields[name], *key, name) for name, v in value.items()})
     if get_origin(kind) is dict and isinstance(value, dict):
         return {name: convert(v, get_args(kind)[1], *key, name) for name, v in value.items()}
     with errors_in(dotted(*key)):
         return _convert_value(value, kind)
+
+
+def _unknown_key(name: str, known: Collection[str], table: tuple[str, ...]) -> str:
+    if not table:
+        return unknown("key", name, known)
+    if name in _TOP_LEVEL_KEYS:
+        return f"{dotted(*table)}: {name!r} belongs at the top of the file, above every [table]"
+    return f"{dotted(*table)}: {unknown('key', name, known)}"
 
 
 def _convert_value(value: Any, kind: Any) -> Any:
