@@ -17,7 +17,7 @@ _NOT_FOUND = re.compile(
 _OUT_OF_MEMORY = re.compile(r"cannot allocate|memory (exhausted|limit)|could not allocate")
 # Calls of the driver's own, which would mean nothing to the student.
 _OUR_CALLS = re.compile(
-    r"(eval|get|parse|recorded_runif|f|FUN|call|doTryCatch)\(|\(function|.*= \."
+    r"(eval|get|parse|recorded_runif|real_file|f|FUN|call|doTryCatch)\(|\(function|.*= \."
 )
 _FRAMES_SHOWN = 12
 
@@ -92,6 +92,8 @@ def read_error(
     found = [_PLACE.fullmatch(place) for place in reported.get("places") or ()]
     if syntax := _SYNTAX.match(message):
         found, message, call = [syntax], f"syntax error: {syntax[3]}", ""
+        if re.search("end of input|INCOMPLETE_STRING", syntax[3]):
+            message += "; a bracket or a quote is never closed"
     places = [
         Place(statement, min(int(match[2]) - 1, statement.text.count("\n")))
         for match in found

@@ -121,7 +121,13 @@ def _visit_call(node: Node, names: Names) -> list[Node | str]:
         names.shown |= {(part.callee, True) for part in node.walk() if part.callee}
         return rest[len(node.arguments) :]
     first = node.arguments[0] if node.arguments else node
-    if node.callee in _QUOTING and first.kind in ("name", "string"):
+    if node.callee == "p_load":
+        names.libraries |= {part.text for part in node.arguments if part.kind in ("name", "string")}
+        return []
+    by_variable = any(part.text == "character.only" for part in node.parts[1:])
+    if node.callee in _QUOTING and (
+        first.kind == "string" or first.kind == "name" and not by_variable
+    ):
         if node.callee in ("library", "require"):
             names.libraries.add(first.text)
         return rest[1:]

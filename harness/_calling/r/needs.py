@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from harness._calling.r.names import Use
 from harness._calling.r.script import Statement
 
+_CONSTANTS = ("pi", "T", "F")
 _GENERATOR = re.compile(r"runif|rexp|rnorm|sample")
 
 
@@ -89,7 +90,7 @@ class Tracer:
         stop = bisect_left(writers, before, key=lambda each: each.index)
         if before == self._end and self._last_trial is not None and name != self._sampler:
             tried = bisect_left(writers, self._last_trial, key=lambda each: each.index)
-            if tried < stop and self._is_reused(name, writers[tried], first=tried == 0):
+            if tried < stop and self._is_reused(use, writers[tried], first=tried == 0):
                 stop = tried
                 if tried:
                     needs.reused[name] = writers[tried]
@@ -113,13 +114,16 @@ class Tracer:
                     trials.add(statement)
         return trials
 
-    def _is_reused(self, name: str, writer: Statement, *, first: bool) -> bool:
+    def _is_reused(self, use: Use, writer: Statement, *, first: bool) -> bool:
         """Whether a name, set after the sampler was last tried, belongs to the next exercise.
 
         Homework gives each exercise its own `M` and `f`, or calls its weights `pi`. A mere
         correction counts instead: nothing new is built on it.
         """
-        return first or any(
+        name, called = use
+        if first:
+            return name in _CONSTANTS and not called
+        return any(
             statement.index > writer.index
             and name not in statement.changes
             and any(name == read for read, _ in statement.names.reads | statement.names.deferred)

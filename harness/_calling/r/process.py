@@ -20,14 +20,7 @@ HOW_TO_INSTALL = (
     "r-base-core; elsewhere, see r-project.org) and put Rscript on the PATH."
 )
 
-_PARTS = ("observe", "stand_ins", "loading", "shapes", "records", "calling", "serve")
-# One expression, so that R has read the whole file before a submission can read stdin(). Its
-# names are looked up in base alone, out of reach of whatever the submission defines or removes.
-_DRIVER = "local(envir = new.env(parent = baseenv()), {{\n{}\nserve()\n}})\n".format(
-    "\n".join(
-        (Path(__file__).parent / "driver" / f"{part}.R").read_text("utf-8") for part in _PARTS
-    )
-)
+_DRIVER = Path(__file__).absolute().parent / "driver"
 _OPTIONS = ("--default-packages=utils,stats", "--no-init-file", "--no-site-file")
 _READ_BYTES = 1 << 16
 _LAST_WORDS_BYTES = 400  # of what R printed, kept to explain its death
@@ -56,9 +49,8 @@ class RProcess:
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
         self._last_words = b""
         try:
-            (temporary / "driver.R").write_text(_DRIVER, "utf-8")
             self._child = subprocess.Popen(
-                [rscript, *_OPTIONS, str(temporary / "driver.R")],
+                [rscript, *_OPTIONS, str(_DRIVER / "main.R")],
                 cwd=folder,
                 env=_environment(temporary),
                 stdin=subprocess.PIPE,
@@ -144,6 +136,7 @@ class RProcess:
 
 def _environment(temporary: Path) -> dict[str, str]:
     ours = {"TMPDIR": str(temporary), "R_ENABLE_JIT": "0", "LANGUAGE": "en"}
+    ours["HARNESS_R_DRIVER"] = str(_DRIVER)
     if sys.platform != "win32":  # there, R has used UTF-8 since 4.2
         ours["LC_ALL"] = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
     return {**os.environ, **ours}

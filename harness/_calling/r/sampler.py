@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from harness._calling.binding import Definition, Parameter, Plan, plan_call
 from harness._calling.r.arguments import call_of, gives_seed
 from harness._calling.r.choosing import Answer, as_variable, find_answer
-from harness._calling.r.failures import Place, read_error
+from harness._calling.r.failures import read_error
 from harness._calling.r.needs import Tracer
 from harness._calling.r.process import HOW_TO_INSTALL, find_rscript
 from harness._calling.r.script import Scripts
@@ -46,18 +46,14 @@ class RSampler:
                 called_as=f"the variable {self._answer.name}, from a new run of the script",
                 code=Code(own[0].file.path, own[0].line, "\n".join(each.text for each in own)),
                 own_size=True,
+                doubts=session.doubts(),
             )
         definition = self._plan.definition
-        reused = [
-            f"`{name}` is set again for a later exercise ({Place(statement)}). "
-            f"`{definition.name}` was given the earlier one, which its author had run it with."
-            for name, statement in sorted(session.needs.reused.items())
-        ]
         return Found(
             called_as=self._plan.called_as,
             code=Code(definition.file, definition.line, definition.text),
             attention=self._plan.attention,
-            doubts=(*self._plan.doubts, *reused, *session.doubts()),
+            doubts=(*self._plan.doubts, *session.doubts()),
         )
 
     def draw(self, request: Request) -> Reply:
@@ -96,11 +92,11 @@ class RSampler:
         is_function = answer.definition is not None
         tracer = Tracer(self._scripts.of(answer.file), answer.name * is_function)
         session.gather(tracer.trace([(answer.name, is_function)]))
+        if self._contract.forbid:
+            session.ask("forbid", names=strings(self._contract.forbid))
         if answer.definition:
             session.run(session.statements)
             self._plan = self._plan_call(session, answer.definition)
-        if self._contract.forbid:
-            session.ask("forbid", names=strings(self._contract.forbid))
         return session
 
     def _plan_call(self, session: Session, written: Definition) -> Plan | None:

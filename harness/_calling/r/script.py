@@ -18,7 +18,7 @@ _MAKERS = frozenset(
 # Calls that define names which the text does not show.
 _SUPPLIERS = frozenset(
     {"attach", "load", "data", "list2env", "source", "sys.source", "cppFunction", "sourceCpp"}
-    | {"setClass", "setGeneric", "setMethod", "setRefClass", "dyn.load", "p_load"}
+    | {"setClass", "setGeneric", "setMethod", "setRefClass", "dyn.load"}
 )
 _REPEATERS = frozenset({"sapply", "vapply", "lapply", "mapply", "apply", "replicate", "Vectorize"})
 _MOST_SOURCED = 100  # each may be one level of recursion
@@ -137,6 +137,7 @@ def _read(
         or value.callee in makers
     }
     called = {name for name, is_call in names.reads | names.deferred if is_call}
+    loads_by_variable = not functions and "character.only" in parsed.text_of(node)
     return Statement(
         index,
         parsed.source,
@@ -146,6 +147,6 @@ def _read(
         frozenset(replaces),
         frozenset(changes),
         frozenset(functions),
-        supplies=any(name in _SUPPLIERS for name, is_call in names.reads if is_call),
+        supplies=any((name, True) in names.reads for name in _SUPPLIERS) or loads_by_variable,
         loops=bool(called & _REPEATERS) or any(n.kind in ("for", "loop") for n in node.walk()),
     )

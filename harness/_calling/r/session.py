@@ -1,5 +1,6 @@
 """An R process with the needed parts of a submission loaded into it."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class Session:
         self.file = file
         self.needs = Needs()
         self.failed: dict[Statement, RError] = {}
-        self._absent: list[str] = []
+        self.lacking: list[str] = []  # packages that the sampler may need, and R does not have
 
     @property
     def statements(self) -> list[Statement]:
@@ -69,18 +70,25 @@ class Session:
         libraries = dict.fromkeys(name for each in read for name in sorted(each.names.libraries))
         qualified = {name for each in self.needs.statements for name in each.names.qualified}
         called = {name for name, is_call in self.needs.outside if is_call} | qualified
+        shows = {name for name in called if SHOWS.fullmatch(name.rpartition("::")[2])}
         # Dots, empty names and the like are no variables, and R refuses to look some of them up.
         names = {name for name, _ in self.needs.outside if name.strip("._0123456789")}
         reply = self.ask(
             "prepare",
             names=strings(sorted(name for name in names if not name.endswith("<-"))),
             libraries=strings(libraries),
-            packages=strings({*libraries, *(name.partition("::")[0] for name in qualified)}),
-            shows=strings(name for name in called if SHOWS.fullmatch(name.rpartition("::")[2])),
+            packages=strings(
+                sorted({*libraries, *(name.partition("::")[0] for name in qualified)})
+            ),
+            shows=strings(shows),
             sourced=strings(file_name(file.path) for file in self.scripts.files),
         )
-        self._absent = reply["absent"]
-        return set(reply["unknown"])
+        unknown = set(reply["unknown"])
+        # Which package would have supplied an unknown function, only that package could say.
+        wanted = {name.partition("::")[0] for name in qualified - shows}
+        wanted.update(libraries if unknown & called else ())
+        self.lacking = [package for package in reply["absent"] if package in wanted]
+        return unknown
 
     def run(self, statements: list[Statement]) -> None:
         reply = self.ask("run_statements", **as_source(statements), words=generator_state(0, 0))
@@ -102,24 +110,37 @@ class Session:
         return None
 
     def explain(self, error: RError, subject: str) -> SamplerFailure:
-        """Trace a name that is not there back to the statement that failed to set it."""
-        cause, seen = error, set()
-        while (unknown := cause.unknown) and unknown not in seen:
-            seen.add(unknown)
-            setters = [each for each in self.failed if unknown[0] in each.changes]
-            cause = self.failed[setters[-1]] if setters else cause
-        if cause is not error:
-            assert error.unknown
-            return cause.failure(f"{subject} needs `{error.unknown[0]}`, but the code that sets it")
+        """Trace an error back to the first statement that failed to set what it needed."""
+        # R may find a function in place of the missing variable, as with `data` and `df`.
+        if error.unknown:
+            missed = {error.unknown[0]}
+        else:
+            missed = set(re.findall(r"[\w.]+", error.places[-1].text)) if error.places else set()
+        name, cause = "", error
+        for statement, failure in reversed(self.failed.items()):
+            if failure is not error and (lost := missed & statement.changes):
+                name, cause = name or min(lost), failure
+                missed = {read for read, _ in statement.names.reads}
+        if name:
+            return cause.failure(f"{subject} needs `{name}`, but the code that sets it")
         note = ""
-        if error.unknown and error.unknown[1] and self._absent:
+        if error.unknown and error.unknown[1] and self.lacking:
             note = (
-                f"It may be from a package that is not installed here: {', '.join(self._absent)}."
+                f"It may be from a package that is not installed here: {', '.join(self.lacking)}."
             )
         return error.failure(subject, note)
 
     def doubts(self) -> tuple[str, ...]:
-        return tuple(
-            f"A statement that the sampler may need ({Place(statement)}) failed: {error.message}"
-            for statement, error in self.failed.items()
+        """What may be why the task fails, if it does, and is no slip in the mathematics."""
+        return (
+            *(f"The R package {name} is used, but not installed here." for name in self.lacking),
+            *(
+                f"`{name}` is set again for a later exercise ({Place(statement)}). The sampler was "
+                "given the earlier one, which its author had run it with."
+                for name, statement in sorted(self.needs.reused.items())
+            ),
+            *(
+                f"A statement that the sampler may need ({Place(statement)}) failed: {error.message}"
+                for statement, error in self.failed.items()
+            ),
         )

@@ -1,8 +1,7 @@
 # Answering a request for draws.
 
 PROBE_SIZE <- 257 # enough uniforms to show whether a function treats each on its own
-LONGEST_SINGLE <- 16 # beyond its columns: a longer result is a whole sample, not one draw
-CONSTANT_SEED <- 1L
+MOST_EXTRAS <- 8 # named values that may come with one draw
 
 formula_functions <- list()
 
@@ -30,17 +29,21 @@ as_argument <- function(x) {
   if (!is.list(x)) x else if (is.null(x$source)) lapply(x$items, as_argument) else as_function(x)
 }
 
+# Where a parameter's value is kept, apart from `.size` and the other names below.
+holder <- function(parameter) paste0(".given_", parameter)
+
 # A function of `.i` that calls the sampler. What varies is set in its environment.
 make_call <- function(name, slots, arguments) {
   scope <- new.env(parent = globalenv())
   scope[[name]] <- sampler
   passed <- lapply(seq_along(slots), function(k) {
-    variable <- as.name(paste0(".", names(slots)[k]))
+    variable <- as.name(holder(names(slots)[k]))
     switch(slots[[k]],
       count = quote(.size),
       seed = quote(.seeds[[.calls + .i]]),
       uniforms = bquote(if (.whole) .(variable) else .(variable)[[.i]]),
       generator = stats::runif,
+      nothing = NULL,
       {
         assign(as.character(variable), as_argument(arguments[[names(slots)[k]]]), envir = scope)
         variable
@@ -52,7 +55,7 @@ make_call <- function(name, slots, arguments) {
 }
 
 give_uniforms <- function(scope, names, size) {
-  for (name in names) assign(paste0(".", name), stats::runif(size), envir = scope)
+  for (name in names) assign(holder(name), stats::runif(size), envir = scope)
 }
 
 # A function of u may be written for one u, and then be silently wrong for many, as with min(u, v).
@@ -78,11 +81,32 @@ takes_vectors <- function(call, names, form) {
 
 singles <- function(values) structure(list(values), class = "singles")
 
+# Whether a function that takes no count has one of its own built in.
+is_batch <- function(value, form) {
+  if (is.list(value) && !is.data.frame(value) && length(value) <= form$columns + MOST_EXTRAS) {
+    return(any(lengths(value) > form$columns))
+  }
+  spare <- if (is.null(names(value))) form$rejection else MOST_EXTRAS
+  length(unlist(value)) > form$columns + spare
+}
+
+# The surplus is dropped, so a count of proposals would no longer belong to the draws.
+gather <- function(first, call, size, form) {
+  batches <- list(read_result(first, Inf, form)[[1]])
+  rows <- NROW(batches[[1]])
+  while (rows < size && (made <- length(batches)) < size) {
+    batches[[made + 1]] <- read_result(call(made + 1), Inf, form)[[1]]
+    rows <- rows + NROW(batches[[made + 1]])
+  }
+  draws <- do.call(if (is.matrix(batches[[1]])) rbind else c, batches)
+  structure(list(utils::head(draws, size), NaN), class = "already_read")
+}
+
 # A function of the size, which makes one call as the judge counts them.
 function_runner <- function(name, slots, arguments, seeds, form) {
   call <- make_call(name, slots, arguments)
   scope <- environment(call)
-  scope$.seeds <- rep(CONSTANT_SEED, PROBE_SIZE)
+  scope$.seeds <- seq_len(PROBE_SIZE)
   scope$.calls <- 0
   uniform_names <- names(slots)[slots == "uniforms"]
   whole <- "count" %in% slots || (length(uniform_names) && takes_vectors(call, uniform_names, form))
@@ -99,8 +123,8 @@ function_runner <- function(name, slots, arguments, seeds, form) {
       return(numeric())
     }
     first <- call(1)
-    if (length(unlist(first)) > form$columns + LONGEST_SINGLE) {
-      return(first)
+    if (is_batch(first, form)) {
+      return(gather(first, call, size, form))
     }
     singles(c(list(first), lapply(seq_len(size - 1) + 1, call)))
   }
@@ -117,6 +141,7 @@ script_runner <- function(name, ids, texts) {
 # Compiling costs more than most vectorised samplers take, so only loops are compiled.
 with_compiler <- function(wanted, work) {
   if (wanted) {
+    compile_watchers()
     on.exit(compiler::enableJIT(0))
     compiler::enableJIT(3)
   }
@@ -129,6 +154,8 @@ read_results <- function(values, sizes, form) {
     value <- values[[i]]
     results[[i]] <- if (form$columns == 1 && is.double(value) && is.null(attributes(value))) {
       list(value, NaN)
+    } else if (inherits(value, "already_read")) {
+      value
     } else if (inherits(value, "singles")) {
       read_singles(value[[1]], form)
     } else {

@@ -4,8 +4,6 @@
 USUAL_PACKAGES <- c("grDevices", "graphics", "datasets", "methods")
 MOST_FRAMES <- 200 # endless recursion leaves thousands
 
-hooked <- character()
-
 is_known <- function(names) vapply(names, exists, NA, envir = globalenv(), USE.NAMES = FALSE)
 
 exports_of <- function(package) {
@@ -19,10 +17,7 @@ exports_of <- function(package) {
 prepare <- function(names, libraries, packages, shows, sourced) {
   silence(shows)
   skip_sourcing(sourced)
-  for (package in setdiff(packages, c(hooked, loadedNamespaces(), USUAL_PACKAGES))) {
-    setHook(packageEvent(package, "onLoad"), watch_package)
-  }
-  hooked <<- union(hooked, packages)
+  for (package in packages) setHook(packageEvent(package, "onLoad"), watch_package)
   present <- Filter(is_installed, libraries)
   for (package in present) {
     if (any(setdiff(names, shows) %in% exports_of(package))) attach_quietly(package)
@@ -31,12 +26,12 @@ prepare <- function(names, libraries, packages, shows, sourced) {
     if (!all(is_known(setdiff(names, "%>%")))) attach_quietly(package)
   }
   if (!is_known("%>%")) stand_ins[["%>%"]] <- pipe_into
-  list(unknown = names[!is_known(names)], absent = setdiff(libraries, present))
+  absent <- packages[!vapply(packages, is_installed, NA)]
+  list(unknown = names[!is_known(names)], absent = absent)
 }
 
 forbid <- function(names) {
-  packages <- intersect(c("base", "stats", hooked), loadedNamespaces())
-  for (name in names) watch_forbidden(name, packages)
+  for (name in names) watch_forbidden(name, intersect(watched_packages, loadedNamespaces()))
   list()
 }
 

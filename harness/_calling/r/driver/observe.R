@@ -18,6 +18,9 @@ recording <- FALSE
 ignoring_seeds <- TRUE
 seed_is_ours <- FALSE
 seeded <- ""
+in_use <- "runif"
+compiled <- character()
+watched_packages <- c("base", "stats", "utils", "methods", "graphics", "grDevices", "datasets")
 uniforms <- other_stream <- perturbed <- library_calls <- forbidden <- NULL
 
 # The originals. Formulas, and generators that call other generators, look names up here.
@@ -91,12 +94,18 @@ note_draw <- function(value, kind, name, call) {
   consumed <<- consumed + length(value)
   steps <<- steps + 1
   if (is.null(library_calls[[kind]])) {
-    call[[1]] <- as.name(name)
-    attributes(call) <- NULL
-    label <- deparse(call, width.cutoff = 500, nlines = 1)
-    library_calls[[kind]] <<- if (nchar(label) > LONGEST_LABEL) paste0(name, "(...)") else label
+    library_calls[[kind]] <<- label_of(call, name)
+    in_use <<- union(in_use, name)
   }
-  any(kind == perturbed)
+  length(perturbed) > 0 && any(kind == perturbed)
+}
+
+label_of <- function(call, name) {
+  call[[1]] <- as.name(name)
+  attributes(call) <- NULL
+  label <- deparse(call, width.cutoff = 500, nlines = 1)
+  made_up <- grepl("= [.][a-z]|[[]{2}i", label) # by the driver, or by sapply
+  if (made_up || nchar(label) > LONGEST_LABEL) paste0(name, "(...)") else label
 }
 
 from_other_stream <- function(draw) {
@@ -125,8 +134,8 @@ watch_generator <- function(package, name, kind, originals) {
   draw <- as.call(c(as.name(name), passed))
   body <- substitute({
     .value <- draw
-    if (note(.value, kind, name, sys.call())) swap(draw) else .value
-  }, list(draw = draw, kind = kind, name = name, note = note_draw, swap = from_other_stream))
+    if (.note_draw(.value, kind, name, sys.call())) .from_other_stream(draw) else .value
+  }, list(draw = draw, kind = kind, name = name))
   replace_in(package, name, as.function(c(formals(original), body), envir = originals))
 }
 
@@ -138,13 +147,17 @@ watch_generators <- function(package, names, originals) {
 
 # By custom a generator's name starts with r, and its first parameter is n.
 watch_package <- function(package, ...) {
+  if (package %in% watched_packages) {
+    return()
+  }
+  watched_packages <<- c(watched_packages, package)
   namespace <- asNamespace(package)
   is_generator <- function(name) {
     f <- namespace[[name]]
     is.function(f) && identical(names(formals(f))[1], "n")
   }
   named <- grep("^(r.|mvrnorm$)", getNamespaceExports(package), value = TRUE)
-  originals <- list2env(as.list(unwatched), parent = namespace)
+  originals <- list2env(as.list(unwatched, all.names = TRUE), parent = namespace)
   watch_generators(package, Filter(is_generator, named), originals)
 }
 
@@ -171,7 +184,7 @@ watched_set_seed <- function(seed, ...) {
 
 # What a library function uses on its own account is not the student's choice.
 note_forbidden <- function(name, call, caller) {
-  inner <- identical(call[[1]], as.name(name)) && isNamespace(topenv(caller))
+  inner <- identical(call[[1]], as.name(name)) && !identical(topenv(caller), globalenv())
   if (!inner && !any(name == forbidden)) forbidden <<- c(forbidden, name)
 }
 
@@ -194,8 +207,20 @@ watch_forbidden <- function(name, packages) {
   }
 }
 
+# R's own compiler passes over small functions that are not global, so it is asked outright.
+compile_watchers <- function() {
+  for (name in intersect(setdiff(in_use, compiled), names(unwatched))) {
+    package <- if (startsWith(name, "sample")) "base" else "stats"
+    replace_in(package, name, compiler::cmpfun(asNamespace(package)[[name]]))
+    if (name != "runif") unwatched$.note_draw <- compiler::cmpfun(unwatched$.note_draw)
+  }
+  compiled <<- in_use
+}
+
 install_watchers <- function() {
   unwatched$runif <- stats::runif
+  unwatched$.note_draw <- note_draw
+  unwatched$.from_other_stream <- from_other_stream
   replace_in("stats", "runif", watched_runif)
   replace_in("base", "set.seed", watched_set_seed)
   in_stats <- c(names(KINDS), "rsignrank", "rwilcox", "rWishart", "r2dtable")

@@ -144,10 +144,10 @@ read_singles <- function(values, form) {
 # `parts` holds one column, or one matrix, for each thing that every call returned.
 read_columns <- function(parts, form) {
   wide <- which(vapply(parts, NCOL, 0) == form$columns)
-  chosen <- if (length(parts) == form$columns) {
-    seq_along(parts)
-  } else if (length(wide) == 1) {
+  chosen <- if (length(wide) == 1) {
     wide
+  } else if (length(parts) == form$columns) {
+    seq_along(parts)
   } else {
     named_draws(parts, seq_along(parts), form)
   }

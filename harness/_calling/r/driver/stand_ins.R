@@ -35,7 +35,11 @@ attach_quietly <- function(package) {
   loaded <- try(silent = TRUE, suppressPackageStartupMessages(
     real_library(package, character.only = TRUE, warn.conflicts = FALSE, pos = "package:stats")
   ))
-  !inherits(loaded, "try-error")
+  if (inherits(loaded, "try-error")) {
+    return(FALSE)
+  }
+  watch_package(package)
+  TRUE
 }
 
 lenient_library <- function(package, ..., character.only = FALSE) {
