@@ -117,7 +117,8 @@ class _Matching:
         counts = [p for p in self.free if _could_count(p)]
         # In f(k, a, b), k is the count although it is also a name for the shape.
         spare = len(self._open()) > len(self.needed)
-        kept = counts[0].name if spare and len(counts) == 1 and counts[0].use == "count" else ""
+        counted = [p for p in self.free if p.use == "count"]
+        kept = counts[0].name if spare and len(counts) == 1 and counts == counted else ""
         self._match_names(lambda name, ours: name != kept and aliases.is_alias(name, task, ours))
         for ours in list(self.needed):
             for p in self.free:

@@ -42,6 +42,12 @@ def is_attempted(definitions: Sequence[Definition], contract: Contract) -> bool:
     return fit < Match.AFFIXED
 
 
+def best_fit(definitions: Sequence[Definition], contract: Contract) -> tuple[bool, Match]:
+    """Lower is better: any written answer, then a stub, then nothing."""
+    fit, candidates = _candidates(definitions, contract)
+    return (candidates[0].stub, fit) if candidates else (True, Match.NONE)
+
+
 def _candidates(
     definitions: Sequence[Definition], contract: Contract
 ) -> tuple[Match, list[Definition]]:

@@ -78,7 +78,7 @@ _NOT_SAMPLERS = """pdf pmf density dens ppf quantile quantiles sf likelihood log
     estimate fit demo main print theoretical true bound envelope proposal propose target numpy np
     scipy library builtin"""
 
-_WORDS = {word: "" for word in _FILLER.split()} | {word: word for word in _NOT_SAMPLERS.split()}
+_WORDS = dict.fromkeys(_FILLER.split(), "") | {word: word for word in _NOT_SAMPLERS.split()}
 _WORDS |= {form: word for word, forms in _SYNONYMS.items() for form in [word, *forms.split()]}
 _HELPER_WORDS = frozenset(_NOT_SAMPLERS.split())
 

@@ -1,0 +1,1 @@
+"""Seeding and observing every source of randomness that submitted Python can reach."""
