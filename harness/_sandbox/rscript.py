@@ -1,7 +1,6 @@
 """Finding R from outside any worker, so that no submission has a say in whether it exists."""
 
 import os
-import shutil
 import subprocess
 from dataclasses import dataclass
 from functools import cache
@@ -24,7 +23,9 @@ class Installation:
 
 
 def find_r() -> Installation | None:
-    rscript = shutil.which("Rscript")
+    from harness._calling.r.process import find_rscript
+
+    rscript = find_rscript()
     return _ask(os.path.abspath(rscript)) if rscript else None
 
 

@@ -34,6 +34,7 @@ def capped(answer: Answer) -> Answer:
                     called_as=_label(found.called_as),
                     code=found.code and _code(found.code),
                     attention=_labels(found.attention),
+                    doubts=_labels(found.doubts),
                 )
             )
         case Drawn(library=library):
