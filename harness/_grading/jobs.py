@@ -24,6 +24,7 @@ class Survey(Struct, tag=True):
 class Surveyed(Struct):
     known: list[str] = []
     own: list[str] = []
+    doubts: list[str] = []
     problem: str = ""  # what is wrong with the assignment
 
 

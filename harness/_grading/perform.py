@@ -20,7 +20,7 @@ from harness._grading.jobs import (
     encode,
 )
 from harness._grading.settings import TaskSettings
-from harness._grading.task_specs import as_bound, as_set, checked_tasks, known_tasks
+from harness._grading.task_specs import as_bound, as_set, checked_tasks, doubts, known_tasks
 from harness._judging.judge import judge_task
 from harness._sampling import SourceFile
 from harness._sandbox.guards import guards_in_force
@@ -54,7 +54,7 @@ def _survey(job: Survey) -> Answer:
         return Answer(encode(Surveyed(problem=str(error))), keep=False)
     known = known_tasks(job.own_tasks)
     own = [name for name, task in known.items() if task is not CATALOGUE.get(name)]
-    return Answer(encode(Surveyed(list(known), own)))
+    return Answer(encode(Surveyed(list(known), own, doubts(job.settings))))
 
 
 def _judge(job: Judge, private: Sequence[Path]) -> Answer:

@@ -48,7 +48,7 @@ def make_plan(options: Options, inputs: Inputs, dispatcher: Dispatcher) -> Plan:
         tasks, notes = _attempted(inputs, survey.known, dispatcher)
     if listed:
         notes += _unused(inputs, survey.own, {*listed, *tasks})
-    return Plan(tasks, survey.own, sharing, discovered, notes)
+    return Plan(tasks, survey.own, sharing, discovered, survey.doubts + notes)
 
 
 def choose_students(only: Collection[str] | None, everyone: list[Submission]) -> list[Submission]:

@@ -79,6 +79,23 @@ def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, Ta
     return {name: as_set(known[name], chosen) for name, chosen in settings.tasks.items()}
 
 
+def doubts(settings: Settings) -> list[str]:
+    """What may be a typo but cannot be refused: R's names are known only where R is installed."""
+    return [
+        f"{dotted('tasks', task, 'forbid')}: {name!r} is no library function in Python, "
+        "so it applies to R only."
+        for task, chosen in settings.tasks.items()
+        for name in chosen.forbid
+        if name not in COMMON_KINDS and not _is_in_python(name)
+    ]
+
+
+def _is_in_python(name: str) -> bool:
+    from harness._calling.watching.forbidden import patches
+
+    return any(patches((name,)))
+
+
 def _check_settings(task: TaskSpec, settings: TaskSettings) -> None:
     def key(name: str) -> str:
         return dotted("tasks", task.name, name)

@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from harness._errors import HarnessError, unknown
 from harness._intake.text import decode
 
 FORMAT = 1
+_QUOTED = 60  # characters of a bad line or value that an error repeats
 # A line added at the end of a file falls into the last table.
 _TOP_LEVEL_KEYS = {"format", "title", "seed", "false_fail_rate", "late_penalty", "own_tasks"}
 
@@ -53,7 +55,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def parse(data: bytes) -> dict[str, Any]:
-    text = decode(data)
+    text = unicodedata.normalize("NFC", decode(data))  # as ids are
+    if "\ufffd" in text:
+        line = text.partition("\ufffd")[0].count("\n") + 1
+        raise HarnessError(f"line {line} has a garbled character; retype it, and save as UTF-8")
     try:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -66,7 +71,8 @@ def parse(data: bytes) -> dict[str, Any]:
 def _hint(text: str, message: str) -> str:
     number = re.search(r"line (\d+)", message)
     line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
-    return next((f"; {hint}" for sign, hint in _SYNTAX_HINTS.items() if re.search(sign, line)), "")
+    hints = [hint for sign, hint in _SYNTAX_HINTS.items() if re.search(sign, line)]
+    return "; ".join([f" in {line.strip()[:_QUOTED]!r}", *hints[:1]])
 
 
 def dotted(*names: str) -> str:
@@ -116,4 +122,6 @@ def _convert_value(value: Any, kind: Any) -> Any:
             wanted = wanted.replace(name, words)
         if "- at `$[" in str(error):
             wanted += " for each item"
-        raise HarnessError(f"{wanted}, not {msgspec.json.encode(value).decode()[:60]}") from None
+        raise HarnessError(
+            f"{wanted}, not {msgspec.json.encode(value).decode()[:_QUOTED]}"
+        ) from None

@@ -95,7 +95,7 @@ def _task_table(task: TaskSpec, *, explain: bool) -> str:
         *shown, last = [f"{{ {wording.case_text(case)} }}" for case in task.cases]
         keys += [
             (f"cases = [{', '.join(shown or [last])}]", "in place of the catalogue's"),
-            (f"hidden_cases = [{last}]", "graded too, and never shown to students"),
+            (f"hidden_cases = [{last}]", "never shown to students: choose your own"),
         ]
     if task.acceptance:
         keys.append(("n_counts_proposals = true", "also accept a sampler that makes n tries"))
