@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from harness._errors import HarnessError, unknown
 from harness._export.sheet import Row, Sheet, number
 
-_CANVAS_ASSIGNMENT = re.compile(r"(.*?)\s*\((\d+)\)", re.S)
+_CANVAS_ASSIGNMENT = re.compile(r"(.*?)\s*[(（](\d+)[)）]", re.S)
 _MOODLE_PARTICIPANT = re.compile(r"[^\W\d][^\d@]*(\d+)")
 
 
@@ -46,16 +46,20 @@ def canvas_roster(sheet: Sheet, choice: str | None, title: str) -> Roster:
             students.append(Student(row, identifier, name, tuple(row[i] for i in aliases)))
         elif name and not students:  # the row of posting policies has no name
             points = row
+    about_students = (*names, *aliases, *sheet.columns_called("Section"))
     writable = [
         i
         for i, name in enumerate(sheet.header)
-        if i not in (*names, *aliases, *sheet.columns_called("Section"))
-        and (
-            number(points[i]) is not None or (_CANVAS_ASSIGNMENT.fullmatch(name) and not points[i])
-        )
+        if i not in about_students and _is_assignment(name, points[i])
     ]
     column = _canvas_column(sheet, writable, choice, title)
     return Roster(students, column, points[column])
+
+
+def _is_assignment(header: str, maximum: str) -> bool:
+    is_total = maximum.startswith(("(", "（"))  # "(read only)", in the site's language
+    is_numbered = bool(_CANVAS_ASSIGNMENT.fullmatch(header))
+    return not is_total and (is_numbered or number(maximum) is not None)
 
 
 def _canvas_column(sheet: Sheet, writable: list[int], choice: str | None, title: str) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from harness._errors import HarnessError
 from harness._intake.text import encoding_of
 
-_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?")
 _GROUPED = re.compile(r"\d{1,3}(?:[., \xa0\u202f']\d{3})+[.,]\d{1,2}")
 
 

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from msgspec.structs import replace
 
+from harness._intake.limits import MAX_FOLDER_DEPTH
 from harness._intake.sources import code_ending, stem
 from harness._sampling import SourceFile
 
@@ -41,7 +42,7 @@ def _module_paths(text: str) -> Iterator[str]:
     for origin, listed in _IMPORT.findall(text):
         for name in re.findall(r"(?:^\(?|,)\s*([\w.*]+)", listed):
             parts = [part for part in f"{origin}.{name}".split(".") if part not in ("", "*")]
-            if not parts or parts[0] in _NOT_HELPERS:
+            if not 0 < len(parts) <= MAX_FOLDER_DEPTH or parts[0] in _NOT_HELPERS:
                 continue
             up = "../" * max(len(origin) - len(origin.lstrip(".")) - 1, 0)
             for end in range(1, len(parts) + 1):

@@ -20,6 +20,7 @@ _SCRIPTS: dict[str, Language] = {"py": "python", "r": "r"}
 _R_CHUNK = re.compile(r"^```\{r\b", re.M)  # R Markdown gets saved as .R
 _PLAIN_ENDINGS = ("", ".txt", ".text", ".md", ".json")
 TEXT_ENTRIES = ("text.html", "onlinetext.html")  # as Canvas and Moodle call them
+_INVISIBLE = {"\xa0": " ", "\u200b": "", "\ufeff": "", "\0": ""}
 _SIGNATURES = {
     b"%PDF": "a PDF",
     b"PK\x03\x04": "a zip or an Office document",
@@ -54,14 +55,13 @@ def read_code(path: str, data: bytes) -> tuple[list[SourceFile], list[str]]:
     for signature, kind in _SIGNATURES.items():
         if head.startswith(signature.lower()):
             raise Unreadable(f"is {kind}, whatever its name says")
-    text, ending = decode(data), code_ending(path)
-    if not is_notebook(text) and ending != "ipynb":
+    text, ending = _source_text(data), code_ending(path)
+    if is_notebook(text):
+        return read_notebook(path, text)
+    if ending != "ipynb":
         check_code_size(len(text))
     guessed = guess_language(text)
-    if "\0" in text and guessed is None:
-        raise Unreadable("is not text")
-    text = text.replace("\0", "")
-    if is_notebook(text) or (ending == "ipynb" and guessed is None and text.strip()):
+    if guessed is None and ending == "ipynb" and text.strip():
         return read_notebook(path, text)
     if ending in _SCRIPTS and not (ending == "r" and _R_CHUNK.search(text)):
         return [SourceFile(path, _SCRIPTS[ending], text)], []
@@ -72,8 +72,9 @@ def read_code(path: str, data: bytes) -> tuple[list[SourceFile], list[str]]:
 
 def find_code(path: str, data: bytes) -> list[SourceFile]:
     """The code, if any, in a file that is not named as code."""
-    text = decode(data)
-    if "\0" in text:
+    try:
+        text = _source_text(data)
+    except Unreadable:
         return []
     if is_notebook(text):
         return read_notebook(path, text)[0]
@@ -83,3 +84,13 @@ def find_code(path: str, data: bytes) -> list[SourceFile]:
     if language is None:
         return []
     return read_chunks(path, text) or [SourceFile(path, language, text)]
+
+
+def _source_text(data: bytes) -> str:
+    """Without the invisible characters that pasting brings along, and that no parser takes."""
+    text = decode(data)
+    if "\0" in text and guess_language(text) is None:
+        raise Unreadable("is not text")
+    for invisible, meant in _INVISIBLE.items():
+        text = text.replace(invisible, meant)
+    return text

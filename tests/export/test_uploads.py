@@ -73,6 +73,13 @@ def test_a_column_must_be_chosen_when_several_could_be_meant(export):
     assert filled.decode() == CANVAS.format("20.00", "7.50", "")
 
 
+@pytest.mark.parametrize("maximum", ["2.0E+01", "#REF!", ""])
+def test_an_odd_maximum_does_not_send_the_marks_to_another_column(export, maximum):
+    sheet = CANVAS.replace("5.00,20.00", f"20.00,{maximum}")
+    filled, _ = export("canvas", sheet.format(*BLANK), ON_CANVAS)
+    assert filled.decode() == sheet.format("20.00", "7.50", "")
+
+
 def test_another_maximum_needs_a_decision(export):
     sheet = CANVAS.replace("20.00", "100.00")
     filled, said = export("canvas", sheet.format(*BLANK), ON_CANVAS)

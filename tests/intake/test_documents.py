@@ -144,3 +144,11 @@ def test_chunks_keep_their_lines(read_file, name):
 )
 def test_other_documents(read_file, name, content):
     assert code_of(read_file(name, content)) == {name: f"\n{R_CODE}"}
+
+
+@pytest.mark.parametrize("name", ["hw.py", "hw.txt"])
+def test_invisible_characters_from_pasting_are_mended(read_file, name):
+    pasted = (
+        CODE.replace("    ", "\xa0 \xa0 ").replace("return", "\u200breturn").replace(":", ":\0")
+    )
+    assert code_of(read_file(name, pasted)) == {name: CODE}
