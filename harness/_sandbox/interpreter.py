@@ -40,6 +40,7 @@ def clean_environment() -> dict[str, str]:
         # Keep freed arrays' pages for the next request: a new page costs more than a draw.
         "MALLOC_MMAP_THRESHOLD_": str(4 << 20),
         "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
+        "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # fewer pages to copy at each fork
     }
 
 

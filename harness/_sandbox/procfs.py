@@ -1,14 +1,15 @@
 """What Linux says of a worker and the processes that it started, which share its group."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
 
 def members(group: int) -> list[int]:
-    """Empty where there is no /proc."""
+    """Empty on other systems."""
     found = []
-    for name in _listing("/proc"):
+    for name in _listing("/proc") if sys.platform == "linux" else ():
         if name.isdecimal():
             with suppress(OSError):
                 if os.getpgid(int(name)) == group:
