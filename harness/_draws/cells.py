@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _WORDS: dict[str, float] = {
-    "true": 1,
-    "false": 0,
+    **dict.fromkeys(("true", "np.true_"), 1),
+    **dict.fromkeys(("false", "np.false_"), 0),
     **dict.fromkeys(("na", "n/a", "#n/a", "<na>", "null", "none", "missing"), math.nan),
     **dict.fromkeys(("∞", "+∞"), math.inf),
     "-∞": -math.inf,

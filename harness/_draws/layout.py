@@ -11,6 +11,7 @@ from harness._draws.lines import is_blank, not_a_number, shown, split
 from harness._errors import HarnessError
 
 SAMPLED_LINES = 400
+SURELY_AN_INDEX = 10  # no sampler counts 1, 2, 3, … for this long
 _SAMPLED_CHARACTERS = 2_000  # of each line, which may hold every draw
 _DECIMAL_COMMA = re.compile(r"[-+−]?[\d.]*,\d+(?:[eEdD][-+]?\d+)?")
 # No pair of whole numbers is written with a leading zero, a minus zero or an exponent.
@@ -83,6 +84,8 @@ def _first_data_row(rows: list[list[str]], width: int, numeric: list[int], delim
             return index + 1
         if len(row) == width and all(is_number(row[i]) for i in numeric[:_SAMPLED_CHARACTERS]):
             return index
+        if all(map(is_number, row[:_SAMPLED_CHARACTERS])):
+            return index
         starts_as_number = re.match(r"\s*[-+−]?[.,]?\d", row[0])
         is_titled = any(_WORD.search(cell) and not is_number(cell) for cell in row)
         if starts_as_number and not (is_titled or re.match(r"\d+[-/]\d+[-/]\d", row[0])):
@@ -101,8 +104,10 @@ def _is_pandas_header(row: list[str], below: list[list[str]]) -> bool:
     names = row if row[0].strip() else row[1:]
     if not names or any(name != str(position) for position, name in enumerate(names)):
         return False
+    if len(names) >= SURELY_AN_INDEX:
+        return True
     if has_index:
-        return counts_up([cells[0] for cells in below])
+        return not row[0].strip() or counts_up([cells[0] for cells in below])
     return all(re.search(r"[.,eE]", cell) for cells in below for cell in cells[: len(row)])
 
 
@@ -136,7 +141,7 @@ def _delimiter(lines: list[Line], two_columns: bool) -> str:
 
 def _comma_parts_columns(lines: list[Line], two_columns: bool) -> bool:
     """Whether a line such as "3,25" holds two whole numbers, and not one with a decimal comma."""
-    data = [line for line in lines if is_number(line.text)]
+    data = [line for line in lines if is_number(line.text) and line.text != ",0"]  # pandas' header
     if not data:
         return True
     header = [line.text for line in lines if line.number < data[0].number][-1:]

@@ -114,6 +114,8 @@ def _from_text(text: str, columns: int, column: str | None) -> Draws:
     if _starts_with_its_count(values):
         notes.append(f"Skipped the first value, {values[0]:.0f}, which is the number of draws.")
         values = values[1:]
+    if values.dtype.kind == "i" and values[:1].tolist() == [0] and values[1:].all():
+        notes.append("Only the first value is 0. If it is the header that pandas wrote, remove it.")
     if numbers.lost_bits:
         notes.append(
             "Whole numbers above 2**53 were rounded to floats, as not every value in the file is "

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from harness._draws.layout import SURELY_AN_INDEX
 from harness._errors import HarnessError
 
 _STARTS_WITH_A_KEY = re.compile(r'\s*\[?\s*\{\s*"')
@@ -13,7 +14,9 @@ def as_table(text: str) -> str | None:
     """From an object of lists, a list of objects or an object on each line. Digits are kept."""
     if not _STARTS_WITH_A_KEY.match(text):
         return None
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_hook=_without_index
+    )
     try:
         parsed = decoder.decode("[" + re.sub(r"\}([ \t]*\n\s*)\{", r"},\1{", text) + "]")
     except json.JSONDecodeError as error:
@@ -21,6 +24,8 @@ def as_table(text: str) -> str | None:
     except RecursionError:
         raise HarnessError("the JSON is nested too deeply to hold draws") from None
     records = parsed[0] if isinstance(parsed[0], list) else parsed
+    if not any(isinstance(record, dict) for record in records):
+        records = [{"draws": records}]
     if not all(isinstance(record, dict) for record in records):
         raise HarnessError("the JSON mixes objects with other values; save a plain list of draws")
     lists = {key: value for key, value in records[0].items() if isinstance(value, list)}
@@ -36,6 +41,12 @@ def as_table(text: str) -> str | None:
         for key, cells in zip(lists, rows[0] if rows else [], strict=False)
     ]
     return "\n".join("\t".join(cell for cells in row for cell in cells) for row in [header, *rows])
+
+
+def _without_index(record: dict[str, Any]) -> Any:
+    """pandas writes a column as an object whose keys are the row numbers."""
+    is_column = len(record) >= SURELY_AN_INDEX and all(map(str.isdecimal, record))
+    return list(record.values()) if is_column else record
 
 
 def _cells(value: Any) -> list[str]:

@@ -7,7 +7,13 @@ from itertools import chain
 
 from harness._draws.cells import BadCell, Numbers, is_number
 from harness._draws.columns import ALL, named_columns, wrong_width
-from harness._draws.layout import SAMPLED_LINES, Layout, counts_up, has_decimal_commas
+from harness._draws.layout import (
+    SAMPLED_LINES,
+    SURELY_AN_INDEX,
+    Layout,
+    counts_up,
+    has_decimal_commas,
+)
 from harness._draws.lines import blocks, filled_lines, is_blank, line_at, not_a_number, shown, split
 from harness._draws.printed import Run, skipped
 from harness._errors import HarnessError
@@ -15,8 +21,6 @@ from harness._errors import HarnessError
 _INDEX_NAME = re.compile(r"|unnamed: 0|\.\.\.1|index|idx|row(?:[._ ]?names?)?", re.I)
 _LETTER = re.compile("[A-Za-z]")
 _WRONG_LENGTH = "\n"  # stands for a bad cell when the whole line is at fault
-# No sampler counts 1, 2, 3, … for this long, so such a column is an index whatever else is there.
-_SURELY_AN_INDEX = 10
 _WIDEST_TABLE = 50  # a few rows that are longer than this each hold many draws
 _NARROWEST_WRAPPED = 3  # a pair of columns with a value missing is a damaged table
 
@@ -152,7 +156,7 @@ def _without_index(layout: Layout, header: list[str], wanted: int) -> list[int]:
         has_index_name = bool(header) and position == 0 and _INDEX_NAME.fullmatch(header[0])
         is_whole = all(cell.strip().isdigit() for cell in cells)
         is_counter = counts_up([c for c in cells if not c.strip().isalpha()]) and (
-            is_spare or len(cells) >= _SURELY_AN_INDEX
+            is_spare or len(cells) >= SURELY_AN_INDEX
         )
         if (has_index_name and is_whole) or is_counter:
             chosen.remove(position)
