@@ -1,5 +1,6 @@
 """Whose work each entry of a class folder is, by the names that learning platforms give."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -86,14 +87,16 @@ def _blackboard(matched: _Matched) -> list[Parcel]:
     by_student: dict[str, _Matched] = defaultdict(list)
     for node, match in matched:
         by_student[match["who"]].append((node, match))
-    return [_latest_attempt(who, entries) for who, entries in by_student.items()]
+    # Both the assignment and a username may hold underscores. What everyone shares is the former.
+    shared = os.path.commonprefix([who.rpartition("_")[0] + "_" for who in by_student])
+    assignment = shared[: shared.rfind("_") + 1]
+    return [_latest_attempt(who, assignment, entries) for who, entries in by_student.items()]
 
 
-def _latest_attempt(who: str, entries: _Matched) -> Parcel:
+def _latest_attempt(who: str, assignment: str, entries: _Matched) -> Parcel:
     attempts = sorted({match["when"] for _, match in entries})
     latest = [(node, match) for node, match in entries if match["when"] == attempts[-1]]
-    # Both the assignment and the username may hold underscores; only the receipt tells them apart.
-    name, username = "", who.rpartition("_")[2]
+    name, username = "", who.removeprefix(assignment)
     for node, match in entries:
         said = None if match["file"] else _RECEIPT_NAME.match(_receipt(node))
         if said and who.lower().endswith(f"_{said[2].lower()}"):
@@ -130,7 +133,8 @@ def _believable_as_canvas(matched: _Matched, entries: int) -> _Matched:
         if match["anonymous"]:
             return not match["name"]
         # In Canvas a user has one name, and an attachment is one file.
-        if len(names[match["id"]]) > 1 or len(uploads[match["id"], match["attachment"]]) > 1:
+        is_shared = len(uploads[match["id"], match["attachment"]]) > 1
+        if len(names[match["id"]]) > 1 or (is_shared and not is_a_download):
             return False
         shortest = min(len(match["id"]), len(match["attachment"] or match["id"]))
         is_plain = bool(match["late"] or match["entry"]) or shortest >= _DIGITS_OF_A_REAL_ID

@@ -38,8 +38,7 @@ def read_submissions(paths: Sequence[Path], *, exclude: Collection[Path] = ()) -
     loose: dict[int, tuple[Node, Path]] = {}
     for path in named.values():
         node = on_disk(path, excluded, is_class=True)
-        is_students = len(named) > 1 and sort_by_student([node])[0]
-        if is_students or (isinstance(node, File) and not is_archive(node)):
+        if _is_one_students(node, among_others=len(named) > 1):
             node = on_disk(path, excluded)
             loose[id(node)] = node, path
         else:
@@ -74,6 +73,14 @@ def _existing(path: str | Path) -> Path:
     if not (path.is_file() or path.is_dir()):
         raise HarnessError(f"{path} is neither a file nor a folder")
     return path
+
+
+def _is_one_students(node: Node, *, among_others: bool) -> bool:
+    if isinstance(node, File) and not is_archive(node):
+        return True
+    # A class could be called "stats_101_2026_hw.zip", which is also how Canvas names a file.
+    platforms = {parcel.blank.platform for parcel in sort_by_student([node])[0]}
+    return bool(platforms if among_others and isinstance(node, File) else platforms - {"canvas"})
 
 
 def _read_container(path: Path, node: Node, excluded: Collection[Path]) -> list[Submission]:

@@ -102,3 +102,14 @@ def test_a_download_may_lie_in_the_class_folder_or_be_named_file_by_file(tmp_pat
     beside = write(tmp_path / "beside", {"submissions.zip": zipped(CANVAS), "assignment.toml": ""})
     assert by_id(beside) == expected
     assert by_id(*(tmp_path / "flat").iterdir()) == expected
+
+
+def test_blackboard_usernames_with_underscores_and_no_receipts(read_class):
+    names = ["first_student", "second_student", "third"]
+    files = {f"HW_2_{name}_attempt_2026-03-01-09-00-00_hw.py": CODE for name in names}
+    assert list(read_class(files)) == names
+
+
+def test_a_folder_named_directly_is_one_student_only_if_moodle_named_it(tmp_path):
+    for name, ids in ("One_11_assignsubmission_file", ["One_11"]), ("st_101_2026_hw", ["a", "b"]):
+        assert list(by_id(write(tmp_path / name, {"a.py": CODE, "b.py": CODE}))) == ids
