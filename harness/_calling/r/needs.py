@@ -47,22 +47,26 @@ class Tracer:
 
     def trace(self, uses: Iterable[Use]) -> Needs:
         needs = Needs()
-        pending = [(use, self._end) for use in uses]
+        # A name, where its value is taken, and where it is called if it is a function.
+        pending = [(use, self._end, self._end) for use in uses]
         seen = set()
         while pending:
             if (step := pending.pop()) in seen:
                 continue
             seen.add(step)
-            use, before = step
-            pending += [((method, True), before) for method in self._methods_of(use)]
-            for statement in self._reaching(use, before, needs):
+            use, taken, called = step
+            pending += [((method, True), called, called) for method in self._methods_of(use)]
+            for statement in self._reaching(use, taken, needs):
+                needs.statements.add(statement)
+                names, here = statement.names, statement.index
+                pending += [(read, here, here) for read in names.reads]
                 # The body of a function reads its globals when it is called, not when defined.
-                pending += [(read, before) for read in statement.names.deferred]
-                if statement not in needs.statements:
-                    needs.statements.add(statement)
-                    pending += [(read, statement.index) for read in statement.names.reads]
-                    if not statement.functions:
-                        pending += [(read, statement.index) for read in statement.names.deferred]
+                pending += [(read, called, called) for read in names.deferred]
+                if statement.functions:
+                    pending += [(read, here, called) for read in names.reads]
+                else:
+                    pending += [(read, here, here) for read in names.deferred]
+                    pending += [(read, here, called) for read in names.reads if not read[1]]
         return needs
 
     def trace_suppliers(self) -> Needs:

@@ -128,15 +128,17 @@ watch_generator <- function(package, name, kind, originals) {
   original <- asNamespace(package)[[name]]
   environment(original) <- originals
   originals[[name]] <- original
-  parameters <- names(formals(original))
-  passed <- lapply(parameters, as.name)
-  names(passed) <- replace(parameters, parameters == "...", "")
+  # Passing a default on would hide that it was missing, which rgamma(scale = ) depends on.
+  asks_missing <- is.character(kind) && "missing" %in% all.names(body(original))
+  parameters <- if (asks_missing) alist(... = ) else formals(original)
+  passed <- lapply(names(parameters), as.name)
+  names(passed) <- replace(names(parameters), names(parameters) == "...", "")
   draw <- as.call(c(as.name(name), passed))
   body <- substitute({
     .value <- draw
     if (.note_draw(.value, kind, name, sys.call())) .from_other_stream(draw) else .value
   }, list(draw = draw, kind = kind, name = name))
-  replace_in(package, name, as.function(c(formals(original), body), envir = originals))
+  replace_in(package, name, as.function(c(parameters, body), envir = originals))
 }
 
 watch_generators <- function(package, names, originals) {
