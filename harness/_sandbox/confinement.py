@@ -4,6 +4,7 @@ import os
 import socket
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import count
 from typing import TYPE_CHECKING
 
 from harness._sandbox import linux, resources
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from landlockpy import Ruleset
 
     from harness._sandbox.seccomp import Filter
+
+# Each worker leaves a spent rule in the ruleset, so it is built anew from time to time.
+_WORKERS_PER_RULESET = 500
+_workers = count()
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,9 @@ class Confinement:
             linux.volunteer_for_oom_killer()
             linux.drop_privileges()
         if self.ruleset:
-            self.ruleset.restrict()
-            self.ruleset.close()  # whoever holds it can add rules for later workers
+            from harness._sandbox.landlock import restrict
+
+            restrict(self.ruleset)
         if self.filter and (listener := self.filter.load()) is not None:
             socket.send_fds(referee, [b"."], [listener])
             os.close(listener)
@@ -41,7 +47,8 @@ class Confinement:
 def prepare_confinement(features: Features, order: Order, writable: str) -> Confinement:
     ruleset = calls = None
     if features.landlock:
-        ruleset = _ruleset(features.landlock, order.readable, order.private, writable)
+        batch = next(_workers) // _WORKERS_PER_RULESET
+        ruleset = _ruleset(features.landlock, order.readable, order.private, writable, batch)
     if features.seccomp:
         calls = _filter(
             ask_to_start=features.referee and not order.needs_shell,
@@ -54,7 +61,7 @@ def prepare_confinement(features: Features, order: Order, writable: str) -> Conf
 # The bindings are imported late, since either may be missing or lack its system library.
 @lru_cache(maxsize=8)
 def _ruleset(
-    abi: int, readable: tuple[str, ...], private: tuple[str, ...], writable: str
+    abi: int, readable: tuple[str, ...], private: tuple[str, ...], writable: str, batch: int
 ) -> "Ruleset":
     from harness._sandbox.landlock import build_ruleset
 

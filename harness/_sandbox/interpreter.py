@@ -33,6 +33,7 @@ def clean_environment() -> dict[str, str]:
         "PATH": "/usr/bin:/bin" if os.name == "posix" else os.environ.get("PATH", ""),
         "LANG": "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8",
         "PYTHONHASHSEED": "0",  # the order of a set must not change a mark
+        "TZ": "UTC",  # else R asks a system daemon
         "USER": "student",
         "PYTHONUTF8": "1",
         "MPLBACKEND": "Agg",

@@ -24,7 +24,7 @@ _WRITE = (
 def build_ruleset(
     abi: int, *, readable: Iterable[str], listable: Iterable[str], writable: str
 ) -> Ruleset:
-    """Rules that any number of forked children can each put in force, with `restrict()`."""
+    """Rules that any number of forked children can each put in force."""
     ruleset = Ruleset(
         handled_fs=fs_for_abi(abi), handled_net=net_for_abi(abi), scoped=scope_for_abi(abi)
     )
@@ -37,3 +37,12 @@ def build_ruleset(
     ruleset.allow_path(os.devnull, _WRITE_FILE)
     ruleset.allow_path(writable, _WRITE)
     return ruleset
+
+
+def restrict(ruleset: Ruleset) -> None:
+    # threadpoolctl, and so scikit-learn, reads this. The rule stays in the shared ruleset, where
+    # it names a file that dies with this process.
+    with suppress(OSError):
+        ruleset.allow_path("/proc/self/maps", AccessFS.READ_FILE)
+    ruleset.restrict()
+    ruleset.close()  # whoever holds it can add rules for later workers

@@ -240,7 +240,8 @@ def test_right_homework_may_use_threads_asyncio_and_other_programs():
 
 def test_right_homework_may_use_installed_libraries():
     body = """
-        import pandas, scipy.interpolate, scipy.linalg
+        import pandas, scipy.linalg, threadpoolctl
+        threadpoolctl.threadpool_limits(1)
         pandas.DataFrame({"x": [1, 2]}).to_csv("table.csv")
         print(pandas.read_csv("table.csv").x.sum(), scipy.linalg.cholesky([[4.0]])[0, 0])
     """
