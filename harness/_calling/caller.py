@@ -138,8 +138,7 @@ class Caller:
             return False
         if isinstance(result, tuple) and any(count_of(part) > columns for part in result):
             return True
-        spare = 1 if self._reader.rejection and isinstance(result, tuple | list) else 0
-        return count_of(result) > columns + spare
+        return count_of(result) > columns and not self._reader.has_tallies([result], columns)
 
     def _gather(self, first: Any, call: Callable[[], Any], n: int, columns: int) -> Result:
         batches = [self._reader.read(first, n, columns)]

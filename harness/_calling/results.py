@@ -46,8 +46,9 @@ class Reader:
         if results and _fields(results[0]) is not None:
             parts = [self._unpack(result, 1, columns) for result in results]
             results, tally = [draw for draw, _ in parts], _total([each for _, each in parts])
-        elif self.rejection and _has_tallies(results, columns):
+        elif self.has_tallies(results, columns):
             results, tally = _split_tallies(results, columns)
+            tally = tally if self.rejection else math.nan
         array = as_numbers(results)
         array = array.reshape(len(results), -1) if array.size else array.reshape(0, columns)
         width = array.shape[1]
@@ -57,15 +58,25 @@ class Reader:
             return array.ravel(), tally
         raise bad_shape(f"Each call returned {_values(width)}, but one draw is {_values(columns)}.")
 
+    def has_tallies(self, results: list[Any], columns: int) -> bool:
+        """Outside rejection tasks, only a whole number that follows a real one is a tally."""
+        if not _has_tallies(results, columns):
+            return False
+        first, *_, last = results[0]
+        return self.rejection or (isinstance(last, int) and not isinstance(first, int | np.integer))
+
     def _unpack(self, result: Any, n: int, columns: int) -> tuple[Any, float]:
         """Separate the draws from numbers that come with them, as in (draws, proposals)."""
         fields = _fields(result)
         if fields is not None:
             named = [value for key, value in fields.items() if _DRAWS_KEY.fullmatch(str(key))]
             tallies = [value for key, value in fields.items() if _TALLY_KEY.search(str(key))]
-            if len(named) == 1 and (columns == 1 or count_of(np.asarray(named[0])) > n):
+            several = [value for value in fields.values() if not is_single(value)]
+            if len(named) == 1 and several and (columns == 1 or not _are_columns(several, columns)):
                 others = [value for value in fields.values() if value is not named[0]]
                 return named[0], self._tally(tallies or others, n)
+            if len(named) == 1 and columns == 1:
+                return named[0], self._tally(tallies, n)
             result = tuple(fields.values())
             if len(result) == 1:
                 return result[0], math.nan
@@ -143,8 +154,16 @@ def _fields(result: Any) -> Mapping[Any, Any] | None:
 
 
 def _are_columns(arrays: list[Any], columns: int) -> bool:
-    flat = all(np.ndim(part) == 1 for part in arrays)
-    return flat and (len(arrays) == columns or all(len(part) == columns for part in arrays))
+    """Or else rows: either way, all of them are draws."""
+    if columns == 1 or not all(map(_is_flat, arrays)):
+        return False
+    return len(arrays) == columns or all(count_of(part) == columns for part in arrays)
+
+
+def _is_flat(part: Any) -> bool:
+    if isinstance(part, list | tuple):
+        return not part or is_single(part[0])
+    return getattr(part, "ndim", 1) == 1
 
 
 def _has_tallies(results: list[Any], columns: int) -> bool:

@@ -23,7 +23,7 @@ def plan_for(
     `written` is what the source says of the function. It stands in for the signature where a
     decorator has hidden that.
     """
-    live = _parameters(function)
+    live = live_parameters(function)
     kinds = {each.kind for each in live}
     named = [each for each in live if each.kind not in _VARIADIC]
     if not named and kinds and written.parameters:
@@ -61,9 +61,11 @@ def _default(parameter: Live) -> str | None:
     return repr(value) if isinstance(value, int | float | None) else type(value).__name__
 
 
-def _parameters(function: Callable[..., Any]) -> list[Live]:
+def live_parameters(function: Callable[..., Any]) -> list[Live]:
     if isinstance(function, partial):
-        inner = [each for each in _parameters(function.func) if each.name not in function.keywords]
+        inner = [
+            each for each in live_parameters(function.func) if each.name not in function.keywords
+        ]
         taken = [each for each in inner[: len(function.args)] if each.kind not in _VARIADIC]
         left = inner[len(taken) :]
         # After a keyword that was filled in, position no longer lines up.

@@ -87,7 +87,7 @@ _BY_TASK = {
 _OTHER_FORMS: dict[tuple[str, str], tuple[str, Conversion]] = {
     ("exponential", "rate"): ("scale|mean|mu|μ", "reciprocal"),
     ("zero_inflated_exponential", "rate"): ("scale|mean|mu|μ", "reciprocal"),
-    ("gamma_sum", "rate"): ("scale", "reciprocal"),
+    ("gamma_sum", "rate"): ("scale|theta|θ", "reciprocal"),
     ("logistic", "scale"): (f"rate|{_LAMBDA}", "reciprocal"),
     ("weibull", "scale"): ("rate", "reciprocal"),
     ("normal_inversion", "sd"): (_VARIANCE, "square"),
@@ -125,3 +125,7 @@ def conversion(name: str, task: str, parameter: str) -> Conversion:
 
 def may_stand_for(count_name: str, parameter: str) -> bool:
     return is_named(count_name, _SHARED_WITH_COUNT.get(parameter, ""))
+
+
+def is_parameter_of_a_law(name: str) -> bool:
+    return name in _BY_PARAMETER or any(is_named(name, each) for each in _BY_PARAMETER.values())

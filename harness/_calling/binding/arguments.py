@@ -184,6 +184,8 @@ class _Matching:
             self.needed = [ours for ours in self.needed if ours not in built_in]
         for theirs, ours in zip(places, list(self.needed), strict=False):
             self._give(theirs, "parameter", ours)
+            if aliases.may_stand_for(theirs.name, ours) and self._has("count"):
+                continue
             self.doubts.append(
                 f"`{theirs.name}` of `{self.definition.name}` was taken for `{ours}` by its "
                 "position. If it means something else, a [bindings] entry can say so."
@@ -237,7 +239,9 @@ def _could_count(p: Parameter) -> bool:
     if p.default is None or p.default in _NO_VALUE or len(p.name) > 1 or p.name in "nN":
         return True
     # M=1.32 and k=2 are constants of the method, and M=1000 is a count.
-    return p.use == "count" or bool(re.fullmatch(r"[\d_]{3,}L?|1e\+?\d+|10 ?\*\* ?\d", p.default))
+    return p.use == "count" or bool(
+        re.fullmatch(r"\d\d?[0_]{2,}L?|1e\+?\d+|10 ?\*\* ?\d", p.default)
+    )
 
 
 def _rank_as_count(p: Parameter) -> tuple[bool, bool]:

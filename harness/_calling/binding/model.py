@@ -15,6 +15,8 @@ Use = Literal["", "count", "rng", "value", "other"]
 Role = Literal["count", "rng", "seed", "uniforms", "parameter", "constant"]
 Conversion = Literal["", "reciprocal", "square"]
 
+ADVICE = "The instructor can settle it by correcting this entry and adding it to the assignment:"
+
 
 class Parameter(Struct, frozen=True):
     name: str
@@ -85,10 +87,7 @@ def ambiguous(reason: str, contract: Contract, **entry: str | Mapping[str, Any])
     """A failure whose message ends with the TOML that settles it."""
     lines = [f"[bindings.{_key(contract.submission or 'ID')}.{_key(contract.task)}]"]
     lines += [f"{key} = {_toml(value)}" for key, value in entry.items() if value]
-    advice = (
-        "The instructor can settle it by correcting this entry and adding it to the assignment:"
-    )
-    return SamplerFailure("ambiguous", f"{reason} {advice}\n\n" + "\n".join(lines))
+    return SamplerFailure("ambiguous", f"{reason} {ADVICE}\n\n" + "\n".join(lines))
 
 
 def _key(name: str) -> str:

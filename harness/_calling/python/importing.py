@@ -133,6 +133,9 @@ class Importer:
         stand_in = stand_in or stand_ins.module_for(name)
         if stand_in is not None:
             return stand_in
+        return self._import_installed(name, fromlist)
+
+    def _import_installed(self, name: str, fromlist: Sequence[str]) -> Any:
         module = sys.modules.get(name)
         load: Callable[[], Any] = partial(builtins.__import__, name, None, None, fromlist)
         if module is not None and all(each in vars(module) for each in fromlist):

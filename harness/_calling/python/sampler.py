@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
@@ -64,10 +64,18 @@ def prepare() -> None:
 
 
 class PythonSampler:
-    def __init__(self, program: Program, contract: Contract, folder: Path) -> None:
+    def __init__(
+        self,
+        program: Program,
+        contract: Contract,
+        folder: Path,
+        *,
+        importer: Callable[[Layout, Mapping[str, ModuleType]], Importer] = Importer,
+    ) -> None:
         """Files are run from memory, so `folder` serves only as the working directory."""
         self._layout = Layout(program)
         self._contract = contract
+        self._new_importer = importer
         self._binding = contract.binding or Binding()
         self._reader = Reader(contract.rejection, contract.flat_pairs)
         self._found: Found | None = None
@@ -127,10 +135,12 @@ class PythonSampler:
         except SamplerFailure:
             raise
         except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) and self._new_importer is not Importer:
+                raise  # outside a worker it is the user's own Ctrl-C
             raise tracebacks.failure(error, self._layout.sources, self._setbacks) from None
 
     def _importer(self) -> Importer:
-        importer = Importer(self._layout, _stand_ins()[1])
+        importer = self._new_importer(self._layout, _stand_ins()[1])
         self._setbacks = importer.setbacks
         return importer
 

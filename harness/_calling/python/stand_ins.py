@@ -13,7 +13,7 @@ import numpy as np
 from harness._calling.python.parsing import BROKEN
 from harness._calling.watching.patches import Patch
 
-_DISPLAY_LIBRARIES = frozenset(
+DISPLAY_LIBRARIES = frozenset(
     {"matplotlib", "mpl_toolkits", "seaborn", "plotly", "bokeh", "altair", "plotnine"}
     | {"IPython", "ipywidgets"}
 )
@@ -82,7 +82,7 @@ def module_for(name: str) -> Any:
         members = {key: value for key, value in members.items() if key not in vars(builtins)}
         members |= {"np": np, "plt": Inert(), "sum": np.sum}
         members["__all__"] = [*members, *Inert.__all__]
-    elif root in _DISPLAY_LIBRARIES:
+    elif root in DISPLAY_LIBRARIES:
         return Inert()
     elif root == "tqdm":
         members = {"tqdm": _Progress, "trange": lambda *args, **kwargs: range(*args)}
