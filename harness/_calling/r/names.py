@@ -118,8 +118,10 @@ def _visit_call(node: Node, names: Names) -> list[Node | str]:
     else:
         names.reads.add((node.callee, True))
     if SHOWS.fullmatch(node.callee) and not any(part.text == "plot" for part in node.parts[1:]):
-        names.shown |= {(part.callee, True) for part in node.walk() if part.callee}
-        return rest[len(node.arguments) :]
+        inside = list(node.walk())
+        if not any(part.kind == "assign" for part in inside):
+            names.shown |= {(part.callee, True) for part in inside if part.callee}
+            return rest[len(node.arguments) :]
     first = node.arguments[0] if node.arguments else node
     if node.callee == "p_load":
         names.libraries |= {part.text for part in node.arguments if part.kind in ("name", "string")}

@@ -95,7 +95,9 @@ def _survey(steps: list[tuple[Outline, Node]]) -> tuple[set[str], dict[str, set[
                 if _returns_function(value):
                     makers.add(name)
                 if "<<-" in (text := parsed.text_of(value)) or "assign" in text:
-                    setters[name] = names_in(value).outer_writes
+                    names = names_in(value)
+                    # One that also reads the global is a generator, and calling it a simulation.
+                    setters[name] = names.outer_writes - {read for read, _ in names.deferred}
     return makers, setters
 
 

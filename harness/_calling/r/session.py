@@ -140,7 +140,7 @@ class Session:
                 for name, statement in sorted(self.needs.reused.items())
             ),
             *(
-                f"A statement that the sampler may need ({Place(statement)}) failed: {error.message}"
+                f"Code that the sampler may need ({Place(statement)}) failed: {error.message}"
                 for statement, error in self.failed.items()
             ),
         )

@@ -112,7 +112,8 @@ def test_forbidden_functions_are_reported_only_when_the_student_uses_them(r_samp
     sampler = r_sampler(
         """
         alias <- qnorm
-        f <- function(n, quantile) sapply(0.5, alias) + base::chol(4) + median(1:3) + cumsum(quantile(0.5))
+        f <- function(n, quantile)
+          sapply(0.5, alias) + base::chol(4) + median(1:3) + cumsum(quantile(0.5))
         """,
         parameters=("quantile",),
         forbid=("stats::qnorm", "chol", "cumsum", "sort", "qexp", "scipy.special.ndtri"),
@@ -126,7 +127,8 @@ def test_draws_of_formulas_are_proposed_and_not_the_students(r_sampler):
     sampler = r_sampler(
         """
         rexp <- function(...) stop("the student's own")
-        f <- function(n, parts, g) c(parts[[1]](size = n), parts[[2]](1, NULL), g(runif(1)), rexp)[1:4]
+        f <- function(n, parts, g)
+          c(parts[[1]](size = n), parts[[2]](1, NULL), g(runif(1)), rexp)[1:4]
         """,
         parameters=("parts", "g"),
     )

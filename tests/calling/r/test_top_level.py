@@ -39,6 +39,7 @@ from tests.calling.r.programs import draw, failure_of, program
         step <- function() state <<- (5 * state) %% 7 # run
         f <- function(n) replicate(n, step()) # run
         other <- replicate(1e9, step())
+        step()
         """,
         """
         make <- function(k) function(n) k * scale # run
@@ -93,7 +94,8 @@ def test_a_messy_script_costs_nothing(r_sampler, tmp_path):
         λ <- 3
         f <- function(n, rate) {
           library(notapackage)
-          x <- rep(rate, n) %>% sum(λ)
+          plot(x <- rep(rate, n) %>% sum(λ))
+          smooth <- density(x); write.csv(x, "C:/Users/student/x.csv")
           bars <- hist(c(1, 2, 2), main = undefined)
           print(ggplot(data, aes(x)) + geom_histogram() + ggplot2::theme_bw())
           plot(density(x)); par(mfrow = c(1, 2)); dev.off()

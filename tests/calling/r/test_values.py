@@ -43,6 +43,8 @@ def test_a_reply_larger_than_one_part_comes_whole(r_sampler):
         "list(1:n, -(1:n))",
         "lapply(1:n, function(i) c(i, -i))",
         "data.frame(radius = 5, x = 1:n, y = -(1:n))",
+        "drop(cbind(u = 0.5, x = 1:n, y = -(1:n)))",
+        "complex(real = 1:n, imaginary = -(1:n))",
         "list(mean = c(0, 0), samples = cbind(1:n, -(1:n)))",
     ],
 )
@@ -68,6 +70,9 @@ def test_flat_pairs_come_back_flat(r_sampler):
         ("function(n) list(accepted = n, rejected = 3 * n, values = rep(0.5, n))", [4, 8]),
         ("function(n) list(x = rep(0.5, n), count = n + 1, total = 4 * n)", [4, 8]),
         ("function(n) list(x = rep(0.5, n), acceptance_rate = 25)", [0.25, 0.25]),
+        ("function(n) replicate(n, c(x = 0.5, tries = 4))", [4, 8]),
+        ("function(n) lapply(1:n, function(i) list(4, 0.5))", [4, 8]),
+        ("function(n) list(draws = rep(0.5, n), proposals = runif(4 * n))", [4, 8]),
         ("function(n) data.frame(draw = rep(0.5, n), tries = 4)", [4, 8]),
         ("function(n) list(sample = rep(0.5, n), mean = 0.5)", [np.nan, np.nan]),
         ("function() c(4, 0.5)", [4, 8]),

@@ -1,7 +1,6 @@
 # Answering a request for draws.
 
 PROBE_SIZE <- 257 # enough uniforms to show whether a function treats each on its own
-MOST_EXTRAS <- 8 # named values that may come with one draw
 
 formula_functions <- list()
 

@@ -28,29 +28,25 @@ choose_effort <- function(parts, kept) {
   NULL
 }
 
-# From a part with one entry for each draw, or for each proposal.
-add_up <- function(x, label, kept) {
-  if (is.logical(x)) {
-    length(x) # a flag for each proposal
-  } else if (is_whole(x)) {
-    sum(x) + if (grepl("reject", label)) kept else 0
-  } else if (NROW(x) == kept && (label == "" || grepl(SHARES, label))) {
-    if (is_whole(round(1 / x, 6))) round(sum(1 / x)) else NaN # one over each draw's tries
-  } else if (grepl("reject", label)) {
-    kept + NROW(x)
-  } else {
-    if (grepl("prop|cand", label)) NROW(x) else NaN
-  }
-}
-
-as_effort <- function(x, label, kept) {
-  if (learned$percent) x <- x / 100
-  if (grepl("reject", label)) {
-    if (grepl(SHARES, label)) 1 - x else kept + x
-  } else if (grepl(AVERAGES, label) && x > 1) {
-    1 / x
-  } else {
-    x
+# How to get proposals, or a rate, from a part like `x`: a function of the part and of `kept`.
+effort_reader <- function(x, label, kept) {
+  is_share <- grepl(SHARES, label) && !grepl(AVERAGES, label)
+  rejects <- grepl("reject", label)
+  # A data frame repeats a total in every row.
+  is_total <- length(x) == 1 || (all(x == x[1]) && (!is_whole(x) || x[1] >= kept))
+  if (is_total && is_share) {
+    whole <- if (grepl("pct|percent", label) || x[1] > LEAST_PERCENT) 100 else 1
+    function(x, kept) if (rejects) 1 - x[1] / whole else x[1] / whole
+  } else if (is_total && grepl(AVERAGES, label) && x[1] > 1) {
+    function(x, kept) 1 / x[1]
+  } else if (is_total) {
+    function(x, kept) x[1] + rejects * kept
+  } else if (is.logical(x) || NROW(x) != kept) { # an entry for each proposal, or for each reject
+    function(x, kept) if (grepl("prop|cand|reject", label) || is.logical(x)) NROW(x) + rejects * kept
+  } else if (is_whole(x)) { # each draw's tries
+    function(x, kept) sum(x) + rejects * kept
+  } else if (is_whole(round(1 / x, 6))) {
+    function(x, kept) round(sum(1 / x))
   }
 }
 
@@ -62,17 +58,9 @@ effort_in <- function(parts, kept, form) {
   if (!identical(labels, learned$effort_labels) || kept > learned$effort_kept) {
     learned$effort_labels <- labels
     learned$effort_kept <- kept
-    learned$effort <- chosen <- choose_effort(parts, kept)
-    # A data frame repeats a total in every row.
-    x <- if (length(chosen)) parts[[chosen]]
-    learned$repeated <- length(x) > 1 && all(x == x[1]) && (!is_whole(x) || x[1] >= kept)
-    is_share <- any(grepl(SHARES, labels[chosen])) && !any(grepl(AVERAGES, labels[chosen]))
-    learned$percent <- is_share && (grepl("pct|percent", labels[chosen]) || x[1] > LEAST_PERCENT)
+    learned$effort_part <- chosen <- choose_effort(parts, kept)
+    learned$read_effort <- if (length(chosen)) effort_reader(parts[[chosen]], labels[chosen], kept)
   }
-  x <- if (length(learned$effort)) parts[[learned$effort]]
-  if (length(x) == 0 || anyNA(x) || !(is.numeric(x) || is.logical(x))) {
-    return(NaN)
-  }
-  label <- labels[learned$effort]
-  if (length(x) == 1 || learned$repeated) as_effort(x[1], label, kept) else add_up(x, label, kept)
+  effort <- if (!is.null(learned$read_effort)) learned$read_effort(parts[[learned$effort_part]], kept)
+  if (is.numeric(effort) && length(effort) == 1) effort else NaN
 }

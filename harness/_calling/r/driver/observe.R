@@ -104,7 +104,7 @@ label_of <- function(call, name) {
   call[[1]] <- as.name(name)
   attributes(call) <- NULL
   label <- deparse(call, width.cutoff = 500, nlines = 1)
-  made_up <- grepl("= [.][a-z]|[[]{2}i", label) # by the driver, or by sapply
+  made_up <- grepl("= [.][a-z]|(X|dots)[[]{2}", label) # by the driver, or by sapply
   if (made_up || nchar(label) > LONGEST_LABEL) paste0(name, "(...)") else label
 }
 

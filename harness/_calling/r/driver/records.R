@@ -3,6 +3,8 @@
 
 DRAWS <- "sampl|draw|variate|^(sim|val|res|out|accepted$|points|pts|data|obs)"
 COORDINATES <- c("^[xyz]$", "^x.?[0-9]$", "^z.?[0-9]$", "^y.?[0-9]$")
+WORKINGS <- "^(u.?[0-9]?|unif.*|comp.*|label.*|group.*|index|latent.*|theta|angle|r|radius)$"
+MOST_EXTRAS <- 8 # values that may come with one draw
 STRUCTURE <- c("dim", "dimnames", "names", "class", "row.names", "levels", "tsp", "na.action")
 
 labels_of <- function(x) if (is.null(names(x))) character(length(x)) else tolower(names(x))
@@ -12,8 +14,9 @@ is_whole <- function(x) is.numeric(x) && isTRUE(all(x == round(x)))
 named_draws <- function(parts, candidates, form) {
   labels <- labels_of(parts)[candidates]
   named <- function(pattern) candidates[grepl(pattern, labels) & !grepl("reject|^n", labels)]
-  for (chosen in lapply(c(DRAWS, "^x$", COORDINATES), named)) {
-    holds_all <- length(chosen) == 1 && length(dim(parts[[chosen]])) == 2
+  rest <- if (any(nzchar(labels))) setdiff(candidates, named(WORKINGS))
+  for (chosen in c(lapply(c(DRAWS, "^x$", COORDINATES), named), list(rest))) {
+    holds_all <- length(chosen) == 1 && length(dim(parts[[chosen]])) > 1
     if (holds_all || length(chosen) == form$columns) return(chosen)
   }
   NULL
@@ -49,16 +52,48 @@ find_draws <- function(parts, size, form) {
   chosen
 }
 
+# Whether each draw comes with more, as from replicate(n, c(x = x, tries = k)), and which way round.
+record_layout <- function(value, form) {
+  with_more <- function(width, named) {
+    width - form$columns == 1 && form$rejection ||
+      named && width > form$columns && width <= form$columns + MOST_EXTRAS
+  }
+  if (is.matrix(value) && max(dim(value)) > form$columns + MOST_EXTRAS) {
+    side <- which.min(dim(value))
+    if (with_more(dim(value)[side], !is.null(dimnames(value)[[side]]))) c("rows", "columns")[side]
+  } else if (is.list(value) && length(value) > form$columns + MOST_EXTRAS) {
+    first <- unlist(value[[1]])
+    if (with_more(length(first), !is.null(names(first)))) "list"
+  }
+}
+
+read_records <- function(value, form) {
+  if (learned$layout == "list" || length(value) == 0) {
+    return(read_singles(value, form))
+  }
+  table <- if (learned$layout == "rows" || !is.matrix(value)) t(value) else value
+  parts <- lapply(seq_len(ncol(table)), function(j) unlist(table[, j], use.names = FALSE))
+  names(parts) <- colnames(table)
+  read_columns(parts, form)
+}
+
 # list(draws, effort) from what one call returned. Give it the largest call first.
 read_result <- function(value, size, form) {
+  is_plainest <- size > learned$size
+  if (is_plainest) {
+    learned$size <- size
+    learned$layout <- record_layout(value, form)
+  }
+  if (!is.null(learned$layout)) {
+    return(read_records(value, form))
+  }
   others <- attributes(value)
   others <- others[!names(others) %in% STRUCTURE]
   if (is.list(value) && length(value) > 1 && !is.matrix(value)) {
     key <- c(length(value), names(value))
-    if (size > learned$size || (!is.null(learned$parts) && !identical(key, learned$key))) {
+    if (is_plainest || (!is.null(learned$parts) && !identical(key, learned$key))) {
       learned$parts <- find_draws(value, size, form)
       learned$key <- key
-      learned$size <- size
     }
     if (!is.null(learned$parts)) {
       others <- c(as.list(value)[-learned$parts], others)

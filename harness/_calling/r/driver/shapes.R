@@ -49,6 +49,7 @@ as_numbers <- function(x, form) {
     if (anyNA(labels)) refuse(x, form)
     return(replace(labels, levels(x) == "TRUE", 1)[x])
   }
+  if (is.complex(x) && form$columns == 2) x <- cbind(Re(c(x)), Im(c(x)))
   if (isS4(x) && length(dim(x)) == 2) x <- as.matrix(x)
   if (!is.numeric(x) && !is.logical(x)) refuse(x, form)
   shape <- dim(x)

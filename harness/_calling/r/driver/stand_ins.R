@@ -4,14 +4,39 @@ stand_ins <- attach(NULL, name = "stand-ins")
 real_file <- file
 real_library <- library
 
-# Its arguments are never evaluated, so what was to be plotted cannot fail either.
-do_nothing <- function(...) invisible()
+# These are often called on the draws, just to look, and fail for n = 1 or in a confined folder.
+ASIDES <- list(
+  stats = c("density", "acf", "t.test", "ks.test", "chisq.test", "shapiro.test", "cor.test"),
+  utils = c("write.csv", "write.table"),
+  base = c("saveRDS", "save", "setwd")
+)
+
+# What was to be plotted is not even worked out, unless it assigns, as in plot(x <- runif(n)).
+do_nothing <- function(...) {
+  given <- substitute(list(...))
+  if ("<-" %in% all.names(given)) {
+    for (i in seq_len(...length())) if ("<-" %in% all.names(given[[i + 1]])) ...elt(i)
+  }
+  invisible()
+}
+
+forgiving <- function(package, name) {
+  force(package)
+  force(name)
+  function(...) {
+    call <- sys.call()
+    call[[1]] <- call("::", as.name(package), as.name(name))
+    caller <- parent.frame()
+    invisible(tryCatch(eval(call, caller), error = function(e) NULL))
+  }
+}
 
 # Scripts read a histogram's breaks and counts, so those are worked out if anyone asks.
 quiet_hist <- function(x, breaks = "Sturges", ..., plot = TRUE) {
   if (!plot) {
     return(graphics::hist(x, breaks, ..., plot = FALSE))
   }
+  if ("<-" %in% all.names(substitute(x))) force(x)
   bars <- new.env()
   lapply(c("breaks", "counts", "density", "mids"), function(part) {
     delayedAssign(part, graphics::hist(x, breaks, plot = FALSE)[[part]], assign.env = bars)
@@ -76,7 +101,9 @@ skip_sourcing <- function(file_names) {
 install_stand_ins <- function() {
   options(warn = -1, keep.parse.data = FALSE, device = function(...) grDevices::pdf(NULL))
   stand_ins$library <- stand_ins$require <- lenient_library
-  stand_ins$setwd <- function(dir) invisible(try(base::setwd(dir), silent = TRUE))
+  for (package in names(ASIDES)) {
+    for (name in ASIDES[[package]]) stand_ins[[name]] <- forgiving(package, name)
+  }
   stand_ins$browser <- do_nothing
   replace_in("utils", "install.packages", do_nothing)
   leave <- function(...) stop("quit() was called before any draws were returned", call. = FALSE)
