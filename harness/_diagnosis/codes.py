@@ -1,4 +1,4 @@
-"""Every diagnosis code, with a short title. Codes are stored in results, so none is ever renamed."""
+"""Every diagnosis code, with a short title. Results store them, so none is ever renamed."""
 
 CODES = {
     "reciprocal_parameter": "A parameter used upside down",
@@ -28,6 +28,7 @@ CODES = {
     "truncated_tail": "A tail cut off",
     "inexact_quantile": "The quantile function slightly off",
     "coarse_values": "Draws rounded, or on a coarse grid",
+    "unfilled_slots": "Slots of the result left unfilled",
     "small_calls_wrong": "Wrong for small n, or at one index",
     "not_graded": "Not graded",
 }

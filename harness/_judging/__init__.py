@@ -1,0 +1,1 @@
+"""Run the battery on a live sampler, and turn what it finds into a result."""

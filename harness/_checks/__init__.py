@@ -1,0 +1,1 @@
+"""Pure functions from draws to evidence, one family a file."""

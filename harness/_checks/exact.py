@@ -1,0 +1,94 @@
+"""Hold an inverse transform against the very uniforms that it used. No sampling noise enters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness._arrays import Array, Floats
+from harness._checks.draws import Draws
+from harness._checks.evidence import Evidence, approximate, skipped
+from harness._targets.grid import Grid
+
+# Fewer draws could be in order by chance, or miss the part of (0, 1) where they are not.
+_FEWEST_DRAWS = 200
+_POINTS = 512
+_EXTREMES = 32
+# A coarser look first spares the sort for samplers that are plainly not monotone.
+_FIRST_LOOK = 64
+
+
+@dataclass(frozen=True)
+class Inversion:
+    """Uniforms, turned so that the draws increase with them, and the draws that they gave."""
+
+    u: Floats
+    x: Floats
+
+
+def inversion(draws: Draws) -> Inversion | None:
+    """Pair draws with uniforms, if each used one and they are monotone in them."""
+    u, x = draws.uniforms, draws.values
+    if u is None or x.ndim != 1 or len(u) != len(x) or len(x) < _FEWEST_DRAWS:
+        return None
+    for size in (_FIRST_LOOK, len(x)):
+        order = np.argsort(u[:size])
+        ordered = x[order].astype(float)
+        # Floating point may put very close draws out of order, by a little.
+        allowance = 8 * float(np.finfo(x.dtype if x.dtype.kind == "f" else float).eps)
+        with np.errstate(invalid="ignore"):
+            steps = np.diff(ordered)
+            wiggle = allowance * np.abs(ordered[1:])
+            rising, falling = not (steps < -wiggle).any(), not (steps > wiggle).any()
+        if not (rising or falling) or np.isnan(ordered).any():
+            return None
+    if rising and falling:
+        return None
+    return Inversion(u[order], ordered) if rising else Inversion(1 - u[order][::-1], ordered[::-1])
+
+
+def errors(pairs: Inversion, grid: Grid) -> tuple[Floats, Floats, Floats]:
+    """At chosen draws: the uniform, the draw, and how far the uniform is from the CDF there."""
+    n, law = len(pairs.x), grid.law
+    changes = np.flatnonzero(pairs.x[1:] != pairs.x[:-1])
+    changes = changes[:: len(changes) // _POINTS + 1]
+    ends = np.arange(_EXTREMES)
+    chosen: Array = np.unique(np.concatenate([ends, n - 1 - ends, changes, changes + 1]))
+    chosen = chosen[np.isfinite(pairs.x[chosen])]
+    u, x = pairs.u[chosen], pairs.x[chosen]
+    wobble = grid.precision.wobble(law, x) + (1e-7 * np.abs(x) if law.atoms is not None else 0)
+    low, high = law.below(x - wobble), law.below(x + wobble)
+    error = np.maximum(np.maximum(low - u, u - high), 0)
+    if law.discrete:
+        # A value too rare to have been seen may be out of order, and move all the rest.
+        seen = np.unique(pairs.x[np.isfinite(pairs.x)])
+        reach = grid.precision.wobble(law, seen)
+        error -= max(1 - (law.below(seen + reach) - law.below(seen - reach)).sum(), 0.0)
+    return u, x, np.nan_to_num(error).clip(0)
+
+
+def tally(draws: Draws, grid: Grid) -> list[tuple[float, float] | None]:
+    pairs = inversion(draws)
+    if pairs is None:
+        return [None]
+    _, x, error = errors(pairs, grid)
+    return [(float(error.max()), float(x[error.argmax()])) if len(x) else None]
+
+
+def judge(batches: list[tuple[float, float] | None], grid: Grid) -> Evidence:
+    found = [batch for batch in batches if batch is not None]
+    if len(found) < len(batches):
+        return skipped("it applies only when each draw is a monotone function of one uniform")
+    error, x = max(found)
+    tolerance = grid.precision.tolerance
+    if error <= tolerance:
+        return approximate(
+            1.0, lambda: f"the CDF at each draw is within {tolerance:g} of its uniform"
+        )
+    # Retested all the same: a larger sample may show that the draws are not monotone after all.
+    return approximate(
+        0.0,
+        lambda: (
+            f"at the draw {x:.6g}, the target's CDF is {error:.2g} away from the uniform that "
+            f"gave it; {tolerance:g} is allowed"
+        ),
+    )

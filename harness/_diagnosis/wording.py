@@ -1,0 +1,77 @@
+"""Say in plain words how draws differ from their target."""
+
+import numpy as np
+
+from harness._checks.battery import WITHIN_PAIRS
+from harness._diagnosis.seen import Seen, enough
+from harness._verdict import Outcome
+
+# A difference is worth leading with when it is plain beyond doubt and large enough to see.
+_PLAIN_ERRORS = 6
+_VISIBLE = 0.02
+
+
+def sentence(seen: Seen, clause: str) -> str:
+    if seen.case.label:
+        return f"With {seen.case.label}, {clause}."
+    return f"{clause[:1].upper() if clause[:1].isascii() else clause[:1]}{clause[1:]}."
+
+
+def of_outcome(seen: Seen, outcome: Outcome) -> str:
+    check, clause = outcome.check, outcome.evidence.describe()
+    names_its_views = not check.view or check.name == WITHIN_PAIRS
+    return sentence(seen, clause if names_its_views else f"{check.view}: {clause}")
+
+
+def of_law(seen: Seen) -> str:
+    """The most telling difference between the draws' law and the target."""
+    if (
+        seen.case.target.columns == 1
+        and enough(seen.values)
+        and (clause := _centre_or_spread(seen))
+    ):
+        return sentence(seen, clause)
+    failures = seen.failures("law") or seen.failures("support", "exact") or seen.failures()
+    # Counts and moments can be checked by hand, and a chi-square cannot.
+    plainest = ("mean recovery", "covariance recovery", "Kolmogorov-Smirnov", "each value", "tails")
+    for name in (*plainest, "gaps and spikes"):
+        for outcome in failures:
+            if outcome.check.name == name:
+                return of_outcome(seen, outcome)
+    return of_outcome(seen, failures[0])
+
+
+def _apart(first: float, second: float) -> tuple[str, str]:
+    digits = next((d for d in range(3, 16) if f"{first:.{d}g}" != f"{second:.{d}g}"), 16)
+    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+
+
+def _centre_or_spread(seen: Seen) -> str:
+    law, cells = seen.case.target.law, seen.cells
+    least = max(_PLAIN_ERRORS / np.sqrt(cells.n), _VISIBLE)
+    if law.finite_moments > 4:
+        masses = np.diff(law.table.cdf)
+        values = law.quantile(law.table.cdf[:-1] + masses / 2)
+        mean = float(masses @ values)
+        sd = float(np.sqrt(masses @ (values - mean) ** 2))
+        mean = 0.0 if abs(mean) < 1e-4 * sd else mean
+        with np.errstate(all="ignore"):
+            own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
+        if abs(own_mean - mean) > least * sd:
+            return "your draws average {}; they should average {}".format(*_apart(own_mean, mean))
+        if abs(own_sd - sd) > 2 * least * sd:
+            return "your draws have standard deviation {}; it should be {}".format(
+                *_apart(own_sd, sd)
+            )
+        return ""
+    quartiles = np.array([0.25, 0.5, 0.75])
+    own, due = cells.quantile(quartiles), law.quantile(quartiles).round(12)
+    due[np.abs(due) < 1e-4 * law.scale] = 0
+    if abs(own[1] - due[1]) > 2 * least * law.scale:
+        return "your draws have median {}; it should be {}".format(*_apart(own[1], due[1]))
+    if np.abs(own - due).max() > 3 * least * law.scale:
+        return (
+            f"the middle half of your draws runs from {own[0]:.3g} to {own[2]:.3g}; it should run "
+            f"from {due[0]:.3g} to {due[2]:.3g}"
+        )
+    return ""

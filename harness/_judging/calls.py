@@ -1,0 +1,291 @@
+"""Call a sampler for one case: fresh seeds, and sizes that suit its speed. Slow is not wrong."""
+
+import copy
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from harness._arrays import Array
+from harness._checks import small_calls
+from harness._checks.draws import Draws
+from harness._diagnosis.seen import Case
+from harness._judging.plan import Plan, derived_seed
+from harness._sampling import Reply, Request, Sampler, SamplerFailure
+
+# Odd, and unlike any dimension, so that d × n can be told from n × d.
+_PILOT_SIZES = (31, 257)
+# A loop may take quadratic time, as with np.append, so it is asked for less at once.
+_LOOP_CALL_SIZE = 6_250
+_FEWEST_CALLS = 4
+_FEWEST_DRAWS = 64
+_NUMBERS_A_CALL = 4_000_000  # random numbers, which the sampler may hold all at once
+_VALUES_A_BATCH = 4_000_000  # columns and views included
+_MOST_SCRIPT_RUNS = 400
+# A shorter timing may be all noise, and noise must not decide how many draws are made.
+_RELIABLE_SECONDS = 0.3
+# Of the time that is left, one retest may take this share: up to three more may follow.
+_RETEST_SHARE = 0.2
+
+
+@dataclass
+class Session:
+    """One sampler's time, and what its calls have shown about its method."""
+
+    sampler: Sampler
+    plan: Plan
+    own_size: bool = False
+    spent: float = 0.0
+    library: dict[str, tuple[str, Request]] = field(default_factory=dict)
+    forbidden: set[str] = field(default_factory=set)
+    seeded: str = ""
+    hidden_reached: bool = False
+    output: str = ""
+    last_call: str = ""  # in words, for when it fails
+
+    def seconds_left(self) -> float:
+        return min(self.sampler.seconds_left(), self.plan.seconds - self.spent)
+
+    def enter(self, case: Case) -> None:
+        """What is printed once a hidden case has been passed in may give it away."""
+        if case.hidden and not self.hidden_reached:
+            self.output += self.sampler.take_output()
+            self.hidden_reached = True
+
+    def draw(self, request: Request) -> tuple[Reply, float]:
+        started = time.monotonic()
+        try:
+            reply = self.sampler.draw(request)
+        finally:
+            took = time.monotonic() - started
+            self.spent += took
+        for kind, call in (reply.library or {}).items():
+            self.library.setdefault(kind, (call, request))
+        self.forbidden.update(reply.forbidden)
+        self.seeded = self.seeded or reply.seeded
+        return reply, took
+
+
+@dataclass
+class _Pace:
+    units: int
+    seconds: float
+
+    def cost(self, units: int) -> float:
+        return self.seconds / self.units * units
+
+
+class Caller:
+    def __init__(self, session: Session, case: Case, index: int, cases: int) -> None:
+        self.session, self.plan, self.case = session, session.plan, case
+        self._index: object = index
+        self._allowance = min(self.plan.seconds, 1e9) / max(4 * cases, 6)
+        self._steps = self.plan.steps / cases
+        self._record = False
+        self.size = self.plan.draws
+        self.call_size = self.plan.call_size
+        self.flat = False  # pairs come back as one vector
+        self.pair_up: Callable[[Array], Array] | None = None
+        self.largest = Draws.of(np.empty(0))
+        self.first_small: Draws | None = None
+
+    def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
+        self.session.enter(self.case)
+        seed = derived_seed(self.plan.seed, self._index, *purpose)
+        arguments = dict(self.case.parameters)
+        if self.plan.own_generator:
+            # Odd and below 2**31 - 1, which suits every congruential generator.
+            arguments["seed"] = seed % (2**30 - 1) * 2 + 1
+        given = "" if self.plan.own_generator else self.case.label
+        asked = " or ".join(f"{size:,}" for size in sorted(set(sizes)))
+        called = ", ".join(filter(None, ["" if self.session.own_size else f"n = {asked}", given]))
+        self.session.last_call = f"It was called with {called}." if called else ""
+        return self.session.draw(
+            Request(
+                arguments=arguments,
+                sizes=sizes,
+                seed=seed,
+                columns=self.case.target.columns,
+                record_uniforms=self._record and purpose[0] == "large",
+                ignore_seeds=self.plan.ignore_seeds,
+            )
+        )
+
+    def pilot(self) -> Reply:
+        """Learn the sampler's form and speed. Returns the reply to two like calls."""
+        few, more = _PILOT_SIZES
+        twice, took = self.ask(("pilot", 0), (few, few))
+        self.flat = self.plan.flat_pairs and twice.values.ndim == 1
+        self._small_pace = _Pace(1, took * len(small_calls.SIZES) / 2)
+        if self.session.own_size:
+            self.call_size = max(int(twice.counts.max()), 1)
+            self._pace = _Pace(2 * self.call_size, took)
+            self.size = min(self.size, _MOST_SCRIPT_RUNS * self.call_size)
+            reply, steps_a_draw = twice, twice.steps / (2 * self.call_size)
+        else:
+            reply, steps_a_draw, self._pace = twice, twice.steps / (2 * few), _Pace(2 * few, took)
+            if self._pace.cost(more) < self._allowance or took < _RELIABLE_SECONDS:
+                reply, took = self.ask(("pilot", 1), (more,))
+                self._pace = _Pace(more, took)
+                steps_a_draw = (reply.steps - twice.steps / 2) / (more - few)
+        rows, numbers = max(len(reply.values), 1), int(reply.consumed.sum())
+        self._record = reply.values.ndim == 1 and numbers == rows and not reply.library
+        if self.flat and twice.counts[0] < 2 * few:
+            self.size *= 2
+        self._plan_sizes(steps_a_draw, numbers / rows)
+        return twice
+
+    def reading(
+        self, case: Case, pair_up: Callable[[Array], Array], index: tuple[int, int]
+    ) -> "Caller":
+        """The same sampler, on seeds of its own, with its flat values paired up in one way."""
+        other = copy.copy(self)
+        other.case, other.pair_up, other._index = case, pair_up, index
+        return other
+
+    def _plan_sizes(self, steps_a_draw: float, numbers_a_draw: float) -> None:
+        while self.size * steps_a_draw > self._steps and self.size > 16 * _FEWEST_DRAWS:
+            self.size //= 2
+        if not self.session.own_size:
+            if steps_a_draw > 0.5:
+                self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
+            # A batch sampler's pilot is mostly surplus, so the cut goes only so far.
+            if self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
+                self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
+        self.size = self._affordable(
+            self.size, _FEWEST_DRAWS, self._pace, self._allowance, self._sizes_for
+        )
+        if not self.session.own_size:
+            self.call_size = max(min(self.call_size, -(-self.size // _FEWEST_CALLS)), 2)
+
+    def _sizes_for(self, draws: int) -> tuple[int, ...]:
+        calls = -(-draws // self.call_size)
+        return (-(-draws // calls),) * calls
+
+    def _affordable(
+        self,
+        wanted: int,
+        fewest: int,
+        pace: _Pace,
+        allowance: float,
+        sizes_for: Callable[[int], tuple[int, ...]],
+    ) -> int:
+        """Halve `wanted` until it fits, but only on the word of a long and warm timing."""
+        warm = False
+        while pace.cost(wanted) > allowance and (pace.seconds < _RELIABLE_SECONDS or not warm):
+            if pace.seconds < _RELIABLE_SECONDS:
+                if pace.units * 4 > wanted:
+                    break
+                pace.units *= 4
+            elif pace.seconds > allowance:
+                break
+            try:
+                pace.seconds, warm = (
+                    self.ask(("timing", pace.units), sizes_for(pace.units))[1],
+                    True,
+                )
+            except SamplerFailure as failure:
+                self._shrink_or_raise(failure, max(sizes_for(pace.units)))
+        while pace.cost(wanted) > allowance and wanted >= 2 * fewest:
+            wanted //= 2
+        return wanted
+
+    def _shrink_or_raise(self, failure: SamplerFailure, size: int) -> None:
+        if failure.kind != "memory" or size <= _PILOT_SIZES[1] or self.session.own_size:
+            raise failure
+        self.call_size = max(size // 4, _PILOT_SIZES[1])
+
+    def _retest_units(self, wanted: int, fewest: int, pace: _Pace) -> int:
+        allowance = self.session.seconds_left() * _RETEST_SHARE
+        while pace.cost(wanted) > allowance and wanted >= 2 * fewest:
+            wanted //= 2
+        return wanted if pace.cost(wanted) <= 2 * allowance else 0
+
+    def large(self, stage: int, growth: int) -> Iterator[Draws]:
+        wanted = self.size
+        if stage:
+            wanted = self._retest_units(self.size * growth, _FEWEST_DRAWS, self._pace)
+        allowance = self.session.seconds_left() * _RETEST_SHARE if stage else self._allowance
+        target = self.case.target
+        rows_a_batch = _VALUES_A_BATCH // (target.columns + 3 * len(target.views))
+        pending: list[tuple[Reply, int]] = []
+        done, seconds, request = 0, 0.0, 0
+        # The plan may have been too hopeful. What has been drawn by then has to do.
+        while done < wanted and seconds < 2 * allowance:
+            # Streams from two seeds of one recurrence may overlap, so it gets one call a stage.
+            size = wanted if self.plan.own_generator else min(self.call_size, rows_a_batch)
+            size = size if self.session.own_size else min(size, wanted - done)
+            try:
+                reply, took = self.ask(("large", stage, request := request + 1), (size,))
+            except SamplerFailure as failure:
+                self._shrink_or_raise(failure, size)
+                wanted = self.call_size if self.plan.own_generator else wanted
+                continue
+            pending.append((reply, size))
+            done, seconds = done + size, seconds + took
+            if self.plan.progress:
+                self.plan.progress(size)
+            if sum(size for _, size in pending) >= rows_a_batch:
+                yield self._batch(pending, stage, request)
+                pending = []
+        if done:
+            self._pace = _Pace(done, seconds)
+        if pending:
+            yield self._batch(pending, stage, request)
+
+    def _batch(self, pending: list[tuple[Reply, int]], stage: int, request: int) -> Draws:
+        draws = _joined([reply for reply, _ in pending], [size for _, size in pending])
+        if self.pair_up:
+            calls = [
+                self.pair_up(call) for call in np.split(draws.values, draws.counts.cumsum()[:-1])
+            ]
+            draws.values, draws.counts = np.concatenate(calls), np.array([*map(len, calls)])
+        if self.plan.trusted:
+            seed = derived_seed(self.plan.seed, "trusted", stage, request)
+            draws.trusted = Draws.of(self.plan.trusted(len(draws.values), seed))
+        if len(draws.values) > len(self.largest.values) or self.largest.asked is None:
+            self.largest = draws
+        return draws
+
+    def repeated(self, sizes: tuple[int, ...], rounds: int) -> Callable[[int, int], list[Draws]]:
+        """A source of many small calls: `sizes`, over and over."""
+        pace = _Pace(self._small_pace.units, self._small_pace.seconds)
+        planned = self._affordable(
+            rounds, 1, pace, self._allowance / 3, lambda units: sizes * units
+        )
+
+        def draw(stage: int, growth: int) -> list[Draws]:
+            units = self._retest_units(planned * growth, 1, pace) if stage else planned
+            if not units:
+                return []
+            reply, pace.seconds = self.ask(("small", sizes, stage), sizes * units)
+            pace.units = units
+            draws = _joined([reply], list(sizes * units))
+            self.first_small = self.first_small or draws
+            return [draws]
+
+        return draw
+
+
+def _joined(replies: list[Reply], asked: list[int]) -> Draws:
+    def join(name: str) -> Array:
+        parts = [getattr(reply, name) for reply in replies]
+        if name == "values" and len({part.shape[1:] for part in parts if len(part)}) > 1:
+            raise SamplerFailure("shape", "Some calls return a flat vector, and others columns.")
+        parts = [part for part in parts if len(part)] or parts[:1]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    counts = join("counts")
+    recorded = all(reply.uniforms is not None and not reply.library for reply in replies)
+    return Draws(
+        values=join("values"),
+        counts=counts,
+        returned=counts,
+        asked=np.array(asked),
+        extras=join("extras"),
+        consumed=join("consumed"),
+        proposed=join("proposed"),
+        uniforms=join("uniforms") if recorded else None,
+    )

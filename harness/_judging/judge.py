@@ -1,0 +1,79 @@
+"""Judge one function of one submission against one task."""
+
+from harness._judging.calls import Session
+from harness._judging.cases import cases_of
+from harness._judging.plan import Plan
+from harness._judging.result import result_of
+from harness._judging.trial import examine
+from harness._results import CheckResult, Diagnosis, TaskResult, Verdict
+from harness._sampling import FailureKind, Found, Sampler, SamplerFailure
+from harness._targets.grid import Precision
+from harness._tasks.model import TaskSpec
+
+# The budget is split as if there were this many tasks at least, so that a task's verdict does not
+# depend on which others were set.
+_TASKS_BUDGETED = 64
+# A few seconds of a Python or R loop, for each 100,000 draws that the task asks for.
+_STEPS_A_DRAW = 15
+_VERDICTS: dict[FailureKind, Verdict] = {
+    "missing": "missing",
+    "stub": "missing",
+    "timeout": "timeout",
+    "shape": "fail",
+}
+
+
+def judge_task(
+    task: TaskSpec,
+    sampler: Sampler,
+    *,
+    seed: int,
+    false_fail_rate: float = 1e-6,
+    tasks: int = 1,
+    with_plots: bool = True,
+) -> TaskResult:
+    """The result, without its marks. A sampler's failure to run is a result too."""
+    plan = Plan(
+        seed=seed,
+        draws=task.draws,
+        budget=false_fail_rate / max(tasks, _TASKS_BUDGETED),
+        precision=Precision(tolerance=task.tolerance, collision=max(task.tolerance, 2.0**-23)),
+        seconds=sampler.seconds_left(),
+        steps=_STEPS_A_DRAW * task.draws,
+        fair=frozenset(task.fair),
+        flat_pairs=task.flat_pairs,
+        own_generator=task.own_generator,
+        n_counts_proposals=task.n_counts_proposals,
+    )
+    session, found = Session(sampler, plan), Found(called_as="")
+    try:
+        found = sampler.start()
+        session.own_size = found.own_size
+        result = result_of(task.name, examine(session, cases_of(task)), plan, with_plots)
+    except SamplerFailure as failure:
+        result = failure_to_run(task.name, failure, session)
+    result.called_as, result.code = found.called_as, found.code
+    result.output = session.output if session.hidden_reached else sampler.take_output()
+    result.attention += found.attention
+    if result.verdict != "pass":
+        result.attention += found.doubts
+    return result
+
+
+def failure_to_run(name: str, failure: SamplerFailure, session: Session) -> TaskResult:
+    result = TaskResult(task=name, verdict=_VERDICTS.get(failure.kind, "error"))
+    if failure.kind in ("ambiguous", "unavailable"):
+        result.score = None
+        result.diagnosis = [Diagnosis("not_graded", failure.message)]
+        result.attention = [failure.message]
+        return result
+    result.summary = " ".join(filter(None, [failure.message, session.last_call]))
+    result.traceback = failure.traceback
+    if session.hidden_reached:
+        # A message or a traceback may show the values that were passed in.
+        result.for_instructor = f"{result.summary}\n{result.traceback}".strip()
+        result.summary = "The visible cases ran, but it stopped once hidden cases were tried."
+        result.traceback = ""
+    if failure.kind == "shape":
+        result.checks = [CheckResult("count and shape", "fail", detail=result.summary)]
+    return result

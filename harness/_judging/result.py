@@ -1,0 +1,142 @@
+"""Turn findings into the result that users see. Nothing in it but `for_instructor` shows a hidden
+case."""
+
+import math
+from dataclasses import replace
+
+from harness._diagnosis import wording
+from harness._diagnosis.diagnose import MOST_DIAGNOSES, Account, diagnose, failing
+from harness._diagnosis.seen import Seen
+from harness._judging import method
+from harness._judging.plan import Plan
+from harness._judging.plots import plots_of
+from harness._judging.trial import Findings
+from harness._results import CheckResult, TaskResult
+from harness._verdict import Outcome, resolution
+
+# The chance of missing an error as large as a pass says that it rules out.
+MISS = 1e-6
+_WORST_FIRST = {"fail": 0, "pass": 1, "skip": 2}
+_HIDDEN_CASE = "a hidden case"
+
+
+def result_of(name: str, findings: Findings, plan: Plan, with_plots: bool = True) -> TaskResult:
+    cases = findings.cases
+    result = TaskResult(
+        task=name,
+        verdict="fail" if findings.failed else "pass",
+        checks=_rows(findings, plan),
+        draws=sum(_draws(seen) for seen in cases),
+        attention=list(findings.attention),
+    )
+    worst = failing(cases, "law", "support", "exact") or failing(cases) or cases[0]
+    worst = next((seen for seen in cases if seen.failures()), worst) if worst.case.hidden else worst
+    if with_plots and not worst.case.hidden:
+        result.plots = plots_of(worst)
+    if not findings.failed:
+        result.summary = _ruled_out(findings, plan)
+        return result
+    account = Account()
+    for breach in findings.breaches:
+        account.name(breach.code, breach.message)
+    diagnose(cases, account, alternatives=findings.flat)
+    result.diagnosis, result.slip = account.diagnoses[:MOST_DIAGNOSES], account.slip
+    result.summary = _what_failed(worst, result, account)
+    if hidden := [seen for seen in cases if seen.case.hidden and seen.failures()]:
+        shown = replace(hidden[0], case=replace(hidden[0].case, hidden=False))
+        result.for_instructor = f"In a hidden case: {_facts(shown)}"
+    return result
+
+
+def _draws(seen: Seen) -> int:
+    return max((outcome.draws for outcome in seen.outcomes), default=0)
+
+
+def _rows(findings: Findings, plan: Plan) -> list[CheckResult]:
+    """One row a name, from the case and view in which it came out worst."""
+
+    def badness(pair: tuple[Seen, Outcome]) -> tuple[int, bool, float]:
+        seen, outcome = pair
+        return _WORST_FIRST[outcome.status or "pass"], seen.case.hidden, outcome.evidence.p or 0.0
+
+    by_name: dict[str, list[tuple[Seen, Outcome]]] = {}
+    for seen in findings.cases:
+        for outcome in seen.outcomes:
+            by_name.setdefault(outcome.check.name, []).append((seen, outcome))
+    rows = [_row(*min(pairs, key=badness)) for pairs in by_name.values()]
+    names = (
+        [method.SEED_DECIDES if plan.own_generator else method.FRESH_DRAWS] if findings.live else []
+    )
+    for name in names + ([method.METHOD] if plan.fair is not None else []):
+        breached = [breach.message for breach in findings.breaches if breach.check == name]
+        rows.append(CheckResult(name, "fail" if breached else "pass", detail=" ".join(breached)))
+    return rows
+
+
+def _row(seen: Seen, outcome: Outcome) -> CheckResult:
+    check, evidence, status = outcome.check, outcome.evidence, outcome.status or "pass"
+    if seen.case.hidden:
+        return CheckResult(check.name, status, where=_HIDDEN_CASE)
+    statistical = evidence.p is not None and check.kind not in ("count", "support", "exact")
+    return CheckResult(
+        check.name,
+        status,
+        float(f"{evidence.p:.3g}") if statistical else None,
+        ", ".join(filter(None, [seen.case.label, check.view])),
+        evidence.describe(),
+        outcome.draws,
+        outcome.stages,
+    )
+
+
+def _facts(seen: Seen) -> str:
+    if seen.failures("law"):
+        return wording.of_law(seen)
+    return wording.of_outcome(seen, seen.failures()[0])
+
+
+def _what_failed(worst: Seen, result: TaskResult, account: Account) -> str:
+    failed = [row.name for row in result.checks if row.status == "fail"]
+    listed = ", ".join(failed[:4]) + (f" and {len(failed) - 4} more" if len(failed) > 4 else "")
+    summary = f"Failed: {listed}."
+    if worst.case.hidden and worst.failures():
+        return f"The visible cases pass, but a hidden one does not. {summary}"
+    if worst.failures() and (account.unexplained or not account.diagnoses):
+        return f"{_facts(worst)} No usual mistake gives exactly this law. {summary}"
+    return summary
+
+
+def first_stage_draws(seen: Seen) -> int:
+    """The draws on which the whole battery was run."""
+    return min((one.draws for one in seen.outcomes if one.check.kind == "law"), default=0)
+
+
+def detectable_error(findings: Findings, plan: Plan) -> float:
+    draws = min(first_stage_draws(seen) for seen in findings.cases)
+    if not draws:
+        return 1.0
+    sampling = resolution(draws, findings.budget, findings.resolution_checks, MISS)
+    # Two samples each bring their own noise. The rest is the width of a cell, and the slack.
+    cells = min(view.law.table.cells for seen in findings.cases for view in seen.case.target.views)
+    return min(sampling * (2.1 if plan.trusted else 1) + 2 / cells + plan.precision.tolerance, 1.0)
+
+
+def _ruled_out(findings: Findings, plan: Plan) -> str:
+    error = detectable_error(findings, plan)
+    draws = min(first_stage_draws(seen) for seen in findings.cases)
+    count = len(findings.cases)
+    extent = f"{draws:,} draws" + (f" or more in each of {count} cases" if count > 1 else "")
+    if error >= 1:
+        return f"No fault shows in {extent}, which is too few to rule any out."
+    unit = 10 ** (math.floor(math.log10(error)) - 1)
+    of = "the CDF" if findings.cases[0].case.target.columns == 1 else "the CDF of a coordinate"
+    text = (
+        f"No fault shows in {extent}. Any error in {of} above {math.ceil(error / unit) * unit:.2g} "
+        "would have been caught, but for a chance of one in a million."
+    )
+    exact = [one for seen in findings.cases for one in seen.outcomes if one.check.kind == "exact"]
+    if exact and all(outcome.status == "pass" for outcome in exact):
+        text += (
+            f" The draws checked invert their own uniforms to within {plan.precision.tolerance:g}."
+        )
+    return text

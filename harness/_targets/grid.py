@@ -1,0 +1,127 @@
+"""The cells in which draws are counted, with an allowance for what rounding can do."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from harness._arrays import Array, Floats
+from harness._targets.law import Law
+
+# An edge that rounding could move by more mass than this says nothing, and is dropped.
+_MOST_AMBIGUITY = 1e-3
+# A few arithmetic steps leave a right draw this many floats from its exact value.
+_ULPS = 4
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How exact the draws are required, and able, to be."""
+
+    tolerance: float = 1e-6  # the distance allowed between their CDF and the target's
+    collision: float = 2.0**-23  # the chance allowed that two draws of a density are equal
+    dtype: str = "float64"
+    decimals: int | None = None  # for draws read from text
+    digits: int | None = None
+
+    @property
+    def rounded(self) -> bool:
+        return self.decimals is not None or self.digits is not None
+
+    def step(self, x: Array) -> Floats:
+        """The gap between the numbers that the text could show, near x."""
+        step = np.full(np.shape(x), 0.0 if self.decimals is None else 10.0**-self.decimals)
+        if self.digits is not None:
+            decade = np.floor(np.log10(np.maximum(np.abs(x), 1e-290)))
+            step = np.maximum(step, 10.0 ** (decade + 1 - self.digits))
+        return step
+
+    def wobble(self, law: Law, x: Array) -> Floats:
+        """How far floating point may move a right draw of `law`, near x."""
+        kind = np.finfo(self.dtype)
+        size = np.abs(x).astype(float) + min(law.scale, 1.0)
+        return _ULPS * float(kind.eps) * size + float(kind.tiny) + law.blur
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cell j is (edges[j - 1], edges[j]]; the first and last cells are unbounded."""
+
+    law: Law
+    precision: Precision
+    edges: Floats
+    cdf: Floats
+    slack: Floats  # at each edge, how far a right sampler's CDF may be from `cdf`
+
+    @cached_property
+    def masses(self) -> Floats:
+        return np.diff(self.cdf, prepend=0.0, append=1.0)
+
+    def nearest(self, shares: Array) -> Array:
+        """The edges whose CDF is nearest to each share, leaving out those with no mass beyond."""
+        inner = np.flatnonzero((self.cdf > 0) & (self.cdf < 1))
+        if not len(inner):
+            return inner
+        midway = (self.cdf[inner[:-1]] + self.cdf[inner[1:]]) / 2
+        return np.unique(inner[np.searchsorted(midway, shares)])
+
+    def span(self, first: int, last: int) -> str:
+        """Word the run of cells from `first` to `last`."""
+        low = self.edges[first - 1] if first > 0 else -np.inf
+        high = self.edges[last] if last < len(self.edges) else np.inf
+        if self.law.discrete:
+            atoms = self.law.atoms
+            if atoms is None:
+                low, high = np.floor(low) + 1, np.floor(high)
+            elif len(inside := atoms[(atoms > low) & (atoms <= high)]):
+                low, high = inside[0], inside[-1]
+            if low == high:
+                return f"equal to {low:.15g}"
+            return f"from {low:.15g} to {high:.15g}".replace("from -inf to", "up to").replace(
+                "to inf", "up"
+            )
+        if np.isinf(low) or np.isinf(high):
+            return f"below {high:.4g}" if np.isinf(low) else f"above {low:.4g}"
+        digits = next((d for d in range(3, 17) if f"{low:.{d}g}" != f"{high:.{d}g}"), 16) + 1
+        return f"between {low:.{digits}g} and {high:.{digits}g}"
+
+
+@lru_cache(maxsize=256)
+def grid_for(law: Law, precision: Precision) -> Grid:
+    table = law.table
+    edges, cdf = table.edges, table.cdf
+    if precision.rounded and not law.discrete:
+        # Rounding never carries a draw across a point halfway between two printed values.
+        step = precision.step(edges)
+        with np.errstate(over="ignore"):
+            edges = np.unique((np.floor(edges / step) + 0.5) * step)
+        edges = edges[np.isfinite(edges)]
+        cdf = np.maximum.accumulate(law.below(edges).clip(0, 1))
+    wobble = precision.wobble(law, edges)
+    ambiguity = _mass_between(law, edges - wobble, edges + wobble)
+    ambiguity[np.abs(edges) > float(np.finfo(precision.dtype).max) / 8] = 1.0
+    keep = ambiguity <= _MOST_AMBIGUITY + precision.tolerance
+    return Grid(law, precision, edges[keep], cdf[keep], ambiguity[keep] + precision.tolerance)
+
+
+def _mass_between(law: Law, low: Floats, high: Floats) -> Floats:
+    if law.discrete and np.all(high - low < 0.5) and law.atoms is None:
+        return np.zeros(len(low))
+    if law.atoms is not None:
+        return law.below(high) - law.below(low)
+    table = law.table
+    with np.errstate(all="ignore"):
+        mass = np.interp(high, table.edges, table.cdf) - np.interp(low, table.edges, table.cdf)
+    return np.nan_to_num(mass, nan=1.0, posinf=1.0, neginf=1.0)
+
+
+@lru_cache(maxsize=2048)
+def pooled_edges(grid: Grid, least: float) -> Array:
+    """The edges that are left when neighbouring cells are pooled to a mass of `least` or more."""
+    following = np.searchsorted(grid.cdf, grid.cdf + least).tolist()
+    end = int(np.searchsorted(grid.cdf, 1 - least, side="right"))
+    chosen, at = [], int(np.searchsorted(grid.cdf, least))
+    while at < end:
+        chosen.append(at)
+        at = following[at]
+    return np.array(chosen, dtype=np.intp)
