@@ -51,8 +51,9 @@ def find_answer(scripts: Scripts, contract: Contract) -> Answer:
 
 
 def as_variable(name: str, file: SourceFile, contract: Contract) -> Answer:
-    """The name asked for is a variable. Its parameters are known only if someone named it."""
-    if contract.binding and contract.binding.function:
+    """The name asked for is a variable, which will do if it was named and takes no values."""
+    binding = contract.binding or Binding()
+    if binding.function and set(contract.parameters) <= set(binding.parameters or ()):
         return Answer(name, file)
     reason = f"`{name}` is a variable, not a function, so the values it was made with are unknown."
     parameters = dict.fromkeys(contract.parameters, 1.0)

@@ -20,7 +20,7 @@ from harness._calling.r.session import Session, as_source, generator_state
 from harness._results import Code
 from harness._sampling import Contract, Found, Program, Reply, Request, SamplerFailure
 
-# Below this many draws in all, compiling a loop takes longer than it saves.
+# Until this many draws and steps have been made, compiling a loop takes longer than it saves.
 _WORTH_COMPILING = 5000
 
 
@@ -34,6 +34,7 @@ class RSampler:
         self._answer: Answer | None = None
         self._plan: Plan | None = None  # None for a variable
         self._session: Session | None = None
+        self._work = 0
 
     def start(self) -> Found:
         if find_rscript() is None:
@@ -65,6 +66,7 @@ class RSampler:
             started = time.perf_counter()
             reply = session.process.ask("draw", **self._order(request, session))
             if not (failure := reply.get("failure")):
+                self._work += sum(request.sizes) + int(reply["steps"][0])
                 return self._reply(reply, request, time.perf_counter() - started)
             error = read_error(failure, self._scripts.statements)
             if not (error.unknown and (more := session.overlooked(error.unknown))):
@@ -129,7 +131,7 @@ class RSampler:
         loops = any(each.loops for each in session.statements)
         if plan:
             loops |= not plan.having("count")
-            loops &= sum(request.sizes) >= _WORTH_COMPILING
+            loops &= self._work + sum(request.sizes) >= _WORTH_COMPILING
         return {
             "target": call_of(plan, request) if plan else script,
             "sizes": np.array(request.sizes, float),

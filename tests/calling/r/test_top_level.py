@@ -177,7 +177,7 @@ SCRIPT = """
 
 @pytest.mark.parametrize("binding", [Binding(variable="x"), Binding(function="x")])
 def test_a_variable_comes_from_a_fresh_run_each_time(r_sampler, binding):
-    sampler = r_sampler(SCRIPT, binding=binding)
+    sampler = r_sampler(SCRIPT, binding=binding, parameters=())
     assert sampler.start().own_size
     reply = draw(sampler, 1, 500)
     assert reply.counts.tolist() == reply.consumed.tolist() == [40, 40]
