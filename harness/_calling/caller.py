@@ -33,7 +33,13 @@ class Supply:
 
 class Caller:
     def __init__(
-        self, function: Callable[..., Any], plan: Plan, reader: Reader, *, by_position: int
+        self,
+        function: Callable[..., Any],
+        plan: Plan,
+        reader: Reader,
+        *,
+        by_position: int,
+        wants_lists: bool = False,
     ) -> None:
         """The first `by_position` slots of the plan are passed by position, the rest by name."""
         self._function = function
@@ -41,7 +47,7 @@ class Caller:
         self._reader = reader
         self._by_position = by_position
         self._has_returned = False
-        self._wants_lists = False
+        self._wants_lists = wants_lists
         self._wants_scalars = False
         self._endless = False
 
@@ -56,7 +62,7 @@ class Caller:
             result = self._dispatch(n, supply)
         except (AttributeError, TypeError, ValueError) as error:
             has_arrays = any(isinstance(each, np.ndarray) for each in supply.arguments.values())
-            if self._has_returned or not has_arrays:
+            if self._has_returned or self._wants_lists or not has_arrays:
                 raise
             self._wants_lists = True  # as for probs.index(p) or `if not probs`
             try:

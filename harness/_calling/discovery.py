@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness._calling.binding import Definition, is_attempted
+from harness._calling.binding import Definition, attempted_tasks
 from harness._calling.binding.functions import best_fit
 from harness._calling.python.definitions import entries
 from harness._calling.python.layout import Layout, outline_of
@@ -12,12 +12,7 @@ from harness._sampling import Contract, Language, Program
 
 def attempted(program: Program, contracts: Sequence[Contract]) -> set[str]:
     """The tasks for which there is plainly an answer. A stub is none."""
-    defined = [_definitions(program, "python"), _definitions(program, "r")]
-    return {
-        contract.task
-        for contract in contracts
-        if any(is_attempted(definitions, contract) for definitions in defined)
-    }
+    return attempted_tasks(_definitions(program, "python") + _definitions(program, "r"), contracts)
 
 
 def language_of(program: Program, contract: Contract) -> Language:

@@ -66,6 +66,7 @@ def entry_in(failure, submission="some_id"):
         ("beta_ratio", "m, n, size", "m=a, n=b, size=n"),
         ("student_t", "nu, iter", "nu=df, iter=n"),
         ("box_muller", "u1, u2", "u1=u, u2=u"),
+        ("box_muller", "mu, sigma, N", "mu=0.0, sigma=1.0, N=n"),
         ("disk_polar", "u, v", "u=u, v=u"),
         ("gamma_rejection", "n, M=1.257, max_iter=1000", "n=n"),
         ("gamma_rejection", "M", "M=n"),

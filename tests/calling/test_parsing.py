@@ -87,7 +87,8 @@ def test_stubs_and_helpers_are_not_attempts(tmp_path):
         def lcg(n, seed): return seed % 7
         def _bernoulli(n, p): return uniform(size=n) < p
         def exp(x): return np.e ** x
-        def rgeom(n, p): return uniform(size=n)
+        def invert(q, n): return q(uniform(size=n))
+        def rgeom(n, p): return invert(np.ceil, n)
         def cauchy(n, loc, scale):
             return (1 +
         poisson = np.random.poisson(3, 100)

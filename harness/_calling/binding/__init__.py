@@ -7,7 +7,7 @@ would forgive swapped parameters.
 from collections.abc import Sequence
 
 from harness._calling.binding.arguments import plan_call
-from harness._calling.binding.functions import choose, is_attempted
+from harness._calling.binding.functions import attempted_tasks, choose
 from harness._calling.binding.model import Definition, Parameter, Plan, Slot
 from harness._sampling import Contract
 
@@ -18,7 +18,7 @@ __all__ = [
     "Slot",
     "bind",
     "choose",
-    "is_attempted",
+    "attempted_tasks",
     "plan_call",
 ]
 

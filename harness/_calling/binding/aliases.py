@@ -95,6 +95,19 @@ _OTHER_FORMS: dict[tuple[str, str], tuple[str, Conversion]] = {
     ("student_t_scaled", "scale"): (_VARIANCE, "square"),
 }
 
+# A task's fixed values, for a function that is more general than it need be.
+_STANDARD = {_MU: 0.0, f"{_SIGMA}|scale|{_VARIANCE}": 1.0}
+_UNIT = {"r|radius": 1.0}
+_FIXED_VALUES = {
+    "box_muller": _STANDARD,
+    "normal_rejection": _STANDARD,
+    "half_normal_rejection": _STANDARD,
+    "cauchy_ratio": _STANDARD,
+    "disk_polar": _UNIT,
+    "disk_rejection": _UNIT,
+    "ball_rejection": _UNIT,
+}
+
 # Names of counts that are also the usual letters for a parameter, as in Binomial(n, p).
 _SHARED_WITH_COUNT = {
     "trials": "n|m|k|size",
@@ -121,6 +134,11 @@ def is_alias(name: str, task: str, parameter: str) -> bool:
 def conversion(name: str, task: str, parameter: str) -> Conversion:
     pattern, how = _OTHER_FORMS.get((task, parameter), ("", ""))
     return how if is_named(name, pattern) else ""
+
+
+def fixed_value(name: str, task: str) -> float | None:
+    values = _FIXED_VALUES.get(task, {})
+    return next((value for pattern, value in values.items() if is_named(name, pattern)), None)
 
 
 def may_stand_for(count_name: str, parameter: str) -> bool:

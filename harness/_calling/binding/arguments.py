@@ -44,6 +44,7 @@ class _Matching:
         self._match_names(lambda name, ours: squash(name) == squash(ours) and len(ours) > 1)
         self._match_randomness()
         self._match_aliases()
+        self._match_fixed_values()
         self._match_uniforms()
         self._match_count()
         self._match_positions()
@@ -83,8 +84,17 @@ class _Matching:
         for name, value in (self.binding.parameters or {}).items():
             theirs = next((p for p in self.free if p.name == name), None)
             if theirs and name not in self.contract.parameters:
-                self.slots[name] = Slot(name, "constant", name, constant=value)
-                self.free.remove(theirs)
+                self._fix(theirs, value)
+
+    def _fix(self, theirs: Parameter, value: object) -> None:
+        self.slots[theirs.name] = Slot(theirs.name, "constant", theirs.name, constant=value)
+        self.free.remove(theirs)
+
+    def _match_fixed_values(self) -> None:
+        for p in self._required():
+            value = aliases.fixed_value(p.name, self.contract.task)
+            if value is not None and p.use != "count":
+                self._fix(p, value)
 
     def _match_names(self, agree: Callable[[str, str], bool]) -> None:
         for ours in list(self.needed):

@@ -30,16 +30,21 @@ def choose(definitions: Sequence[Definition], contract: Contract) -> Definition:
     raise ambiguous(reason, contract, function=first.name, file=first.file * several_files)
 
 
-def is_attempted(definitions: Sequence[Definition], contract: Contract) -> bool:
-    """Whether there is plainly an answer: a helper must not add a task for the whole class."""
-    if contract.binding and contract.binding.variable:
-        return True
-    fit, candidates = _candidates(definitions, contract)
-    if not candidates or candidates[0].stub:
-        return False
-    if fit == Match.AFFIXED:
-        return any(_plan(each, contract) for each in candidates)
-    return fit < Match.AFFIXED
+def attempted_tasks(definitions: Sequence[Definition], contracts: Sequence[Contract]) -> set[str]:
+    """The tasks that plainly have an answer: a helper must not add one for the whole class."""
+    named = {each.task for each in contracts if each.binding and each.binding.variable}
+    likely: dict[str, set[str]] = {}
+    helpers: set[str] = set()
+    for contract in contracts:
+        fit, candidates = _candidates(definitions, contract)
+        if not candidates or candidates[0].stub or fit > Match.AFFIXED:
+            continue
+        helpers.update(*(each.calls - {each.name} for each in candidates))
+        if fit < Match.AFFIXED:
+            named.add(contract.task)
+        else:
+            likely[contract.task] = {each.name for each in candidates if _plan(each, contract)}
+    return named | {task for task, names in likely.items() if names - helpers}
 
 
 def best_fit(definitions: Sequence[Definition], contract: Contract) -> tuple[bool, Match]:

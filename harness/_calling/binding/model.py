@@ -42,7 +42,7 @@ class Slot(Struct, frozen=True):
     role: Role
     ours: str  # "n", "rng", "seed", "u" or the task's parameter
     conversion: Conversion = ""
-    constant: Any = None  # from the instructor's binding
+    constant: Any = None  # from the instructor's binding, or a value that the task fixes
 
     def value(self, arguments: Mapping[str, Any]) -> Any:
         """The value for a slot whose role is "parameter" or "constant"."""

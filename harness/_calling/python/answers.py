@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from harness._calling.binding.aliases import SEED, is_named
 from harness._calling.python.definitions import Entry
 from harness._calling.python.facts import facts_of
 from harness._calling.python.layout import Layout, outline_of
@@ -45,7 +46,8 @@ def _method_of(cls: type, name: str) -> Callable[..., Any]:
         nonlocal instance, made_with
         arguments = {key: value for key, value in given.items() if key in for_set_up}
         # One instance serves while it can, since it may hold a generator's state.
-        if instance is None or any(made_with[key] is not arguments[key] for key in arguments):
+        renews = (is_named(key, SEED) or made_with[key] is not arguments[key] for key in arguments)
+        if instance is None or any(renews):
             instance, made_with = cls(**arguments), arguments
         return getattr(instance, name)(**{k: v for k, v in given.items() if k in for_call})
 

@@ -3,12 +3,13 @@
 import ast
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from harness._calling.binding import Definition, Parameter
+from harness._calling.binding.aliases import UNIFORMS, is_named
 from harness._calling.binding.model import Use
 from harness._calling.python.facts import Function, last_name
 from harness._calling.python.layout import Layout, outline_of
@@ -92,7 +93,11 @@ def _file_entries(outline: Outline) -> dict[str, Entry]:
 
     for leaf in outline.leaves:
         node = leaf.node
-        if isinstance(node, ast.FunctionDef):
+        if leaf.in_main and any(n in found and not found[n].leaf.in_main for n in leaf.facts.binds):
+            continue
+        if isinstance(node, ast.ImportFrom):
+            nodes |= dict.fromkeys(leaf.facts.binds, _ANY_ARGUMENTS)
+        elif isinstance(node, ast.FunctionDef):
             add(node.name, node, _parameters(node))
         elif isinstance(node, ast.ClassDef):
             methods = {each.name: each for each in node.body if isinstance(each, ast.FunctionDef)}
@@ -181,9 +186,22 @@ def _uses(function: Function) -> dict[str, Use]:
             seen["count"] += [each.value for each in node.keywords if each.arg == "size"]
             seen["count"] += node.args[2:3] if name == "uniform" else []
             seen["count"] += node.args[:1] if name in _TAKES_A_SIZE else []
+            if isinstance(node.func, ast.Name) and is_named(name, UNIFORMS):
+                seen["rng"].append(node.func)
             if isinstance(node.func, ast.Attribute) and _DRAW.fullmatch(name) and name != "rvs":
                 seen["rng"].append(node.func.value)
     return {node.id: use for use in seen for node in seen[use] if isinstance(node, ast.Name)}
+
+
+def joins_lists(node: ast.AST, names: Collection[str]) -> bool:
+    """As in `[0] + probs`, which an array would turn into a sum without a word."""
+    for each in ast.walk(node):
+        match each:
+            case ast.BinOp(ast.List([_]), ast.Add(), ast.Name(name)) if name in names:
+                return True
+            case ast.BinOp(ast.Name(name), ast.Add(), ast.List([_])) if name in names:
+                return True
+    return False
 
 
 def _drawing_names(outline: Outline) -> set[str]:

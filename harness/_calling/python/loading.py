@@ -8,15 +8,14 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
 from types import CodeType, ModuleType
 from typing import Any
 
-from harness._calling.python.facts import Import, bound_by, facts_of
 from harness._calling.python.outline import Leaf, Outline, pruned
 from harness._calling.python.slicing import Part, Slicer
+from harness._calling.python.tidying import without_display, without_missing
 
 # CPU time for a top-level call that may set something up, or may only be a long simulation.
 _SPECULATIVE_SECONDS = 3.0
@@ -82,17 +81,10 @@ class Module:
         return any(self.outline.binders[name][0].step < leaf.step for name in leaf.facts.binds)
 
     def _run(self, part: Part) -> bool:
-        path, namespace = self.outline.source.path, vars(self.module)
+        path = self.outline.source.path
         try:
             with _cpu_limit() if part.speculative else nullcontext():
-                try:
-                    exec(_compiled(part, path), namespace)
-                except (NameError, AttributeError):
-                    if not isinstance(part.statement, ast.FunctionDef):
-                        raise
-                    exec(
-                        _compile(_without_bad_defaults(part.statement, namespace), path), namespace
-                    )
+                self._execute(part, path)
         except (Exception, SystemExit, _TakingTooLong) as error:
             if isinstance(error, MemoryError) and not part.speculative:
                 raise
@@ -102,44 +94,30 @@ class Module:
             return False
         return True
 
+    def _execute(self, part: Part, path: str) -> None:
+        namespace = vars(self.module)
+        own = {}
+        if "*" in part.leaves[0].facts.binds:  # it must not replace the file's own functions
+            own = {k: v for k, v in namespace.items() if getattr(v, "__globals__", 0) is namespace}
+        try:
+            exec(_compiled(part, path), namespace)
+        except (Exception, SystemExit):
+            simpler = without_missing(part.statement, namespace)
+            if simpler is None:
+                raise
+            exec(_compile(without_display(simpler, part.leaves[0].facts), path), namespace)
+        namespace.update(own)
+
 
 @lru_cache(maxsize=1024)  # a script is run again for each call
 def _compiled(part: Part, path: str) -> CodeType:
     statement = pruned(part.statement, {leaf.node for leaf in part.leaves})
-    if isinstance(statement, ast.FunctionDef) and part.leaves[0].facts.imports:
-        statement = _without_unused_imports(statement)
-    return _compile(statement, path)
+    return _compile(without_display(statement, part.leaves[0].facts), path)
 
 
 def _compile(statement: Any, path: str) -> CodeType:
     flags = __future__.annotations.compiler_flag  # so that what annotations name is not needed
     return compile(ast.Module([statement], []), path, "exec", flags, dont_inherit=True)
-
-
-def _without_unused_imports(function: ast.FunctionDef) -> ast.FunctionDef:
-    used = facts_of(function.body).mentions | {"*"}
-    function = copy(function)
-    function.body = [
-        ast.copy_location(ast.Pass(), each)
-        if isinstance(each, Import) and used.isdisjoint(bound_by(each))
-        else each
-        for each in function.body
-    ]
-    return function
-
-
-def _without_bad_defaults(function: ast.FunctionDef, namespace: dict[str, Any]) -> ast.FunctionDef:
-    """In `def f(rate, n=N)`, N may have come from input(); the call gives n anyway."""
-
-    def checked(default: ast.expr) -> ast.expr:
-        known = facts_of([default]).reads <= namespace.keys() | namespace["__builtins__"].keys()
-        return default if known else ast.copy_location(ast.Constant(None), default)
-
-    function = copy(function)
-    function.args = copy(function.args)
-    function.args.defaults = [checked(each) for each in function.args.defaults]
-    function.args.kw_defaults = [each and checked(each) for each in function.args.kw_defaults]
-    return function
 
 
 @contextmanager

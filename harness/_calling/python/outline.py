@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeGuard
 
 from harness._calling.python.facts import Facts, Import, facts_of
 from harness._calling.python.parsing import is_broken, lines_of, parse
@@ -122,6 +123,9 @@ def _flattened(
         if isinstance(statement, ast.If) and _is_main_guard(statement.test):
             yield from _flattened(statement.body, True)
             yield from _flattened(statement.orelse, in_main)
+        elif _is_whole_script(statement):
+            yield statement, in_main
+            yield from _flattened(statement.body, True)
         elif isinstance(statement, Import):
             # One name each, so that an absent one takes no other with it.
             for alias in statement.names:
@@ -130,6 +134,13 @@ def _flattened(
                 yield single, in_main
         else:
             yield statement, in_main
+
+
+def _is_whole_script(statement: ast.stmt) -> TypeGuard[ast.FunctionDef]:
+    """A `main` with the script's functions inside it."""
+    is_main = isinstance(statement, ast.FunctionDef) and statement.name == "main"
+    inner = (each for each in ast.iter_child_nodes(statement) if isinstance(each, ast.FunctionDef))
+    return is_main and any(inner)
 
 
 def _is_main_guard(test: ast.expr) -> bool:

@@ -141,9 +141,19 @@ def _salvage(lines: list[str], offset: int, error: SyntaxError, depth: int) -> l
         return []
     if defined[1] and isinstance(empty := _parse_text(f"{text}\n pass", offset), list):
         return empty  # a def with nothing but comments under it
-    if not defined[1] and isinstance(alone := _parse_text(lines[0], offset), list):
-        return alone  # the fault is a stray indented line below it
+    sound = lines[: (error.lineno or 1) - 1]
+    whole = not defined[1] or (sound and _ends_a_function(sound, lines[len(sound) :]))
+    if isinstance(error, IndentationError) and whole:
+        # The fault is a stray indent on a line that follows it.
+        alone = _parse_text("\n".join(sound), offset)
+        if isinstance(alone, list) and alone:
+            return alone
     return _placeholder(defined, offset, len(lines), error)
+
+
+def _ends_a_function(sound: list[str], rest: list[str]) -> bool:
+    last = next((line.split() for line in reversed(sound) if line.strip()), [""])
+    return last[0] == "return" and not any("return" in line for line in rest)
 
 
 def _placeholder(

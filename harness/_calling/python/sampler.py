@@ -15,7 +15,7 @@ from harness._calling.binding import Plan, choose
 from harness._calling.binding.model import ambiguous
 from harness._calling.caller import Caller, Supply
 from harness._calling.python import answers, stand_ins, tracebacks
-from harness._calling.python.definitions import Entry, entries
+from harness._calling.python.definitions import Entry, entries, joins_lists
 from harness._calling.python.formulas import to_python
 from harness._calling.python.importing import Importer
 from harness._calling.python.layout import Layout, outline_of
@@ -168,11 +168,9 @@ class PythonSampler:
         module = self._importer().main(outline_of(self._entry.source), self._entry.leaf)
         function = answers.function_of(self._entry, module)
         plan, by_position = plan_for(function, self._entry.definition, self._contract)
-        return (
-            plan,
-            Caller(function, plan, self._reader, by_position=by_position),
-            module.slicer.notes,
-        )
+        lists = joins_lists(self._entry.leaf.node, [slot.theirs for slot in plan.slots])
+        caller = Caller(function, plan, self._reader, by_position=by_position, wants_lists=lists)
+        return plan, caller, module.slicer.notes
 
     def _begin(self, request: Request, *, ignore_seeds: bool) -> None:
         WATCH.begin(

@@ -40,13 +40,18 @@ class Inert:
 
     __call__ = __getitem__ = __enter__ = __add__ = __radd__ = __sub__ = __rsub__ = _same
     __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _same
+    __neg__ = __pow__ = __lt__ = __gt__ = __le__ = __ge__ = _same
     __setitem__ = __setattr__ = __exit__ = _nothing
+    __array_ufunc__ = __array_function__ = _same
+
+    def __len__(self) -> int:
+        return 1
 
     def __iter__(self) -> Iterator["Inert"]:
         """As many as are being unpacked: two from plt.subplots(), and three from plt.hist()."""
         frame = sys._getframe(1)
         operation, count = frame.f_code.co_code[frame.f_lasti : frame.f_lasti + 2]
-        return iter([self] * (count if dis.opname[operation] == "UNPACK_SEQUENCE" else 0))
+        return iter([self] * (count if dis.opname[operation] == "UNPACK_SEQUENCE" else 1))
 
 
 class _Progress(Inert):
