@@ -18,6 +18,8 @@ lint: .venv/installed-dev
 # `make bench GRADING=--quick` grades small classes and leaves nbgrader out.
 bench: .venv/installed
 	$(BIN)/python benchmarks/grading.py $(GRADING)
+	$(BIN)/python benchmarks/confinement.py
+	$(BIN)/python benchmarks/reference_samplers.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=/path/to/python3.11")'

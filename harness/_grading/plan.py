@@ -21,7 +21,9 @@ from harness._intake.submission import Submission
 class Plan:
     tasks: list[str]
     own: list[str]  # which tasks are the instructor's own
-    sharing: int  # how many tasks share the false-fail rate
+    # How many tasks share the false-fail rate: all that could be set, so that a result depends
+    # neither on --tasks nor on what other students attempted.
+    sharing: int
     discovered: bool
     notes: list[str]
 
@@ -41,14 +43,12 @@ def make_plan(options: Options, inputs: Inputs, dispatcher: Dispatcher) -> Plan:
     for name in set(options.tasks or ()) - set(survey.known):
         raise HarnessError(unknown("task", name, survey.known))
     tasks = list(dict.fromkeys(options.tasks or listed))
-    # Never the number that this class attempted, or one student's mark could turn on another's.
-    sharing = len({*listed, *tasks}) if listed else len(survey.known)
     notes: list[str] = []
     if discovered := not tasks:
         tasks, notes = _attempted(inputs, survey.known, dispatcher)
     if listed:
         notes += _unused(inputs, survey.own, {*listed, *tasks})
-    return Plan(tasks, survey.own, sharing, discovered, survey.doubts + notes)
+    return Plan(tasks, survey.own, len(survey.known), discovered, survey.doubts + notes)
 
 
 def choose_students(only: Collection[str] | None, everyone: list[Submission]) -> list[Submission]:

@@ -23,6 +23,9 @@ _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from harness._grading.serve imp
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# By default glibc hands each freed array back to the kernel, and a third of the judging then goes
+# on faulting the same pages in again.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 _TRIES = 2  # a process that died may have been killed from outside, with the job not to blame
 _EXIT_SECONDS = 3  # to stop its workers and remove their scratch folders, before it is killed
 _WAKE_SECONDS = 0.5  # on Windows, Ctrl-C does not interrupt a wait
@@ -45,7 +48,7 @@ class GradingProcess:
             [sys.executable, "-P", "-c", _BOOT, *path, str(Path(harness.__file__).parents[1])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | _ONE_THREAD | _KEEP_PAGES,
             # Ctrl-C is for the grader, which then stops this process in good order.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
