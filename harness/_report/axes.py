@@ -7,6 +7,7 @@ from dataclasses import dataclass
 LARGEST = 1e300  # values are clipped to this, so that no span overflows
 NARROWEST = 1e-13  # a span under this share of its values is lost in rounding
 LONGEST_LABEL = 6  # characters; longer ones would collide
+FEWEST_STEPS = 3  # along an axis; with fewer, it could have only two ticks
 HEAVY_TAILS = 25  # a range of this many interquartile ranges hides the middle on a linear axis
 
 
@@ -52,6 +53,8 @@ class Axis:
         if self.knee:
             return self._powers_of_ten(most), ""
         step = round_step((self.high - self.low) / most)
+        if self.high - self.low < FEWEST_STEPS * step:
+            step = round_step(step / 3)
         step = max(step, 1.0) if whole else step
         steps = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
         values = [k * step for k in steps]

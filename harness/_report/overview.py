@@ -6,7 +6,7 @@ import pandas as pd
 
 from harness._report import words
 from harness._report.tables import gradebook, task_names
-from harness._results import RunResult, SubmissionResult, TaskResult
+from harness._results import Covariance, Histogram, RunResult, SubmissionResult, TaskResult
 
 Remark = tuple[SubmissionResult, str, str]  # whose, about which task if any, and the text
 
@@ -31,6 +31,16 @@ class TaskOverview:
     @property
     def pass_rate(self) -> float:
         return self.states["pass"] / self.graded if self.graded else 0.0
+
+    @property
+    def illustrated(self) -> Mistake | None:
+        """The most common mistake whose plot shows something wrong, or else any with a plot."""
+
+        def looks_right(mistake: Mistake) -> bool:
+            plot = mistake.example.plots[0]
+            return isinstance(plot, Histogram | Covariance) and not plot.misfit
+
+        return min((m for m in self.mistakes if m.example.plots), key=looks_right, default=None)
 
 
 @dataclass

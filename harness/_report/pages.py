@@ -2,15 +2,18 @@
 
 import base64
 import hashlib
+import re
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from harness._report import plots, words
 from harness._results import RunResult, SubmissionResult, TaskResult
+
+_BACKTICKED = re.compile(r"`([^`\n]+)`")
 
 
 def student_page(run: RunResult, submission: SubmissionResult) -> str:
@@ -75,6 +78,11 @@ def _printable(value: Any) -> Any:
     return words.printable(value) if type(value) is str else value
 
 
+def _prose(text: str) -> Markup:
+    """A message, with what it puts in `backticks` set as code."""
+    return Markup(_BACKTICKED.sub(r"<code>\1</code>", str(escape(words.printable(text)))))
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -87,4 +95,5 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.globals.update(words=words, plots=plots)
+    environment.filters["prose"] = _prose
     return environment

@@ -20,6 +20,7 @@ TICKS = 6
 HEADROOM = 1.14  # above the tallest bar, for the row of marks that point at misfits
 LARGEST_MATRIX = 5  # a larger covariance does not fit a phone as a table
 SIMILAR_SPANS = 4  # within this ratio both axes get one scale, so that a circle looks round
+NEGLIGIBLE_SHARE = 0.01  # of draws off a histogram: not worth a note, if about as expected
 LONGEST_CATEGORY = 10  # characters
 
 
@@ -115,7 +116,8 @@ def _histogram(plot: Histogram) -> Figure:
 
 
 def _outside(plot: Histogram) -> str:
-    if not plot.outside and not plot.outside_expected:
+    fewer, more = sorted([plot.outside, plot.outside_expected])
+    if more < NEGLIGIBLE_SHARE and more <= 2 * fewer:
         return ""
     seen, due = words.percent(plot.outside), words.percent(plot.outside_expected)
     return f"Off the plot: {seen} of the draws ({due} expected)."

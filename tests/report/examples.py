@@ -17,7 +17,7 @@ from harness._results import (
 )
 
 HOSTILE = (
-    "\"'></pre></title><script>window.hacked=1</script><img src=x onerror=hacked=1>[bold]{{7*7}}"
+    "\"'></pre></title><script>window.hacked=1</script><img src=x onerror=hacked=1>`<img>`{{7*7}}"
 )
 SOURCE = "def exponential(n, rate, rng):\n    u = rng.random(n)\n\n    return -rate * np.log(u)\n"
 

@@ -50,6 +50,11 @@ def test_an_override_of_what_was_not_graded_shows_too():
     assert "Changed from not graded to 7." in pages.class_page(run)
 
 
+def test_backticks_in_a_message_become_code():
+    page = pages.check_page("", failed(summary="Is `a < b` true?"))
+    assert "Is <code>a &lt; b</code> true?" in page
+
+
 def test_not_graded_is_not_shown_as_zero():
     run = small_class()
     page = pages.student_page(run, run.submissions[3])

@@ -40,7 +40,7 @@ def test_ticks_are_round_and_short(low, high, labels, note):
 def test_any_range_has_distinct_ticks_on_the_axis(a, b):
     ticks, _ = Axis.over([a, b], 0, 600).ticks(6)
     positions, labels = zip(*ticks, strict=True)
-    assert 2 <= len(set(labels)) == len(set(positions)) == len(ticks) <= 7
+    assert 3 <= len(set(labels)) == len(set(positions)) == len(ticks) <= 8
     assert 0 <= min(positions) <= max(positions) <= 600
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from harness._report import overview, tables
 from tests.report.examples import (
+    failed,
     hostile_class,
     large_class,
     passed,
@@ -77,6 +78,13 @@ def test_marks_and_pass_rates_leave_out_the_ungraded():
 def test_a_mistakes_example_is_one_that_kept_its_plot():
     [mistake] = overview.tasks(small_class())[0].mistakes
     assert (mistake.count, mistake.by.id) == (2, "late #2")
+
+
+def test_the_typical_plot_is_one_that_shows_a_fault():
+    right_law = failed(code="library_sampler", plots=passed().plots)
+    run = run_of(submission("a", right_law), submission("b", right_law), submission("c", failed()))
+    [task] = overview.tasks(run)
+    assert ([m.count for m in task.mistakes], task.illustrated.by.id) == ([2, 1], "c")
 
 
 def test_concerns_are_grouped_by_reason():
