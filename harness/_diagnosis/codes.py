@@ -30,5 +30,6 @@ CODES = {
     "coarse_values": "Draws rounded, or on a coarse grid",
     "unfilled_slots": "Slots of the result left unfilled",
     "small_calls_wrong": "Wrong for small n, or at one index",
+    "too_few_draws": "Too few draws to say anything",
     "not_graded": "Not graded",
 }

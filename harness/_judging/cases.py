@@ -54,10 +54,10 @@ def _case(
     hidden: bool,
 ) -> Case:
     def remake(**parameters: Any) -> Target:
-        return as_target(make(**parameters))
+        return as_target(make(**parameters), tabulate=False)
 
     values = given.values
-    target = remake(**values)
+    target = as_target(make(**values))
     rate = None if acceptance is None else float(acceptance(**values))
     if rate is not None and not 0 < rate <= 1 + 1e-9:
         raise ValueError(f"the acceptance rate must be above 0 and at most 1, not {rate:g}")

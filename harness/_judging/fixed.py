@@ -35,7 +35,7 @@ def judge_draws(values: Array, case: Case, checks: Sequence[Check], plan: Plan) 
     outcomes: list[Outcome] = judge_fixed(checks, map(batches, range(blocks)), plan.budget)
     if any(outcome.status == "fail" for outcome in outcomes):
         # Every part of the draws should have a say in the diagnosis.
-        kept = [Draws.of(np.asarray(values[:: -(-len(values) // (2 * rows_a_batch))]))]
+        kept = [Draws.of(_widened(values[:: -(-len(values) // (2 * rows_a_batch))]))]
     return Seen(case, plan.precision, kept[0], outcomes)
 
 
@@ -45,4 +45,9 @@ def _piece(values: Array, piece: int, pieces: int) -> Array:
     start, stop = half * piece // pieces, half * (piece + 1) // pieces
     odd_one = values[half : len(values) - half if piece == pieces - 1 else half]
     second = values[len(values) - half :]
-    return np.concatenate([values[start:stop], odd_one, second[start:stop]])
+    return _widened(np.concatenate([values[start:stop], odd_one, second[start:stop]]))
+
+
+def _widened(values: Array) -> Array:
+    narrow = values.dtype.kind in "biu" and values.dtype.itemsize < 8
+    return values.astype(np.int64) if narrow else np.asarray(values)

@@ -17,7 +17,7 @@ from harness._judging.fixed import judge_draws
 from harness._judging.plan import Plan
 from harness._sampling import SamplerFailure
 from harness._targets import closed_forms
-from harness._targets.grid import Precision, grid_for
+from harness._targets.grid import Precision, grid_for, precision_of
 from harness._targets.target import Target, univariate
 from harness._verdict import Experiment, Outcome
 
@@ -147,9 +147,7 @@ class _Trial:
         readings = len(_PAIRINGS) if self.plan.flat_pairs else 1
         caller = Caller(self.session, case, index, len(self.cases) * readings)
         twice = caller.pilot()
-        precision = self.plan.precision
-        if twice.values.dtype == np.float32:
-            precision = in_single_precision(precision)
+        precision = precision_of(twice.values, case.target.law, self.plan.precision)
         replayed = not self.plan.own_generator and method.replays(caller, twice, self.budget)
         self.replayed |= replayed and not self.session.own_size
         if self.replayed and self.session.seeded and not self.plan.ignore_seeds:
@@ -230,10 +228,6 @@ class _Trial:
             observed = partial(acceptance.observed, rate=rate)
             check = Check(RATE, "acceptance", acceptance.tally, observed)
             run.look(Experiment([check], caller.repeated((1,), calls), self.budget))
-
-
-def in_single_precision(precision: Precision) -> Precision:
-    return replace(precision, dtype="float32", collision=max(precision.collision, 2.0**-21))
 
 
 def of_target(

@@ -1,6 +1,6 @@
 """The cells in which draws are counted, with an allowance for what rounding can do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,6 +12,8 @@ from harness._targets.law import Law
 _MOST_AMBIGUITY = 1e-3
 # A few arithmetic steps leave a right draw this many floats from its exact value.
 _ULPS = 4
+# A float32 generator has 23 or 24 bits, and folding or rounding may cost two more.
+_SINGLE_COLLISION = 2.0**-21
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,17 @@ class Precision:
         kind = np.finfo(self.dtype)
         size = np.abs(x).astype(float) + min(law.scale, 1.0)
         return _ULPS * float(kind.eps) * size + float(kind.tiny) + law.blur
+
+
+def precision_of(values: Array, law: Law, precision: Precision) -> Precision:
+    """Allow for draws of low precision, even if they have since been widened to float64."""
+    dtype, some = values.dtype.name, values[:1000]
+    if dtype == "float64" and not law.discrete and len(np.unique(some)) > some.size / 2:
+        with np.errstate(over="ignore"):
+            dtype = "float32" if (some.astype(np.float32) == some).all() else dtype
+    if dtype not in ("float32", "float16"):
+        return precision
+    return replace(precision, dtype=dtype, collision=max(precision.collision, _SINGLE_COLLISION))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,154 @@
+"""Targets from scipy.stats, in its classic and its newer classes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from harness._arrays import Array, Floats
+from harness._errors import HarnessError
+from harness._targets import compositions, deadline
+from harness._targets.functions import counted_from, from_table, with_table
+from harness._targets.gaussian import multivariate_normal
+from harness._targets.integration import integrated
+from harness._targets.law import Law
+from harness._targets.target import Target, univariate
+
+Family = tuple[Callable[..., Target], dict[str, Any]]
+
+# Past this size of parameter, some of scipy's CDFs loop for hours in compiled code.
+_RISKY = 1e6
+_MOST_SUMMED = 1 << 22
+# Its CDF keeps rising past one turn, so draws are wrapped around its centre.
+_CIRCULAR = "vonmises"
+_VECTOR_SHAPED = ("poisson_binom",)
+_MULTIVARIATE: dict[str, tuple[Callable[..., Target], tuple[str, ...]]] = {
+    "multivariate_normal_frozen": (multivariate_normal, ("mean", "cov")),
+    "dirichlet_frozen": (compositions.dirichlet, ("alpha",)),
+    "multinomial_frozen": (compositions.multinomial, ("n", "p")),
+    "multivariate_hypergeom_frozen": (compositions.multivariate_hypergeom, ("m", "n")),
+}
+MULTIVARIATE_NAMES = tuple(name.removesuffix("_frozen") for name in _MULTIVARIATE)
+
+
+def is_classic(given: Any) -> bool:
+    return isinstance(given, stats.rv_continuous | stats.rv_discrete)
+
+
+def is_newer(kind: type) -> bool:
+    return any(base.__name__ == "_ProbabilityDistribution" for base in kind.__mro__)
+
+
+def family_of(given: Any) -> Family | None:
+    """A maker of targets, and the parameters that give this one. None if it is not scipy's."""
+    if type(given).__name__ in _MULTIVARIATE:
+        make, names = _MULTIVARIATE[type(given).__name__]
+        return make, {name: getattr(given, name) for name in names}
+    if is_classic(given):
+        return _classic_family(given, (), {})
+    if is_classic(getattr(given, "dist", None)):
+        return _classic_family(given.dist, given.args, given.kwds)
+    if is_newer(type(given)):
+        return partial(_newer, given), {}
+    if type(given).__module__.startswith("scipy.stats._multivariate"):
+        raise HarnessError(
+            f"{type(given).__name__.removesuffix('_frozen')} is not a target that can be used; "
+            f"the multivariate ones are {', '.join(MULTIVARIATE_NAMES)}, with their parameters"
+        )
+    return None
+
+
+def _classic_family(dist: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Family:
+    shapes = [name.strip() for name in (dist.shapes or "").split(",") if name]
+    parameters = dict(zip([*shapes, "loc", "scale"], args, strict=False)) | keywords
+    if missing := [name for name in shapes if name not in parameters]:
+        raise HarnessError(f"{dist.name} needs a value for {' and '.join(missing)}")
+    if dist.name not in _VECTOR_SHAPED and any(map(np.ndim, parameters.values())):
+        raise HarnessError(f"each parameter of {dist.name} must be one number, not an array")
+    return partial(_classic, dist), parameters
+
+
+def _classic(dist: Any, **parameters: Any) -> Target:
+    given = {
+        name: float(value) if isinstance(value, int) and abs(value) >= 2**63 else value
+        for name, value in parameters.items()
+    }
+    loc = parameters.get("loc", 0)
+    if hasattr(dist, "xk"):
+        return from_table((dist.xk + loc).tolist(), dist.pk)
+    if np.isnan(np.asarray(dist.support(**given), dtype=float)).any():
+        listed = ", ".join(f"{name}={value}" for name, value in parameters.items())
+        raise HarnessError(f"{dist.name}({listed}) is not a law: a parameter is out of its range")
+    if isinstance(dist, stats.rv_discrete):
+        return _discrete(dist, parameters)
+    scale = float(given.get("scale", 1))
+    low, high = map(float, dist.support(**given))
+    if dist.name == _CIRCULAR:
+        low, high = loc - np.pi * scale, loc + np.pi * scale
+        law = Law(partial(dist.cdf, **given), low, high, centre=loc, spread=scale)
+        return univariate(law, partial(_wrapped, low=low, high=high))
+    if type(dist)._cdf is stats.rv_continuous._cdf:
+        return univariate(integrated(partial(dist.pdf, **given), low, high, loc))
+    return univariate(Law(partial(dist.cdf, **given), low, high, centre=loc, spread=scale))
+
+
+def _wrapped(values: Array, low: float, high: float) -> Array:
+    return np.where((values < low) | (values > high), (values - low) % (high - low) + low, values)
+
+
+def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
+    given = dict(parameters)
+    origin = given.pop("loc", 0)
+    if dist.name == "randint":
+        # scipy's own arithmetic would overflow, or lose the low bits.
+        first, count = int(given["low"]) + origin, int(given["high"]) - int(given["low"])
+        narrow = abs(first) > 2**53 > count or first != int(first)
+        origin, first = (first, 0) if narrow else (0, first)
+        law = Law(lambda k: (k - first + 1) / count, first, first + count - 1, whole=True)
+        return counted_from(origin, law)
+    low, high = map(float, dist.support(**given))
+    cdf: Callable[[Floats], Array] = partial(dist.cdf, **given)
+    if type(dist)._cdf is stats.rv_discrete._cdf and np.isfinite(low):
+        cdf = _summed(partial(dist.pmf, **given), low, high)
+    if origin != int(origin) or abs(origin) > 2**52:
+        return counted_from(origin, Law(cdf, low, high, whole=True))
+    return univariate(Law(lambda k: cdf(k - origin), low + origin, high + origin, whole=True))
+
+
+def _summed(pmf: Callable[[Floats], Array], low: float, high: float) -> Callable[[Floats], Array]:
+    """scipy would sum the masses anew for every point. Too far out, this answers NaN."""
+    cumulative = np.zeros(1)
+
+    def cdf(k: Floats) -> Array:
+        nonlocal cumulative
+        places = (k - low + 1).clip(0, _MOST_SUMMED + 1).astype(np.intp)
+        while len(cumulative) <= min(places.max(), _MOST_SUMMED) and cumulative[-1] < 1 - 1e-12:
+            values = low + np.arange(len(cumulative) - 1, 2 * len(cumulative) + 62)
+            cumulative = np.append(cumulative, cumulative[-1] + pmf(values).cumsum())
+        known = cumulative[np.minimum(places, len(cumulative) - 1)]
+        return np.where((places <= _MOST_SUMMED) | (known > 1 - 1e-9), known, np.nan)
+
+    return cdf
+
+
+def _newer(dist: Any) -> Target:
+    low, high = dist.support()
+    if np.ndim(low) or np.isnan(low):
+        raise HarnessError(f"{dist} is not one law: its parameters are arrays, or out of range")
+    whole = any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__)
+    return univariate(Law(dist.cdf, float(low), float(high), whole=whole))
+
+
+def tabulated(law: Law, given: Any, parameters: dict[str, Any]) -> Law:
+    """The law with its table, made where a hang can be stopped if one is likely."""
+    dist = getattr(given, "dist", given)
+    if not type(dist).__module__.startswith("scipy.") or not is_classic(dist):
+        return with_table(law, deadline.in_thread(law))
+    return with_table(law, deadline.in_process(law) if is_risky(parameters) else deadline.here(law))
+
+
+def is_risky(parameters: dict[str, Any]) -> bool:
+    shapes = [value for name, value in parameters.items() if name not in ("loc", "scale")]
+    return any(np.max(np.abs(np.asarray(value, dtype=float))) > _RISKY for value in shapes)

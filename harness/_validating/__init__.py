@@ -1,0 +1,1 @@
+"""`harness check`, and its Python interface."""

@@ -1,0 +1,192 @@
+"""`harness check`."""
+
+import argparse
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from harness._errors import HarnessError
+
+if TYPE_CHECKING:
+    from harness._results import TaskResult
+    from harness._validating.run import Validation
+
+PASSED, FAILED, WRONG_CALL = 0, 1, 2
+_CODE_SUFFIXES = (".py", ".r", ".ipynb", ".rmd", ".qmd")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "source",
+        metavar="SOURCE",
+        help="module:function, file.py:name, file.R:name, a file of draws, or -",
+    )
+    add("--target", required=True, metavar="LAW", help="a scipy.stats law, as 'expon(scale=0.5)'")
+    add(
+        "--arg",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter of the sampler",
+    )
+    add(
+        "--n",
+        type=_count,
+        metavar="N",
+        help="how many draws (default: 1,000,000, or the whole file)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--column",
+        metavar="NAME",
+        help="which column of the file holds the draws: a name or a number",
+    )
+    add(
+        "--tolerance",
+        type=float,
+        default=1e-6,
+        metavar="T",
+        help="the error allowed in the CDF (default: 1e-6)",
+    )
+    add(
+        "--false-fail-rate",
+        type=float,
+        default=1e-6,
+        metavar="P",
+        help="the chance allowed that a right sampler fails (default: 1e-6)",
+    )
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add("--out", type=Path, metavar="DIR", help="write a page with plots to DIR/index.html")
+
+
+def _count(text: str) -> int:
+    try:
+        value = float(text.replace(",", ""))
+        if value == int(value):
+            return int(value)
+    except (ValueError, OverflowError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def run(args: argparse.Namespace) -> int:
+    from harness._validating.run import TOO_FEW, Options, Validation
+
+    options = Options(
+        n=args.n,
+        seed=args.seed,
+        false_fail_rate=args.false_fail_rate,
+        tolerance=args.tolerance,
+        with_plots=args.out is not None,
+    )
+    arguments = _arguments(args.arg)
+    validation = Validation(args.target, options)
+    if _names_a_sampler(args.source):
+        result = _of_sampler(args, arguments, validation)
+    else:
+        result = _of_file(args, validation)
+    result.repeat = _repeat(args)
+    title = f"{'standard input' if args.source == '-' else args.source} against {args.target}"
+    _show(title, result, args)
+    if args.out:
+        _write_page(title, result, args.out)
+    if any(diagnosis.code == TOO_FEW for diagnosis in result.diagnosis):
+        return WRONG_CALL
+    return PASSED if result.verdict == "pass" else FAILED
+
+
+def _arguments(given: list[str]) -> dict[str, Any]:
+    from harness._targets.literals import literal
+
+    arguments: dict[str, Any] = {}
+    for item in given:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if not equals or not name or not text:
+            raise HarnessError(f"--arg takes NAME=VALUE, as rate=2.5, not {item!r}")
+        if name in arguments:
+            raise HarnessError(f"--arg {name} is given twice")
+        try:
+            arguments[name] = literal(text)
+        except ValueError as error:
+            if not text.replace("-", "_").isidentifier():
+                raise HarnessError(f"--arg {item}: {error}") from None
+            arguments[name] = {"true": True, "false": False}.get(text.lower(), text)
+    return arguments
+
+
+def _names_a_sampler(source: str) -> bool:
+    if source.lower().endswith(_CODE_SUFFIXES):
+        raise HarnessError(f"say which function or variable to check, as {source}:NAME")
+    return ":" in os.path.splitdrive(source)[1] and not os.path.exists(source)
+
+
+def _of_sampler(
+    args: argparse.Namespace, arguments: dict[str, Any], validation: "Validation"
+) -> "TaskResult":
+    from harness._calling.local import open_source
+
+    if args.column:
+        raise HarnessError("--column is for a file of draws, not for a sampler")
+    return validation.of_sampler(open_source(args.source, arguments))
+
+
+def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult":
+    from harness._draws.read import read_draws
+
+    if args.arg:
+        raise HarnessError("--arg is for a sampler, not for a file of draws")
+    draws = read_draws(args.source, columns=validation.case.target.columns, column=args.column)
+    result = validation.of_draws(draws.values, draws.decimals, draws.digits)
+    result.notes[:0] = draws.notes
+    if args.n and args.n > len(draws.values):
+        result.notes.append(f"The file holds {len(draws.values):,} draws, fewer than --n.")
+    return result
+
+
+def _repeat(args: argparse.Namespace) -> str:
+    words = ["harness", "check", args.source, "--target", args.target]
+    words += [word for item in args.arg for word in ("--arg", item)]
+    defaults = {"n": None, "column": None, "tolerance": 1e-6, "false_fail_rate": 1e-6, "seed": None}
+    for name, default in defaults.items():
+        if getattr(args, name) != default:
+            words += [f"--{name.replace('_', '-')}", str(getattr(args, name))]
+    return shlex.join(words)
+
+
+def _show(title: str, result: "TaskResult", args: argparse.Namespace) -> None:
+    if not args.json:
+        from harness._report import terminal
+
+        terminal.show(terminal.check_summary(title, result))
+        return
+    import json
+
+    import msgspec
+
+    from harness._results import FORMAT
+
+    names = ("verdict", "diagnosis", "checks", "summary", "draws", "notes", "traceback", "repeat")
+    fields = {name: getattr(result, name) for name in names}
+    whole = {"format": FORMAT, "source": args.source, "target": args.target, "seed": args.seed}
+    print(json.dumps(msgspec.to_builtins(whole | fields), allow_nan=False))
+
+
+def _write_page(title: str, result: "TaskResult", folder: Path) -> None:
+    from harness._report.pages import check_page
+
+    page, aside = folder / "index.html", folder / ".index.html.new"
+    if (folder / "results.json").exists():
+        raise HarnessError(f"{folder} holds a class's report; choose another folder for --out")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            aside.write_text(check_page(title, result), encoding="utf-8")
+            aside.replace(page)
+        finally:
+            aside.unlink(missing_ok=True)
+    except OSError as error:
+        raise HarnessError(f"cannot write {page}: {error.strerror or error}") from None
+    print(f"Page: {page}", file=sys.stderr)

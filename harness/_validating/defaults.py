@@ -1,0 +1,13 @@
+"""What `check` uses when it is given no seed or no n. The pytest plugin sets these from its options."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Defaults:
+    # Fixed, so that a test gives the same answer on every run.
+    seed: int = 0
+    draws: int | None = None
+
+
+DEFAULTS = Defaults()
