@@ -17,7 +17,7 @@ SHOWS = re.compile(
     r"plot|hist|lines|points|curve|abline|legend|par|layout|title|m?text|axis|grid|box|rug|"
     r"polygon|segments|arrows|rect|symbols|(bar|box|mat|qq|ts\.|q|gg)plot|mat(lines|points)|pairs|"
     r"pie|persp|image|contour|stripchart|truehist|smoothScatter|qq(norm|line)|plot\.new|View|"
-    r"png|jpeg|svg|[xX]11|windows|quartz|dev\.(new|off)|graphics\.off|kable|"
+    r"png|jpeg|svg|bmp|tiff|postscript|cairo_pdf|[xX]11|windows|quartz|dev\.(new|off)|graphics\.off|kable|"
     r"aes|labs|[xy]lab|[xy]lim|ggtitle|ggsave|annotate|theme|grid\.arrange|scatterplot3d|plot3d|"
     r"(geom|theme|coord|facet)_\w+|stat_(function|qq\w*|ecdf|density\w*|ellipse)|"
     r"scale_(x|y|fill|colou?r)_\w+"

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from harness._calling.r.names import Use
 from harness._calling.r.script import Statement
 
-_CONSTANTS = ("pi", "T", "F")
+CONSTANTS = ("pi", "T", "F")
+_QUOTED_WORD = re.compile(r"""["'](\w+)["']""")
 _GENERATOR = re.compile(r"runif|rexp|rnorm|sample")
 
 
@@ -32,6 +33,7 @@ class Tracer:
         self._script = script
         self._end = script[-1].index + 1 if script else 0
         self._sampler = sampler
+        self._strings = {word for each in script for word in _QUOTED_WORD.findall(each.text)}
         self._trials = self._find_trials()
         self._last_trial = max((statement.index for statement in self._trials), default=None)
         self._writers: dict[str, list[Statement]] = defaultdict(list)
@@ -80,10 +82,11 @@ class Tracer:
 
     def _methods_of(self, use: Use) -> set[str]:
         name, called = use
-        is_generic = called and any(
-            "UseMethod" in each.text for each in self._writers.get(name, ())
-        )
-        return self._methods.get(name, set()) if is_generic else set()
+        methods = self._methods.get(name, set()) if called else set()
+        if not methods or any("UseMethod" in each.text for each in self._writers.get(name, ())):
+            return methods
+        # A dot is also how R joins words, so sample.mean is a method only if "mean" is a class.
+        return {method for method in methods if method.rpartition(".")[2] in self._strings}
 
     def _reaching(self, use: Use, before: int, needs: Needs) -> list[Statement]:
         """The statements that give a name the value which it has at index `before`."""
@@ -126,7 +129,7 @@ class Tracer:
         """
         name, called = use
         if first:
-            return name in _CONSTANTS and not called
+            return name in CONSTANTS and not called
         return any(
             statement.index > writer.index
             and name not in statement.changes

@@ -12,7 +12,6 @@ from harness._calling.binding import Definition, Parameter, Plan, plan_call
 from harness._calling.r.arguments import call_of, gives_seed
 from harness._calling.r.choosing import Answer, as_variable, find_answer
 from harness._calling.r.failures import read_error
-from harness._calling.r.needs import Tracer
 from harness._calling.r.process import HOW_TO_INSTALL, find_rscript
 from harness._calling.r.script import Scripts
 from harness._calling.r.serial import strings
@@ -69,12 +68,10 @@ class RSampler:
                 self._work += sum(request.sizes) + int(reply["steps"][0])
                 return self._reply(reply, request, time.perf_counter() - started)
             error = read_error(failure, self._scripts.statements)
-            if not (error.unknown and (more := session.overlooked(error.unknown))):
+            if not (error.unknown and session.require_overlooked(error.unknown[0])):
                 raise session.explain(error, f"`{self._answer.name}`")
-            loaded = set(session.statements)
-            session.gather(more)
             if self._plan:
-                session.run([each for each in session.statements if each not in loaded])
+                session.run()
 
     def seconds_left(self) -> float:
         return math.inf
@@ -90,15 +87,18 @@ class RSampler:
         assert self._answer
         self.close()
         answer = self._answer
-        session = self._session = Session(self._scripts, answer.file, self._folder)
-        is_function = answer.definition is not None
-        tracer = Tracer(self._scripts.of(answer.file), answer.name * is_function)
-        session.gather(tracer.trace([(answer.name, is_function)]))
-        if self._contract.forbid:
-            session.ask("forbid", names=strings(self._contract.forbid))
-        if answer.definition:
-            session.run(session.statements)
-            self._plan = self._plan_call(session, answer.definition)
+        function = answer.name if answer.definition else ""
+        session = self._session = Session(self._scripts, answer.file, function, self._folder)
+        try:
+            session.require((answer.name, bool(function)))
+            if self._contract.forbid:
+                session.ask("forbid", names=strings(self._contract.forbid))
+            if answer.definition:
+                session.run()
+                self._plan = self._plan_call(session, answer.definition)
+        except BaseException:
+            self.close()
+            raise
         return session
 
     def _plan_call(self, session: Session, written: Definition) -> Plan | None:

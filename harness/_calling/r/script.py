@@ -139,6 +139,7 @@ def _read(
         or value.callee in makers
     }
     called = {name for name, is_call in names.reads | names.deferred if is_call}
+    supplies = any((name, True) in names.reads for name in _SUPPLIERS)
     loads_by_variable = not functions and "character.only" in parsed.text_of(node)
     return Statement(
         index,
@@ -149,6 +150,6 @@ def _read(
         frozenset(replaces),
         frozenset(changes),
         frozenset(functions),
-        supplies=any((name, True) in names.reads for name in _SUPPLIERS) or loads_by_variable,
+        supplies=node.callee in _SUPPLIERS or supplies or loads_by_variable,
         loops=bool(called & _REPEATERS) or any(n.kind in ("for", "loop") for n in node.walk()),
     )

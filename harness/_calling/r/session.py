@@ -9,12 +9,14 @@ import numpy as np
 
 from harness._calling.r.failures import Place, RError, read_error
 from harness._calling.r.names import SHOWS, Use
-from harness._calling.r.needs import Needs, Tracer
+from harness._calling.r.needs import CONSTANTS, Needs, Tracer
 from harness._calling.r.process import RProcess
 from harness._calling.r.script import Scripts, Statement, file_name
 from harness._calling.r.serial import strings
 from harness._sampling import SamplerFailure, SourceFile
 
+# These find a class or compiled code that a statement has registered, under no variable's name.
+_BY_REGISTRY = ("new", ".C", ".Call", ".Fortran", ".External")
 _STATE_WORDS = 624  # of R's Mersenne Twister
 
 
@@ -32,7 +34,9 @@ def as_source(statements: Iterable[Statement]) -> dict[str, Any]:
 
 
 class Session:
-    def __init__(self, scripts: Scripts, file: SourceFile, folder: Path) -> None:
+    def __init__(self, scripts: Scripts, file: SourceFile, sampler: str, folder: Path) -> None:
+        """`sampler` is the name of the function to be called, or empty for a variable."""
+        self._tracer = Tracer(scripts.of(file), sampler)
         self.process = RProcess(folder)
         self.scripts = scripts
         self.file = file
@@ -46,9 +50,14 @@ class Session:
         own = set(self.scripts.of(self.file))
         return sorted(self.needs.statements, key=lambda each: (each in own, each.index))
 
-    def gather(self, needs: Needs) -> None:
+    def require(self, use: Use) -> None:
+        self._gather(self._tracer.trace([use]))
+
+    def _gather(self, needs: Needs) -> None:
         """Take on `needs`, and look further afield for each name that R does not know."""
         self.needs.add(needs)
+        if any(name in _BY_REGISTRY for name, called in self.needs.outside if called):
+            self.needs.add(self._tracer.trace_suppliers())
         searched: set[str] = set()
         while unknown := self._prepare() - searched:
             searched |= unknown
@@ -58,9 +67,8 @@ class Session:
                 found = {use for use in uses if tracer.sets(use[0])}
                 self.needs.add(tracer.trace(found))
                 uses -= found
-            own = Tracer(self.scripts.of(self.file))
-            if any(not own.sets(name) for name, _ in uses):
-                self.needs.add(own.trace_suppliers())
+            if uses:
+                self.needs.add(self._tracer.trace_suppliers())
 
     def _other_files(self) -> list[Tracer]:
         return [Tracer(self.scripts.of(file)) for file in self.scripts.files if file != self.file]
@@ -90,7 +98,8 @@ class Session:
         self.lacking = [package for package in reply["absent"] if package in wanted]
         return unknown
 
-    def run(self, statements: list[Statement]) -> None:
+    def run(self) -> None:
+        statements, self.failed = self.statements, {}
         reply = self.ask("run_statements", **as_source(statements), words=generator_state(0, 0))
         for statement, failure in zip(statements, reply["failures"], strict=True):
             if failure:
@@ -102,12 +111,14 @@ class Session:
             raise read_error(failure, self.scripts.statements).failure("Loading your code")
         return reply
 
-    def overlooked(self, use: Use) -> Needs | None:
-        """What sets a name that reading the text did not show to be needed, as in get(name)."""
-        for tracer in [Tracer(self.scripts.of(self.file)), *self._other_files()]:
-            if (needs := tracer.trace([use])).statements:
-                return needs if needs.statements - self.needs.statements else None
-        return None
+    def require_overlooked(self, name: str) -> bool:
+        """Add a name that the text did not show to be needed, as in get(name). Was there more?"""
+        before = len(self.needs.statements)
+        for tracer in [self._tracer, *self._other_files()]:
+            if (needs := tracer.trace([(name, False)])).statements:
+                self._gather(needs)
+                break
+        return len(self.needs.statements) > before
 
     def explain(self, error: RError, subject: str) -> SamplerFailure:
         """Trace an error back to the first statement that failed to set what it needed."""
@@ -138,6 +149,12 @@ class Session:
                 f"`{name}` is set again for a later exercise ({Place(statement)}). The sampler was "
                 "given the earlier one, which its author had run it with."
                 for name, statement in sorted(self.needs.reused.items())
+            ),
+            *(
+                f"The sampler uses `{name}`, which the script gives a value of its own "
+                f"({Place(statement)})."
+                for statement in self.statements
+                for name in sorted(statement.changes.intersection(CONSTANTS) - statement.functions)
             ),
             *(
                 f"Code that the sampler may need ({Place(statement)}) failed: {error.message}"

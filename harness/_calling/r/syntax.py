@@ -4,16 +4,16 @@ The tree is only as fine as finding functions and following names needs: operato
 assignment have no precedence. R itself parses whatever is run.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from harness._calling.r.recovery import resume
 from harness._calling.r.tokens import Token, token_at
 
 # R refuses brackets nested deeper than 50, and each level here takes a few Python frames.
 MAX_DEPTH = 60
-# Recovery reads text again. Past this many passes over a file, the rest is one broken statement.
-MAX_PASSES = 30
+# Recovery reads text again. Past this many characters of that, the rest is one broken statement.
+MAX_REREAD = 500_000
 
 _LEFT_ARROWS = ("=", "<-", "<<-")
 _RIGHT_ARROWS = {"->": "<-", "->>": "<<-"}
@@ -21,10 +21,6 @@ _UNARY = frozenset("-+!~?")
 _BINARY = frozenset(
     {*"-+*/^<>&|~?:", "**", "<=", ">=", "==", "!=", "&&", "||", "|>", ":=", "special"}
 )
-_FUNCTION_LINE = re.compile(
-    r"([^\S\n]*+)(?:[\w.]++|`[^`\n]++`)\s*+(?:<<?-|=)\s*+(?:function|\\)\s*+\("
-)
-_CODE_LINE = re.compile(r"^([^\S\n]*+)[^\s#)\]}]", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,11 +103,11 @@ class _Parser:
         return node
 
     def expression(self) -> Node:
-        self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise _Unparsable
+        depth = self.depth
+        self.descend()
         node = self.operation()
         while self.peek() in _RIGHT_ARROWS:
+            self.descend()
             arrow = _RIGHT_ARROWS[self.take().kind]
             target = self.operation()
             node = Node("assign", node.start, self.end, arrow, (target, node))
@@ -119,8 +115,13 @@ class _Parser:
             arrow = self.take().kind
             value = self.expression()
             node = Node("assign", node.start, self.end, arrow, (node, value))
-        self.depth -= 1
+        self.depth = depth
         return node
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise _Unparsable
 
     def operation(self) -> Node:
         self.skip("newline")
@@ -262,7 +263,7 @@ class _Parser:
 def parse(text: str) -> list[Node]:
     """The top-level expressions. A stretch that does not parse is one "broken" node."""
     nodes: list[Node] = []
-    position, budget = 0, MAX_PASSES * len(text)
+    position, budget = 0, MAX_REREAD
     while True:
         parser = _Parser(text, position)
         parser.skip("newline", ";")
@@ -272,7 +273,7 @@ def parse(text: str) -> list[Node]:
         try:
             node = parser.statement()
         except _Unparsable:
-            position, read = _resume(text, start) if budget > 0 else (len(text), 0)
+            position, read = resume(text, start) if budget > 0 else (len(text), 0)
             budget -= max(read, parser.token.end) - start
             node = Node("broken", start, start + len(text[start:position].rstrip()))
         else:
@@ -288,31 +289,3 @@ def parse_parameters(text: str) -> list[Node] | None:
         return parser.arguments("(", formal=True)
     except _Unparsable:
         return None
-
-
-def _resume(text: str, start: int) -> tuple[int, int]:
-    """Where the broken statement at `start` probably ends, and how far the search for it read.
-
-    That is where its brackets balance. If the next function comes first, one was left open, and
-    the statement ends where the indentation does.
-    """
-    line = text.rfind("\n", 0, start) + 1
-    indent = min(start - line, len(text[line:start]) - len(text[line:start].lstrip()))
-    outdented, limit, depth = 0, len(text), 0
-    token = token_at(text, start)
-    for match in _CODE_LINE.finditer(text, start + 1):
-        while token.start < match.start():
-            depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
-            # A quote left open swallows lines, and brackets can no longer be counted.
-            if token.kind == "string" and text.find("\n", token.start, token.end) >= 0:
-                depth = len(text)
-            token = token_at(text, token.end)
-        if len(match[1]) > indent or match[0].endswith("{"):
-            continue
-        if depth <= 0:
-            return match.start(), token.end
-        outdented = outdented or match.start()
-        if _FUNCTION_LINE.match(text, match.start()):
-            limit = match.start()
-            break
-    return outdented or limit, max(limit, token.end)

@@ -111,7 +111,8 @@ keep_accepted <- function(n, propose, accept) {
 }
 
 accept_reject <- function(n, density, propose, proposal_density, bound) {
-  keep_accepted(n, propose, function(y) runif(length(y)) * bound * proposal_density(y) <= density(y))
+  accept <- function(y) runif(length(y)) * bound * proposal_density(y) <= density(y)
+  keep_accepted(n, propose, accept)
 }
 
 gamma_rejection <- function(n) {

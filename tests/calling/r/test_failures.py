@@ -2,7 +2,7 @@ import pytest
 
 from harness._calling.r import process
 from harness._calling.r.sampler import RSampler
-from harness._sampling import Contract, Program, SourceFile
+from harness._sampling import Contract, Program, SamplerFailure, SourceFile
 from tests.calling.r.programs import draw, failure_of
 
 
@@ -72,7 +72,7 @@ def test_the_sampler_can_be_asked_again_after_any_failure(r_sampler):
         ("error", "recursion"),
     ]
     for size, (kind, said) in enumerate(expected, 2):
-        with pytest.raises(process.SamplerFailure) as caught:
+        with pytest.raises(SamplerFailure) as caught:
             draw(sampler, size)
         assert caught.value.kind == kind
         assert said in caught.value.message

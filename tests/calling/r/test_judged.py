@@ -24,7 +24,10 @@ SLIPS = {
 ACCEPT = "runif(1) < exp(-(y - 1)^2 / 2) / @"
 FORMS = {
     "count first": ("exponential", "exponential <- function(n, rate) -log(runif(n)) @"),
-    "count last": ("exponential", "my.exp = function(rate, nsim = 10) as.list(-log(runif(nsim)) @)"),
+    "count last": (
+        "exponential",
+        "my.exp = function(rate, nsim = 10) as.list(-log(runif(nsim)) @)",
+    ),
     "no count": ("exponential", "rexp_inv <- \\(lambda) { rate <- lambda; -log(runif(1)) @ }"),
     "count built in": ("exponential", "exponential <- function(rate) t(-log(runif(100)) @)"),
     "one u": ("exponential", "Exponential <<- Vectorize(function(u, rate) if (u > 0) -log(u) @)"),
@@ -59,7 +62,7 @@ FORMS = {
     ),
     "d by n": (
         "mvn_cholesky",
-        "mvn_cholesky <- function(n, mean, cov) mean + @ %*% matrix(rnorm(n * nrow(cov)), ncol = n)",
+        "mvn_cholesky <- function(n, mu, cov) mu + @ %*% matrix(rnorm(n * nrow(cov)), ncol = n)",
     ),
     "flat pairs": (
         "box_muller",

@@ -1,7 +1,10 @@
 """Only what the sampler needs is run. `stop()` and endless loops stand for all the rest."""
 
+from contextlib import closing
+
 import pytest
 
+from harness._calling.local.sources import open_source
 from harness._calling.r.needs import Tracer
 from harness._calling.r.script import Scripts
 from harness._sampling import Binding
@@ -98,7 +101,7 @@ def test_a_messy_script_costs_nothing(r_sampler, tmp_path):
           smooth <- density(x); write.csv(x, "C:/Users/student/x.csv")
           bars <- hist(c(1, 2, 2), main = undefined)
           print(ggplot(data, aes(x)) + geom_histogram() + ggplot2::theme_bw())
-          plot(density(x)); par(mfrow = c(1, 2)); dev.off()
+          pdf("x.pdf"); plot(density(x)); par(mfrow = c(1, 2)); dev.off()
           rep(x + sum(bars$counts), n)
         }
         repeat {}
@@ -109,15 +112,33 @@ def test_a_messy_script_costs_nothing(r_sampler, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_the_instructor_hears_of_a_name_that_was_set_again(r_sampler):
+    sampler = r_sampler("""
+        M <- 2; pi <- 3
+        f <- function(n, rate) M * pi
+        f(1, 1)
+        M <- 5
+        g <- function(n) M
+    """)
+    reused, shadowed = sampler.start().doubts
+    assert reused.startswith("`M` is set again for a later exercise (hw.R, line 4)")
+    assert "`pi`" in shadowed and "line 1" in shadowed
+    assert draw(sampler, 1).values.tolist() == [6]
+
+
 def test_the_usual_packages_and_installed_ones_are_there_when_needed(r_sampler):
     sampler = r_sampler("""
         library(tools)
         attach(list(hidden = 10))
-        f <- function(n, rate) c(is(n, "numeric"), nrow(head(cars)), nchar(file_ext("a.txt")),
-                                 hidden, get(paste0("la", "te")))
+        setClass("Box", representation(k = "numeric"))
+        mean.box <- function(x, ...) 1
+        f <- function(n, rate)
+          c(new("Box", k = mean(structure(0, class = "box")))@k, nrow(head(cars)),
+            nchar(file_ext("a.txt")), hidden, get(paste0("la", "te")), made(25))
         late <- 4
+        made <- list(sqrt)[[1]]
     """)
-    assert draw(sampler, 5).values.tolist() == [1, 6, 3, 10, 4]
+    assert draw(sampler, 5).values.tolist() == [1, 6, 3, 10, 4, 5]
 
 
 def test_helper_files_are_found_whatever_path_their_author_had(r_sampler):
@@ -144,6 +165,15 @@ def test_files_beside_the_script_can_be_read(r_sampler, tmp_path):
         f <- function(n, rate) twice(rates$rate)
     """)
     assert draw(sampler, 1).values.tolist() == [14]
+
+
+def test_harness_check_takes_a_function_or_a_variable(tmp_path):
+    script = tmp_path / "own.R"
+    script.write_text("scaled <- function(n, by) by * seq_len(n)\nx <- scaled(3, 2)\n")
+    for name, arguments, values in [("scaled", {"by": 5}, [5, 10]), ("x", {}, [2, 4, 6])]:
+        with closing(open_source(f"{script}:{name}", arguments)) as sampler:
+            assert sampler.start().own_size == (name == "x")
+            assert draw(sampler, 2).values.tolist() == values
 
 
 def test_nothing_that_homework_does_disturbs_the_conversation(r_sampler, capsys):

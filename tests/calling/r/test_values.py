@@ -73,6 +73,7 @@ def test_flat_pairs_come_back_flat(r_sampler):
         ("function(n) replicate(n, c(x = 0.5, tries = 4))", [4, 8]),
         ("function(n) lapply(1:n, function(i) list(4, 0.5))", [4, 8]),
         ("function(n) list(draws = rep(0.5, n), proposals = runif(4 * n))", [4, 8]),
+        ("function(n) list(x = runif(3 * n), y = rep(0.5, n), total = 4 * n)", [4, 8]),
         ("function(n) data.frame(draw = rep(0.5, n), tries = 4)", [4, 8]),
         ("function(n) list(sample = rep(0.5, n), mean = 0.5)", [np.nan, np.nan]),
         ("function() c(4, 0.5)", [4, 8]),

@@ -42,7 +42,8 @@ effort_reader <- function(x, label, kept) {
   } else if (is_total) {
     function(x, kept) x[1] + rejects * kept
   } else if (is.logical(x) || NROW(x) != kept) { # an entry for each proposal, or for each reject
-    function(x, kept) if (grepl("prop|cand|reject", label) || is.logical(x)) NROW(x) + rejects * kept
+    says_so <- is.logical(x) || grepl("prop|cand|reject", label)
+    if (says_so) function(x, kept) NROW(x) + rejects * kept
   } else if (is_whole(x)) { # each draw's tries
     function(x, kept) sum(x) + rejects * kept
   } else if (is_whole(round(1 / x, 6))) {
@@ -61,6 +62,7 @@ effort_in <- function(parts, kept, form) {
     learned$effort_part <- chosen <- choose_effort(parts, kept)
     learned$read_effort <- if (length(chosen)) effort_reader(parts[[chosen]], labels[chosen], kept)
   }
-  effort <- if (!is.null(learned$read_effort)) learned$read_effort(parts[[learned$effort_part]], kept)
+  read <- learned$read_effort
+  effort <- if (!is.null(read)) read(parts[[learned$effort_part]], kept)
   if (is.numeric(effort) && length(effort) == 1) effort else NaN
 }

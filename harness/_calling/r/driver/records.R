@@ -2,6 +2,7 @@
 # columns, a vector with attributes. Shapes and names say which part is which.
 
 DRAWS <- "sampl|draw|variate|^(sim|val|res|out|accepted$|points|pts|data|obs)"
+NOT_DRAWS <- "reject|^(n|nb|num)([._]|sampl|draw|$)"
 COORDINATES <- c("^[xyz]$", "^x.?[0-9]$", "^z.?[0-9]$", "^y.?[0-9]$")
 WORKINGS <- "^(u.?[0-9]?|unif.*|comp.*|label.*|group.*|index|latent.*|theta|angle|r|radius)$"
 MOST_EXTRAS <- 8 # values that may come with one draw
@@ -13,7 +14,7 @@ is_whole <- function(x) is.numeric(x) && isTRUE(all(x == round(x)))
 # Among `candidates`, the parts whose names say that they are the draws.
 named_draws <- function(parts, candidates, form) {
   labels <- labels_of(parts)[candidates]
-  named <- function(pattern) candidates[grepl(pattern, labels) & !grepl("reject|^n", labels)]
+  named <- function(pattern) candidates[grepl(pattern, labels) & !grepl(NOT_DRAWS, labels)]
   rest <- if (any(nzchar(labels))) setdiff(candidates, named(WORKINGS))
   for (chosen in c(lapply(c(DRAWS, "^x$", COORDINATES), named), list(rest))) {
     holds_all <- length(chosen) == 1 && length(dim(parts[[chosen]])) > 1
@@ -44,7 +45,12 @@ find_draws <- function(parts, size, form) {
   if (length(long) == 1 || are_columns) {
     return(long)
   }
-  chosen <- named_draws(parts, if (length(long)) long else which(usable), form)
+  candidates <- if (length(long)) long else which(usable)
+  if (!any(grepl(DRAWS, labels_of(parts)[candidates]))) {
+    of_size <- Filter(function(i) size %in% c(NROW(parts[[i]]), NCOL(parts[[i]])), candidates)
+    if (length(of_size) == 1 && length(long)) return(of_size)
+  }
+  chosen <- named_draws(parts, candidates, form)
   if (is.null(chosen) && form$rejection && length(parts) == form$columns + 1) {
     if (length(long) == 0 || sum(vapply(parts, is_whole, NA)) == 1) chosen <- all_but_tally(parts)
   }

@@ -100,11 +100,16 @@ skip_sourcing <- function(file_names) {
 
 install_stand_ins <- function() {
   options(warn = -1, keep.parse.data = FALSE, device = function(...) grDevices::pdf(NULL))
+  options(mc.cores = 1) # what a forked R draws is neither seeded nor seen
   stand_ins$library <- stand_ins$require <- lenient_library
   for (package in names(ASIDES)) {
     for (name in ASIDES[[package]]) stand_ins[[name]] <- forgiving(package, name)
   }
   stand_ins$browser <- do_nothing
+  # Given numbers, it is a density that the submission has yet to define.
+  stand_ins$pdf <- function(file = NULL, ...) {
+    if (is.numeric(file)) stop('could not find function "pdf"', call. = FALSE)
+  }
   replace_in("utils", "install.packages", do_nothing)
   leave <- function(...) stop("quit() was called before any draws were returned", call. = FALSE)
   replace_in("base", "quit", leave)
