@@ -123,10 +123,16 @@ def check_summary(title: str, task: TaskResult) -> RenderableType:
     heading = _plain(" ".join(words.STATES[state]), f"bold {_colour(state)}")
     draws = f" ({words.count(task.draws, 'draw')})" if task.draws else ""
     parts: list[RenderableType] = [heading + _plain(f"  {title}{draws}")]
-    if ran := [check for check in task.checks if check.status != "skip"]:
-        parts += ["", Padding.indent(_checks(ran), 2)]
-    if skipped := [check.name for check in task.checks if check.status == "skip"]:
-        parts.append(_indented(f"Skipped: {', '.join(skipped)}.", "dim"))
+    failed, passed, skipped = (
+        [check for check in task.checks if check.status == status]
+        for status in ("fail", "pass", "skip")
+    )
+    if failed or passed:
+        parts += ["", Padding.indent(_checks(failed or passed), 2)]
+    # Beside failures, the passes are only named, which keeps the table short.
+    for word, rest in ("Passed", passed if failed else []), ("Skipped", skipped):
+        if rest:
+            parts.append(_indented(f"{word}: {', '.join(check.name for check in rest)}.", "dim"))
     return Group(*parts, "", *_explanation(task), *map(_indented, task.notes), *_repeat(task))
 
 
@@ -144,9 +150,9 @@ def _marks(run: RunResult) -> Table:
 def _checks(checks: list[CheckResult]) -> Table:
     failed = any(check.status == "fail" for check in checks)
     table = _table("Check", "p-value", *["Seen"] * failed)
-    for check in sorted(checks, key=lambda check: check.status != "fail"):
+    for check in checks:
         name = _plain(f"{words.STATES[check.status][0]} {check.name}", _colour(check.status))
-        cells = [words.p_value(check.p_value)] + [words.seen(check)] * (check.status == "fail")
+        cells = [words.p_value(check.p_value)] + [words.seen(check)] * failed
         table.add_row(name, *map(_plain, cells))
     return table
 

@@ -48,7 +48,7 @@ def test_check_summary_puts_failures_first():
     assert shown[0] == "✗ Failed mine (100,000 draws)"
     assert shown[4:7] == [
         "✗ ks < 1e-12 rate = 2.5: largest gap 0.59",
-        "✓ support",
+        "Passed: support.",
         "Skipped: acceptance.",
     ]
 
