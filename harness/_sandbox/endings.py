@@ -44,7 +44,7 @@ def malformed(reason: str) -> SamplerFailure:
 
 
 def died(ended: wire.Ended, limits: Limits, program: Program, stack: str) -> SamplerFailure:
-    if ended.breach == "memory":
+    if ended.breach == "memory" or ended.status == wire.STARVED:
         return out_of_memory(limits)
     if ended.breach == "scratch":
         return scratch_full()

@@ -68,7 +68,8 @@ class SpawnedWorker:
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
+                # Direct where possible, since what is copied may come after the reply.
+                stderr=subprocess.PIPE if sys.platform == "win32" else output.fileno(),
                 pass_fds=traces,
                 start_new_session=True,
             )
@@ -80,11 +81,12 @@ class SpawnedWorker:
                 os.close(descriptor)
         self.pid = self._process.pid
         stdin, stdout, stderr = self._process.stdin, self._process.stdout, self._process.stderr
-        assert stdin and stdout and stderr
+        assert stdin and stdout
         first = wire.pickled((order, rlimits))
         _in_background(_copy_to_pipe, first, channel, stdin)
         _in_background(_copy_to_socket, stdout, channel)
-        _in_background(_copy_to_socket, stderr, output)
+        if stderr:
+            _in_background(_copy_to_socket, stderr, output)
 
     def ending(self, patience: float) -> wire.Ended | None:
         if self._spawner.stopped:

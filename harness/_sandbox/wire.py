@@ -34,6 +34,9 @@ _OWN_SIZE_VALUES = 20_000_000
 # Threads count too. It is above one for each core of a large server.
 MOST_PROCESSES = 128
 
+# A worker's exit status when it has too little memory left to answer.
+STARVED = 112
+
 # What could command a terminal, and what UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 

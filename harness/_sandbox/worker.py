@@ -67,6 +67,8 @@ def serve(read: Callable[[int], bytes], replies: int, trace: int | None) -> NoRe
             faulthandler.register(signal.SIGUSR1, trace)
         _send(replies, wire.Ready(), [])
         _Session(read, replies).run()
+    except MemoryError:
+        os._exit(wire.STARVED)
     finally:
         os._exit(0)
 

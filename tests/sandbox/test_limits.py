@@ -7,7 +7,7 @@ from textwrap import dedent
 
 import pytest
 
-from harness._sampling import Limits, Program, SamplerFailure, SourceFile
+from harness._sampling import Limits, Program, Request, SamplerFailure, SourceFile
 from harness._sandbox import endings, wire
 from tests.sandbox.workers import failure, needs, printed, request, sampler, succeeds
 
@@ -106,9 +106,26 @@ def test_after_running_out_of_memory_it_can_be_asked_for_less(language, body):
 
 
 @needs("memory limit")
-def test_a_list_that_never_stops_growing_runs_out_of_memory():
-    body = "kept = []\nfor i in range(10**7): kept.append([i])"
-    assert failure(body, memory_mb=30).kind == "memory"
+@pytest.mark.parametrize(
+    "holder", ["kept = head = []", "kept = sys.kept = []"], ids=["local", "global"]
+)
+def test_a_list_that_never_stops_growing_runs_out_of_memory(holder):
+    """What a global holds is never freed, so there may be no memory left even to say so."""
+    body = f"{holder}\nfor i in range(10**7): kept.append([]); kept = kept[0]"
+    with sampler(body, memory_mb=30) as opened:
+        for _ in range(2):
+            with pytest.raises(SamplerFailure) as caught:
+                opened.draw(request())
+            assert caught.value.kind == "memory", caught.value.message
+
+
+@needs("memory limit")
+def test_a_worker_too_full_to_read_its_request_is_out_of_memory():
+    with sampler("import numpy; sys.kept = numpy.empty(25 << 20, 'u1')", memory_mb=30) as opened:
+        opened.draw(request())
+        with pytest.raises(SamplerFailure) as caught:
+            opened.draw(Request(arguments={"table": bytes(20 << 20)}, sizes=(5,), seed=1))
+    assert caught.value.kind == "memory"
 
 
 @needs("memory limit")
