@@ -104,7 +104,9 @@ class Caller:
                 before_call()
             for index, renew in renewed:
                 values[index] = renew()
-            if uniforms:
+            if len(uniforms) == 1:
+                values[places[0]] = uniforms[0]
+            elif uniforms:
                 for index, u in zip(places, uniforms, strict=True):
                     values[index] = u
             if names:
@@ -169,7 +171,7 @@ class Caller:
                 if len(outcome[0]) > 1 or n == 1:
                     return outcome
         try:
-            each = [call(*u) for u in zip(*(u.tolist() for u in uniforms), strict=True)]
+            each = list(map(call, *(u.tolist() for u in uniforms)))
             result = self._reader.read_each(each, columns)
         except (TypeError, AttributeError, IndexError):
             if isinstance(outcome, tuple):

@@ -64,6 +64,7 @@ def test_clutter_costs_nothing(clutter):
         "def log():\n    return 7\nfrom math import *\nx = log()",
         "def f():\n    return 7\n  print(f())\nx = f()",
         "def main():\n    def f():\n        return 7\n    x = f()\n    input()",
+        "def f():\n    hist = []\n    hist.append(7)\n    print(hist)\n    return hist[0]\nx = f()",
         "x = np.float(7)\ndel x",
         "def f(k=absent):\n    return 7\nx = f(1)",
         "def f():\n\tif True:\n        \treturn 7\nx = f()",
@@ -244,3 +245,25 @@ def test_a_script_that_fails_half_way_is_not_judged_on_what_it_left():
     source = "x = [0, 0]\nfor i in range(3):\n    x[i] = 1"
     assert "IndexError" in Answer(source, binding=Binding(variable="x")).failure().message
     assert Answer(source, binding=Binding(variable="y")).failure().kind == "missing"
+
+
+def test_a_script_with_no_function_is_told_how_it_can_be_graded():
+    source = f"{IMPORTS}x = []\nfor u in np.random.rand(9):\n    x.append(-np.log(u))\nprint(x)"
+    failure = Answer(source).failure()
+    assert failure.kind == "missing"
+    assert failure.message.endswith('.exponential]\nvariable = "x"\nparameters = { rate = 1.0 }')
+
+
+def test_a_plot_is_not_draws():
+    source = "import matplotlib.pyplot as plt\ndef exponential(n, rate): return plt.hist([1])"
+    assert "returned a Plot" in Answer(source).failure().message
+
+
+def test_an_optional_rng_that_is_not_numpys_is_left_alone():
+    source = """
+        import random
+        def exponential(n, rate, rng=None):
+            rng = rng or random.Random()
+            return [rng.randint(7, 7)]
+    """
+    assert value_from(source) == 7

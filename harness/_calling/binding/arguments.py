@@ -108,10 +108,10 @@ class _Matching:
         for p in list(self.free):
             if self._has("rng") or is_named(p.name, aliases.SEED):
                 continue
-            if p.use == "rng" or is_named(p.name, aliases.RNG):
+            if p.use in ("rng", "foreign") or is_named(p.name, aliases.RNG):
                 if any(aliases.is_alias(p.name, self.contract.task, o) for o in self.needed):
                     continue
-                if _stands_for_generator(p.default):
+                if _takes_numpys_generator(p):
                     self._give(p, "rng", "rng")
                 else:
                     self.free.remove(p)  # as rng=random, whose methods are not numpy's
@@ -237,10 +237,12 @@ class _Matching:
         )
 
 
-def _stands_for_generator(default: str | None) -> bool:
-    if default is None or default in _NO_VALUE or default.isdigit():
+def _takes_numpys_generator(p: Parameter) -> bool:
+    if p.default is None:
         return True
-    return bool(re.search("default_rng|RandomState|Generator", default))
+    if p.default in _NO_VALUE or p.default.isdigit():
+        return p.use != "foreign"
+    return bool(re.search(r"default_rng|\b(Watched)?(RandomState|Generator)\b", p.default))
 
 
 def _could_count(p: Parameter) -> bool:

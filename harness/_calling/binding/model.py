@@ -10,8 +10,9 @@ from msgspec import Struct
 
 from harness._sampling import Contract, SamplerFailure
 
-# What a function's body does with a parameter; "" if nobody looked.
-Use = Literal["", "count", "rng", "value", "other"]
+# What a function's body does with a parameter; "" if nobody looked. "foreign" is a generator
+# that, unless one is given, is not numpy's.
+Use = Literal["", "count", "rng", "foreign", "value", "other"]
 Role = Literal["count", "rng", "seed", "uniforms", "parameter", "constant"]
 Conversion = Literal["", "reciprocal", "square"]
 
@@ -85,9 +86,13 @@ class Plan(Struct, frozen=True):
 
 def ambiguous(reason: str, contract: Contract, **entry: str | Mapping[str, Any]) -> SamplerFailure:
     """A failure whose message ends with the TOML that settles it."""
+    return SamplerFailure("ambiguous", f"{reason} {ADVICE}\n\n{entry_for(contract, **entry)}")
+
+
+def entry_for(contract: Contract, **entry: str | Mapping[str, Any]) -> str:
     lines = [f"[bindings.{_key(contract.submission or 'ID')}.{_key(contract.task)}]"]
     lines += [f"{key} = {_toml(value)}" for key, value in entry.items() if value]
-    return SamplerFailure("ambiguous", f"{reason} {ADVICE}\n\n" + "\n".join(lines))
+    return "\n".join(lines)
 
 
 def _key(name: str) -> str:

@@ -134,8 +134,10 @@ _NEAR_NAMES = {
     "finite_mixture": "mixture",
 }
 _LONGEST_NAME = 100  # past this a name is not segmented, so hostile text costs nothing
+_NAMES_KEPT = 2**15  # each name is matched against every task in turn
 
 
+@lru_cache(maxsize=_NAMES_KEPT)
 def squash(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold()
 
@@ -155,7 +157,9 @@ def match(name: str, contract: Contract) -> Match:
     if "inversion" in said:
         said -= {"cdf"}
     asked = words(contract.task)
-    if not said or (said - asked) & (_HELPER_WORDS | {"cdf"}):
+    if said.isdisjoint(_SYNONYMS) and said.isdisjoint(asked | words(contract.function)):
+        return Match.NONE
+    if (said - asked) & (_HELPER_WORDS | {"cdf"}):
         return Match.NONE
     pattern = _NAMES.get(contract.task, " ".join(asked))
     owner = _TASKS_BY_SQUASH.get(squash(name)) or _owner(name, said)
@@ -171,6 +175,7 @@ def match(name: str, contract: Contract) -> Match:
     return Match.NONE
 
 
+@lru_cache(maxsize=_NAMES_KEPT)
 def _owner(name: str, said: frozenset[str]) -> str | None:
     # "generator" is filler everywhere else.
     if said == {"uniform"} and squash(name).endswith(("uniformgenerator", "uniformgen")):
@@ -191,7 +196,7 @@ def _word_sets(pattern: str) -> list[tuple[frozenset[str], frozenset[str]]]:
     ]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_NAMES_KEPT)
 def words(name: str) -> frozenset[str]:
     """The words of a name that carry meaning, each in its usual form."""
     if len(name) > _LONGEST_NAME:
@@ -201,7 +206,7 @@ def words(name: str) -> frozenset[str]:
     return frozenset(word for token in tokens for word in _segment(token) or [token]) - {""}
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_NAMES_KEPT)
 def _segment(token: str, first: bool = True) -> tuple[str, ...] | None:
     """Split "rexp" or "boxmuller" into known words, the longest first."""
     if token in _WORDS:

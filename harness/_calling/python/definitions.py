@@ -5,13 +5,14 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from msgspec.structs import replace
 
 from harness._calling.binding import Definition, Parameter
 from harness._calling.binding.aliases import UNIFORMS, is_named
 from harness._calling.binding.model import Use
-from harness._calling.python.facts import Function, last_name
+from harness._calling.python.facts import Function, last_name, reachable
 from harness._calling.python.layout import Layout, outline_of
 from harness._calling.python.outline import Leaf, Outline, is_stub
 from harness._calling.python.parsing import is_broken
@@ -37,7 +38,7 @@ class Entry:
 
 
 def entries(layout: Layout) -> list[Entry]:
-    by_file = {source.path: _file_entries(outline_of(source)) for source in layout.sources}
+    by_file = {source.path: dict(_file_entries(source)) for source in layout.sources}
     found: list[Entry] = []
     shadowed: set[tuple[str, str]] = set()
     for source in layout.sources:
@@ -70,10 +71,12 @@ def _local_imports(
             yield leaf, node, layout.files[address]
 
 
-def _file_entries(outline: Outline) -> dict[str, Entry]:
+@lru_cache(maxsize=64)
+def _file_entries(source: SourceFile) -> dict[str, Entry]:
+    outline = outline_of(source)
     found: dict[str, Entry] = {}
     nodes: dict[str, ast.AST] = {}
-    drawing = _drawing_names(outline)
+    drawing = drawing_names(outline)
 
     def add(name: str, node: ast.AST, parameters: list[Parameter], method: str = "") -> None:
         variable = name.partition(".")[0]
@@ -127,8 +130,8 @@ def _function_behind(value: ast.expr, defined: dict[str, ast.AST]) -> ast.AST | 
     if isinstance(value, ast.Name):
         return defined.get(value.id)
     if isinstance(value, ast.Attribute):
-        methods = (node for name, node in defined.items() if name.endswith(f".{value.attr}"))
-        plausible = next(methods, None) or not isinstance(value.value, ast.Call | ast.Subscript)
+        of_own_class = isinstance(value.value, ast.Call) and last_name(value.value.func) in defined
+        plausible = of_own_class or not isinstance(value.value, ast.Call | ast.Subscript)
         return _ANY_ARGUMENTS if plausible and value.attr not in ("T", "values", "pi") else None
     if not isinstance(value, ast.Call):
         return None
@@ -152,6 +155,7 @@ def _made_by(maker: ast.FunctionDef) -> ast.AST | None:
     return None
 
 
+@lru_cache(maxsize=1024)  # many names may stand for one function
 def _parameters(function: Function) -> list[Parameter]:
     given = function.args
     positional = given.posonlyargs + given.args
@@ -175,9 +179,11 @@ def _shown(default: ast.expr | None) -> str | None:
 
 
 def _uses(function: Function) -> dict[str, Use]:
-    seen: dict[Use, list[ast.AST]] = {"value": [], "count": [], "rng": []}  # the last one wins
+    seen: dict[Use, list[ast.AST]] = {"value": [], "count": [], "rng": [], "foreign": []}
     for node in ast.walk(function):
-        if isinstance(node, ast.BinOp):
+        if isinstance(node, ast.Assign) and _falls_back_on_random(node.value):
+            seen["foreign"] += node.targets
+        elif isinstance(node, ast.BinOp):
             seen["value"] += [node.left, node.right]
         elif isinstance(node, ast.Compare):
             seen["value"] += [node.left, *node.comparators]
@@ -190,7 +196,20 @@ def _uses(function: Function) -> dict[str, Use]:
                 seen["rng"].append(node.func)
             if isinstance(node.func, ast.Attribute) and _DRAW.fullmatch(name) and name != "rvs":
                 seen["rng"].append(node.func.value)
+    # Of two uses, the later in `seen` says more.
     return {node.id: use for use in seen for node in seen[use] if isinstance(node, ast.Name)}
+
+
+def _falls_back_on_random(value: ast.expr) -> bool:
+    """As `rng or random.Random()` does: its randint includes the upper end, unlike numpy's."""
+    match value:
+        case ast.BoolOp(values=options):
+            return any(map(_falls_back_on_random, options))
+        case ast.IfExp(body=first, orelse=second):
+            return _falls_back_on_random(first) or _falls_back_on_random(second)
+        case ast.Call(func=called):
+            return last_name(called) == "Random"
+    return isinstance(value, ast.Name) and value.id == "random"
 
 
 def joins_lists(node: ast.AST, names: Collection[str]) -> bool:
@@ -204,14 +223,15 @@ def joins_lists(node: ast.AST, names: Collection[str]) -> bool:
     return False
 
 
-def _drawing_names(outline: Outline) -> set[str]:
+@lru_cache(maxsize=64)
+def drawing_names(outline: Outline) -> set[str]:
     """The names from which a random number might come."""
     users: dict[str, set[str]] = defaultdict(set)
-    pending = ["next"]
+    sources = ["next"]
     for leaf in outline.leaves:
         facts = leaf.facts
         for name in facts.mentions:
-            users[name] |= facts.binds
+            users[name] |= facts.binds | facts.changes
         modules = [getattr(each, "module", None) or each.names[0].name for each in facts.imports]
         names = facts.attributes | (facts.binds if facts.imports else set())
         if (
@@ -219,21 +239,7 @@ def _drawing_names(outline: Outline) -> set[str]:
             or not _PLAIN_MODULES.issuperset(modules)
             or any(_DRAW.fullmatch(name) for name in names)
             or (isinstance(leaf.node, ast.stmt) and is_broken(leaf.node))
-            or _calls_a_parameter(leaf.node)
+            or facts.calls_arguments
         ):
-            pending += facts.binds
-    drawing: set[str] = set()
-    while pending:
-        name = pending.pop()
-        if name not in drawing:
-            drawing.add(name)
-            pending += users[name]
-    return drawing
-
-
-def _calls_a_parameter(node: ast.AST) -> bool:
-    if not isinstance(node, ast.FunctionDef):
-        return False
-    names = {each.arg for each in node.args.args}
-    calls = (each for each in ast.walk(node) if isinstance(each, ast.Call))
-    return any(isinstance(call.func, ast.Name) and call.func.id in names for call in calls)
+            sources += facts.binds | facts.changes
+    return reachable(sources, users.__getitem__)

@@ -1,7 +1,7 @@
 """Which global names a piece of code reads, binds and changes."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
@@ -32,6 +32,7 @@ class Facts:
     reads_later: set[str] = field(default_factory=set)
     writes_later: set[str] = field(default_factory=set)
     changes_arguments: bool = False
+    calls_arguments: bool = False
     # In any scope.
     attributes: set[str] = field(default_factory=set)
     imports: list[Import] = field(default_factory=list)
@@ -70,6 +71,17 @@ def facts_of(nodes: Iterable[ast.AST]) -> Facts:
     return facts
 
 
+def reachable(names: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> set[str]:
+    seen: set[str] = set()
+    pending = list(names)
+    while pending:
+        name = pending.pop()
+        if name not in seen:
+            seen.add(name)
+            pending += neighbours(name)
+    return seen
+
+
 def bound_by(node: Import) -> set[str]:
     return {alias.asname or alias.name.partition(".")[0] for alias in node.names}
 
@@ -100,6 +112,7 @@ def _enter_function(node: Function, facts: Facts) -> list[ast.expr]:
     facts.reads_later |= inner.mentions - local
     facts.writes_later |= (inner.binds & inner.declared_global) | (changed - local)
     facts.changes_arguments |= bool(inner.changes & parameters)
+    facts.calls_arguments |= bool(inner.calls & parameters)
     _absorb_any_scope(inner, facts)
     defaults = [each for each in (*node.args.defaults, *node.args.kw_defaults) if each]
     if isinstance(node, ast.Lambda):

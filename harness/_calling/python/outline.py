@@ -15,6 +15,7 @@ from harness._sampling import SourceFile
 _BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
 _COMPOUND = (ast.If, ast.For, ast.While, ast.With, ast.Try, ast.TryStar, ast.Match)
 _CLAUSES = (ast.ExceptHandler, ast.match_case)
+_LONGEST_LINE = 1000  # as shown in a report
 
 
 @dataclass(eq=False)
@@ -74,7 +75,8 @@ class Outline:
     def text_of(self, node: ast.AST) -> tuple[int, str]:
         """A statement's first line number, and its text."""
         first = min(each.lineno for each in [node, *getattr(node, "decorator_list", ())])  # type: ignore[union-attr]
-        return first, "\n".join(self.lines[first - 1 : getattr(node, "end_lineno", first)]).rstrip()
+        lines = self.lines[first - 1 : getattr(node, "end_lineno", first)]
+        return first, "\n".join(line[:_LONGEST_LINE] for line in lines).rstrip()
 
     def with_body_of(self, function: ast.FunctionDef) -> "Outline":
         """The same file, with a function such as `main` written out at its end."""

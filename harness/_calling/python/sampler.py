@@ -146,6 +146,8 @@ class PythonSampler:
 
     def _find_function(self) -> Found:
         candidates = entries(self._layout)
+        if not candidates and (hint := answers.script_hint(self._layout, self._contract)):
+            raise SamplerFailure("missing", hint)
         definition = choose([each.definition for each in candidates], self._contract)
         self._entry = next(each for each in candidates if each.definition is definition)
         with self._running():

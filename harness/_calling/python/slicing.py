@@ -3,10 +3,10 @@
 import ast
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 
-from harness._calling.python.facts import Import
+from harness._calling.python.facts import Import, reachable
 from harness._calling.python.outline import Leaf, Outline
 
 # Methods that set an object up. One of the file's own classes may have others.
@@ -37,7 +37,10 @@ class Slicer:
         self._leaves = [leaf for leaf in outline.leaves if as_main or not leaf.in_main]
         self._binders: dict[str, list[Leaf]] = defaultdict(list)
         self._changers: dict[str, list[Leaf]] = defaultdict(list)
+        self._mentioned_by: dict[str, list[str]] = defaultdict(list)
         for leaf in self._leaves:
+            for name in leaf.facts.reads_later:
+                self._mentioned_by[name] += leaf.facts.binds
             for name in leaf.facts.binds:
                 self._binders[name].append(leaf)
             for name in leaf.facts.changes:
@@ -53,6 +56,9 @@ class Slicer:
         self.notes: list[str] = []
         self._horizon: dict[str, int] = {}  # from this step on, a name is some other code's
         self._reach: set[str] = set()
+        self._sampler_users = self._users_of(sampler.facts.binds if sampler else ())
+        writing = (leaf for leaf in self._leaves if leaf.facts.writes_later)
+        self._writers = self._users_of(name for leaf in writing for name in leaf.facts.binds)
         if sampler:
             self._settle_names(sampler)
 
@@ -133,7 +139,7 @@ class Slicer:
 
     def _written_by(self, functions: set[str]) -> set[str]:
         written: set[str] = set()
-        for name in self._closure(functions, avoid=self._reach - functions):
+        for name in self._closure(functions & self._writers, avoid=self._reach):
             for leaf in self._binders.get(name, ()):
                 written |= leaf.facts.writes_later
         return {name for name in written if not self._is_imported(name)}
@@ -142,21 +148,20 @@ class Slicer:
         return any(isinstance(each.node, Import) for each in self._binders.get(name, ()))
 
     def _runs_sampler(self, leaf: Leaf) -> bool:
-        names = self._sampler.facts.binds if self._sampler else set()
-        return not names.isdisjoint(self._closure(leaf.facts.reads))
+        return not self._sampler_users.isdisjoint(leaf.facts.reads)
 
-    def _closure(self, names: Iterable[str], avoid: Iterable[str] = ()) -> set[str]:
+    def _users_of(self, names: Iterable[str]) -> set[str]:
+        """These names, and the functions that lead to them."""
+        return reachable(names, lambda name: self._mentioned_by.get(name, ()))
+
+    def _closure(self, names: Iterable[str], avoid: Container[str] = ()) -> set[str]:
         """These names, and all that the functions among them mention."""
-        skipped = set(avoid)
-        seen: set[str] = set()
-        pending = list(names)
-        while pending:
-            name = pending.pop()
-            if name not in seen and name not in skipped:
-                seen.add(name)
-                for leaf in self._binders.get(name, ()):
-                    pending += leaf.facts.reads_later
-        return seen
+
+        def mentioned(name: str) -> Iterator[str]:
+            for leaf in self._binders.get(name, ()):
+                yield from (each for each in leaf.facts.reads_later if each not in avoid)
+
+        return reachable(names, mentioned)
 
     def _values_of(self, name: str) -> list[Leaf]:
         """The statements outside the main block that give it more than a placeholder."""
@@ -176,15 +181,13 @@ class Slicer:
     def _with_later(self, names: Iterable[str], step: int) -> set[str]:
         """The names, and those that their values will read if they are called at this step."""
         live = set(names)
-        seen: set[str] = set()
-        pending = list(live)
-        while pending:
-            name = pending.pop()
-            if name not in seen:
-                seen.add(name)
-                for leaf in self._in_force(name, step):
-                    live |= leaf.facts.reads_later
-                    pending += leaf.facts.mentions
+
+        def mentioned(name: str) -> Iterator[str]:
+            for leaf in self._in_force(name, step):
+                live.update(leaf.facts.reads_later)
+                yield from leaf.facts.mentions
+
+        reachable(live, mentioned)
         return live
 
     def _in_force(self, name: str, step: int) -> list[Leaf]:
@@ -228,7 +231,7 @@ class Slicer:
             and other.step > max(sampler.step, before.step)
             and name in other.facts.reads_later - other.facts.writes_later
             and self._reach.isdisjoint(other.facts.binds)
-            and sampler.facts.binds.isdisjoint(self._closure(other.facts.binds))
+            and self._sampler_users.isdisjoint(other.facts.binds)
             for other in self._leaves
         )
 

@@ -22,6 +22,10 @@ _PYPLOT_NAMES = """plot hist hist2d scatter bar step stem show figure subplot su
     ylabel xlim ylim legend grid axis axhline axvline savefig close clf tight_layout display"""
 
 
+class Plot:
+    """What a sampler is said to have returned, if it returns something inert."""
+
+
 class Inert:
     """Accepts any use, and does nothing."""
 
@@ -43,6 +47,9 @@ class Inert:
     __neg__ = __pow__ = __lt__ = __gt__ = __le__ = __ge__ = _same
     __setitem__ = __setattr__ = __exit__ = _nothing
     __array_ufunc__ = __array_function__ = _same
+
+    def __array__(self, *args: Any, **kwargs: Any) -> Any:
+        return np.array(Plot())
 
     def __len__(self) -> int:
         return 1
@@ -71,26 +78,23 @@ class _Lenient(ModuleType):
     """A module with some real members, in which every other name is inert."""
 
     def __getattr__(self, name: str) -> Any:
-        return self if name in ("auto", "notebook", "autonotebook") else getattr(Inert(), name)
+        return (
+            self
+            if name in ("auto", "notebook", "autonotebook", "pylab")
+            else getattr(Inert(), name)
+        )
 
 
 def module_for(name: str) -> Any:
     """The stand-in for a library, or None if the real one is to be used."""
     root = name.partition(".")[0]
     if root == "pylab" or name == "matplotlib.pylab":
-        members = {
-            key: getattr(each, key)
-            for each in (np, np.linalg, np.random)
-            for key in each.__all__
-            if key in vars(each)
-        }
-        members = {key: value for key, value in members.items() if key not in vars(builtins)}
-        members |= {"np": np, "plt": Inert(), "sum": np.sum}
-        members["__all__"] = [*members, *Inert.__all__]
+        members = _pylab_members()
     elif root in DISPLAY_LIBRARIES:
         return Inert()
     elif root == "tqdm":
-        members = {"tqdm": _Progress, "trange": lambda *args, **kwargs: range(*args)}
+        members = dict.fromkeys(("tqdm", "tqdm_notebook"), _Progress)
+        members |= dict.fromkeys(("trange", "tnrange"), lambda *args, **kwargs: range(*args))
     elif root == "numba":
         same = _uncompiled(lambda function: function)
         members = {"jit": same, "njit": same, "prange": range}
@@ -100,6 +104,14 @@ def module_for(name: str) -> Any:
     module = _Lenient(root)
     vars(module).update({"__all__": list(members)} | members)
     return module
+
+
+def _pylab_members() -> dict[str, Any]:
+    members = {"np": np, "plt": Inert(), "sum": np.sum}
+    for module in (np, np.linalg, np.random):
+        offered = (set(module.__all__) & vars(module).keys()) - vars(builtins).keys()
+        members |= {name: vars(module)[name] for name in offered}
+    return members | {"__all__": [*members, *Inert.__all__]}
 
 
 def old_numpy_names() -> list[Patch]:

@@ -6,15 +6,14 @@ from typing import Any
 
 from harness._calling.python.facts import Facts, Import, bound_by, facts_of, last_name
 
-_PLOTS = frozenset(
-    {"plt", "sns", "pyplot", "plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig"}
-)
+_PLOT_MODULES = frozenset({"plt", "sns", "pyplot"})
+_PLOT_METHODS = frozenset({"plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig"})
 _GENERATORS = frozenset({"default_rng", "RandomState", "Random"})
 
 
 def without_display(statement: Any, facts: Facts) -> Any:
     """A def or class without plots and unused imports, whose prints cannot raise."""
-    shows = "print" in facts.reads_later or _PLOTS & (facts.reads_later | facts.attributes)
+    shows = facts.reads_later & {"print", *_PLOT_MODULES} or facts.attributes & _PLOT_METHODS
     if not isinstance(statement, ast.FunctionDef | ast.ClassDef) or not (shows or facts.imports):
         return statement
     return ast.fix_missing_locations(_Tidier(statement).visit(deepcopy(statement)))
@@ -28,7 +27,11 @@ class _Tidier(ast.NodeTransformer):
         if not isinstance(node.value, ast.Call):
             return node
         names = _chain(node.value)
-        if len(names) > 1 and not _PLOTS.isdisjoint(names):
+        method, *owners = names
+        # A list may be called `hist`, so only the method counts, or pandas' x.plot.kde().
+        if owners and (
+            method in _PLOT_METHODS or owners[-1] in _PLOT_MODULES or "plot" in owners[:-1]
+        ):
             return ast.copy_location(ast.Pass(), node)
         if names == ["print"]:  # as print(x[:5].std()) might, when n is 1
             handler = ast.ExceptHandler(ast.Name("Exception", ast.Load()), None, [ast.Pass()])
@@ -43,7 +46,7 @@ class _Tidier(ast.NodeTransformer):
 
 
 def _chain(node: ast.AST) -> list[str]:
-    """The names in `a.b(...)[...].c(...)`."""
+    """The names in `a.b(...)[...].c(...)`, from the last to the first."""
     names = []
     while isinstance(node, ast.Call | ast.Attribute | ast.Subscript):
         if isinstance(node, ast.Attribute):

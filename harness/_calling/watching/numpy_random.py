@@ -46,7 +46,8 @@ class _Draws(Watched):
         WATCH.note_uniforms(u)
         return u
 
-    random_sample = ranf = sample = __call__ = random
+    random_sample = ranf = sample = random
+    __call__ = __next__ = next = random  # for code that expects a generator of its own making
 
     def rand(self, *shape: int) -> Any:
         return self.random(shape or None)
@@ -168,8 +169,9 @@ GLOBAL._label = "np.random"
 
 def patches() -> list[Patch]:
     names = [name for name in np.random.__all__ if hasattr(GLOBAL, name)]
+    homes = (np.random, np.random.mtrand)
     return [
-        *((np.random, name, getattr(GLOBAL, name)) for name in names),
+        *((home, name, getattr(GLOBAL, name)) for home in homes for name in names),
         (np.random, "default_rng", default_rng),
         (np.random, "Generator", WatchedGenerator),
         (np.random, "RandomState", WatchedRandomState),

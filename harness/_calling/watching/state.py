@@ -11,6 +11,8 @@ import numpy as np
 from numpy.random import PCG64, BitGenerator, Generator, RandomState, SeedSequence
 from numpy.typing import NDArray
 
+from harness._calling.numeric import joined
+
 _Random = random.Random  # the real one, whatever is patched later
 
 # An integer from a range this wide is a uniform by another name: float32 has no more values.
@@ -116,7 +118,7 @@ class Watch:
 
     def note_uniforms(self, uniforms: Any) -> None:
         self.steps += 1
-        self.numbers += np.size(uniforms)
+        self.numbers += size_of(uniforms)
         if self.recorded is not None:
             self.recorded.append(np.array(uniforms, dtype=float).ravel())
             if self.numbers > _MOST_RECORDED:
@@ -132,10 +134,10 @@ class Watch:
         if self.recorded is None:
             return None
         runs = [
-            np.fromiter(run, float) if kind is float else np.concatenate(list(run))
+            np.fromiter(run, float) if kind is float else joined(list(run))
             for kind, run in groupby(self.recorded, type)
         ]
-        return np.concatenate(runs) if runs else np.empty(0)
+        return joined(runs) if runs else np.empty(0)
 
     def entropy(self, bits: int) -> int:
         """What the system's entropy would give, but repeatable."""

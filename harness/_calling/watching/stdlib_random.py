@@ -123,12 +123,10 @@ _LONGEST_READING = 2000  # nanoseconds; about what a real reading takes, so time
 
 
 def _now_ns() -> int:
-    """A repeatable clock, on which each call of the sampler starts at least a second later."""
+    """A repeatable clock, on which each call of the sampler starts at an unrelated time."""
     jitter = WATCH.entropy(64)
-    if WATCH.clock_call < 0:
+    if WATCH.clock_call != WATCH.calls:
         WATCH.nanoseconds = _EARLIEST + jitter % _SPREAD
-    elif WATCH.clock_call != WATCH.calls:
-        WATCH.nanoseconds += _SECOND + jitter % (10 * _SECOND)
     else:
         WATCH.nanoseconds += 1 + jitter % _LONGEST_READING
     WATCH.clock_call = WATCH.calls
