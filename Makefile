@@ -1,6 +1,8 @@
 # Every target sets up .venv by itself. It needs Python 3.11 or later: make demo PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
+# A run starts many interpreters, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench
 

@@ -26,10 +26,10 @@ draws = exponential(100_000, 2.5, np.random.default_rng(1))
 print(stats.kstest(draws, stats.expon(scale=1 / 2.5).cdf).pvalue)
 """
 GRADER = """
-import resource, sys
+import resource, sys, time
 from harness._cli import main
 status = main()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 sys.exit(status)
 """
 MAXRSS_A_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
@@ -103,6 +103,12 @@ def grade(folder: Path) -> Cost:
     return cost
 
 
+def own_use(cost: Cost) -> tuple[float, float]:
+    """CPU seconds and peak megabytes of the grader's own process."""
+    cpu, peak = map(float, cost.printed.split()[-2:])
+    return cpu, peak / MAXRSS_A_MEGABYTE
+
+
 def each_further(many: Cost, few: Cost, count: int) -> Cost:
     return Cost((many.seconds - few.seconds) / count, (many.cpu - few.cpu) / count, "")
 
@@ -143,8 +149,12 @@ def rows(scratch: Path, sizes: Sizes, nbgrader: Path | None) -> Iterator[Row]:
     small = grade(write_class(scratch / "small", sizes.small))
     large = grade(write_class(scratch / "large", sizes.large))
     yield against(f"class of {sizes.large} / of {sizes.small}", large.seconds, small.seconds, 11)
-    megabytes = int(large.printed.split()[-1]) / MAXRSS_A_MEGABYTE
-    yield Row(f"grader's own peak at {sizes.large}, in MB", megabytes, "", at_most=500)
+    (cpu, peak), (small_cpu, small_peak) = own_use(large), own_use(small)
+    yield Row(f"grader's own peak at {sizes.large}, in MB", peak, "", at_most=500)
+    # What no number of workers takes off the grader, and so what limits a cluster.
+    thousands = (sizes.large - sizes.small) / 1000
+    yield Row("  MB for each further 1,000", (peak - small_peak) / thousands, "")
+    yield Row("  its own CPU seconds for each further 1,000", (cpu - small_cpu) / thousands, "")
 
     (scratch / "loops.py").write_text(LOOPS)
     yield against(

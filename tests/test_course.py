@@ -58,7 +58,7 @@ def test_from_init_to_the_upload(tmp_path, monkeypatch, capsys):
         download.write("hw.ipynb", "untouchedstudent_103_9003_hw.ipynb")
         download.writestr("scaneleve_104_9004_hw.pdf", b"%PDF-1.4")
 
-    assert harness("grade", "submissions.zip") == 0
+    assert harness("grade", "submissions.zip", "--jobs", 1) == 0
     run = results("reports")
     late, slip, untouched, scan = (
         next(each["id"] for each in run["submissions"] if each["platform_id"] == str(number))

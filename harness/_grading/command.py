@@ -1,7 +1,11 @@
 """`harness grade`."""
 
 import argparse
-from pathlib import Path
+import os
+from dataclasses import replace
+from importlib.util import find_spec
+
+DEFAULT_OUT = "reports"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -9,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="+", metavar="PATH", help="a folder or zip of submissions, or one file")
     add("--assignment", metavar="FILE", help="default: the folder's assignment.toml, if it has one")
     add("--tasks", metavar="A,B", help="default: the assignment's, else all that anyone attempted")
-    add("--out", metavar="DIR", default="reports", help="for the report (default: %(default)s)")
+    add("--out", metavar="DIR", help=f"for the report (default: {DEFAULT_OUT})")
     add("--seed", metavar="N", type=int, help="default: the assignment's, else 0")
     add("--jobs", metavar="N", type=int, help="tasks judged at once (default: one for each core)")
     add(
@@ -28,12 +32,21 @@ def run(args: argparse.Namespace) -> int:
     from harness._grading.options import options_from
     from harness._grading.output import INDEX, page_name
     from harness._grading.plan import choose_students
-    from harness._grading.run import grade_class
+    from harness._grading.run import OtherReport, grade_class
     from harness._report import terminal
 
-    options = options_from(**vars(args))
+    out = DEFAULT_OUT if args.out is None else args.out
+    options = options_from(**vars(args) | {"paths": map(_locate, args.paths), "out": out})
     inputs = read_inputs(options)
-    result = grade_class(options, inputs)
+    try:
+        result = grade_class(options, inputs)
+    except OtherReport:
+        if args.out:
+            raise
+        # A printed command has no --out, and must repeat its result wherever it is run.
+        options = replace(options, out=None)
+        result = grade_class(options, inputs)
+
     students = choose_students(options.only, inputs.submissions)
     if len(students) == 1:
         [mine] = [each for each in result.submissions if each.id == students[0].id]
@@ -46,5 +59,15 @@ def run(args: argparse.Namespace) -> int:
     for label, path in ("Assignment", inputs.assignment.path), ("Overrides", inputs.overrides_path):
         if path:
             print(f"{label}: {path}")
-    print(f"Open {Path(args.out, page)}")
+    if options.out:
+        print(f"Open {options.out / page}")
+    else:
+        print(f"Nothing was written: {DEFAULT_OUT} holds the report of another assignment.")
     return 0
+
+
+def _locate(path: str) -> str:
+    """`harness grade reference` also works away from a checkout, as a test of an installation."""
+    if path == "reference" and not os.path.exists(path) and (package := find_spec(path)):
+        return os.path.dirname(package.origin or "") or path
+    return path

@@ -5,6 +5,7 @@ import html
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from sys import intern
 
 from msgspec.structs import replace
 
@@ -85,6 +86,7 @@ class Marker:
         if self.output:
             yield from self._write_page(self.output, replace(self.header, guards=guards), result)
         self.plots.thin(result)
+        _share_texts(result)
 
     def _job(self, submission: Submission, task: str) -> Judge:
         assignment = self.inputs.assignment
@@ -148,6 +150,15 @@ def is_runnable(submission: Submission) -> bool:
 
 def has_r(submission: Submission) -> bool:
     return any(file.language == "r" for file in submission.program.files)
+
+
+def _share_texts(result: SubmissionResult) -> None:
+    """A class repeats the same few strings in hundreds of thousands of checks."""
+    for task in result.tasks:
+        task.checks = [
+            replace(c, name=intern(c.name), where=intern(c.where), detail=intern(c.detail))
+            for c in task.checks
+        ]
 
 
 def _judged(task: str, answer: Answer) -> Judged:

@@ -1,5 +1,6 @@
 """The output folder. A report is written aside and moved in, so it appears whole or not at all."""
 
+import errno
 import hashlib
 import os
 import shutil
@@ -34,20 +35,23 @@ class Output:
         self.folder = folder
         self.cache_folder = folder / STATE / "cache"
         self._staging = folder / STATE / "staging"
+        self._ours: dict[str, tuple[str, str]] | None = None
         self._new_pages: dict[str, tuple[str, str]] = {}
 
     def __enter__(self) -> Self:
         with ExitStack() as stack, self._writing():
             if self.folder.is_file():
                 raise HarnessError(f"cannot write to {self.folder}: it is a file, not a folder")
-            self._ours = self._read_manifest()
-            for name in FILES:
-                self._refuse_to_overwrite(name)
             absent = [f for f in (self.folder, *self.folder.parents) if not f.exists()]
             for folder in [*reversed(absent), self.folder / STATE]:
                 folder.mkdir(exist_ok=True)
                 stack.callback(_remove_if_empty, folder)
             stack.enter_context(_locked(self.folder / STATE))
+            self._ours = self._read_manifest()
+            for name in FILES:
+                self._refuse_to_overwrite(name)
+            if not os.access(self.folder, os.W_OK):  # say so now, not after the grading
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
             shutil.rmtree(self._staging, ignore_errors=True)  # left by a run that was killed
             stack.callback(shutil.rmtree, self._staging, ignore_errors=True)
             for name in PAGES, STATE, "replaced":
@@ -133,7 +137,7 @@ class Output:
         try:
             yield
         except OSError as error:
-            kept = "; the last report there is unchanged" if getattr(self, "_ours", None) else ""
+            kept = "; the last report there is unchanged" if self._ours else ""
             raise HarnessError(f"cannot write to {self.folder}: {error.strerror}{kept}") from None
 
 

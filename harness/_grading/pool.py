@@ -15,10 +15,15 @@ from contextlib import suppress
 from pathlib import Path
 
 import harness
+from harness._errors import HarnessError
 from harness._grading.jobs import Answer, encode
 from harness._grading.wire import receive, send
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from harness._grading.serve import serve; serve()"
+# This very copy of the package, even if another is installed.
+_BOOT = (
+    "import sys; sys.path.insert(0, sys.argv[1]); import harness; sys.path[:] = sys.argv[2:]; "
+    "from harness._grading.serve import serve; serve()"
+)
 # Each process takes one core, so a BLAS with a thread for every core would only fight the others.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -45,7 +50,7 @@ class GradingProcess:
         # Not the current folder: it may hold a student's numpy.py.
         path = [entry for entry in sys.path if os.path.abspath(entry) != os.getcwd()]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, *path, str(Path(harness.__file__).parents[1])],
+            [sys.executable, "-P", "-c", _BOOT, Path(harness.__file__).parents[1], *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | _KEEP_PAGES,
@@ -119,7 +124,10 @@ class Pool:
             process.reap()
 
     def _start(self) -> None:
-        self._all.append(GradingProcess(self._private))
+        try:
+            self._all.append(GradingProcess(self._private))
+        except OSError as error:
+            raise HarnessError(f"cannot start a grading process: {error.strerror}") from None
         self._idle.append(self._all[-1])
 
 

@@ -21,6 +21,10 @@ from harness._intake.submission import Submission
 from harness._results import RunResult
 
 
+class OtherReport(HarnessError):
+    """--only cannot add to a report of another assignment."""
+
+
 def grade_class(options: Options, inputs: Inputs | None = None) -> RunResult:
     inputs = inputs or read_inputs(options)
     students = choose_students(options.only, inputs.submissions)
@@ -84,7 +88,7 @@ def _fit(plan: Plan, others: RunResult, options: Options, inputs: Inputs) -> Pla
     wanted, there = set(plan.tasks), set(others.tasks)
     same_tasks = wanted <= there if plan.discovered else wanted == there
     if not same_tasks or others.title != inputs.assignment.settings.title:
-        raise HarnessError(
+        raise OtherReport(
             f"--only: the report in {options.out} has another title or other tasks "
             f"({', '.join(others.tasks)}); grade everyone, or choose another --out"
         )

@@ -91,10 +91,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _task_table(task: TaskSpec, *, explain: bool) -> str:
     keys = [(f'function = "{task.name}"', "the name that this course asks for")]
-    if task.parameters and all(wording.is_numeric(list(c.values())) for c in task.cases):
+    if len(task.cases) > 1 and all(wording.is_numeric(list(c.values())) for c in task.cases):
         *shown, last = [f"{{ {wording.case_text(case)} }}" for case in task.cases]
         keys += [
-            (f"cases = [{', '.join(shown or [last])}]", "in place of the catalogue's"),
+            (f"cases = [{', '.join(shown)}]", "in place of the catalogue's"),
             (f"hidden_cases = [{last}]", "never shown to students: choose your own"),
         ]
     if task.acceptance:

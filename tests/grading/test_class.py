@@ -37,6 +37,14 @@ MISBEHAVING = {
     "numpy.py": "raise SystemExit",
     "only_a_pdf.pdf": b"%PDF-1.4",
 }
+# An own task's file runs in the grading process, so it can break the judge there.
+FAULTS = """
+import os
+from harness._grading import perform
+judge = perform.judge_task
+faults = {"power": lambda *a, **k: os._exit(9), "uniform": lambda *a, **k: 1 / 0}
+perform.judge_task = lambda task, *a, **k: faults.get(task.name, judge)(task, *a, **k)
+"""
 CACHED_RUN = """
 import subprocess, sys
 from harness._cli import main
@@ -75,7 +83,7 @@ def test_regrading(tmp_path, monkeypatch, capsys):
         write(Path("the class"), {"assignment.toml": ASSIGNMENT, **HONEST}),
         Path("reports"),
     )
-    assert harness("grade", folder, "--seed", 3) == 0
+    assert harness("grade", folder, "--seed", 3, "--jobs", 1) == 0
     assert capsys.readouterr().out.endswith(f"Open {out / 'index.html'}\n")
     first, entries = results(out), cache_entries(out)
     assert marks(first) == {"right": 10, "reciprocal": 5, "library": 0}
@@ -98,7 +106,7 @@ def test_regrading(tmp_path, monkeypatch, capsys):
     command = by_id(first)["reciprocal"]["tasks"][0]["repeat"]
     assert command == "harness grade 'the class' --only reciprocal --seed 3"
     assert harness(*shlex.split(command)[1:]) == 0
-    assert "reciprocal: 15 / 20" in capsys.readouterr().out.replace(" of ", " / ")
+    assert "reciprocal: 15 / 20" in capsys.readouterr().out
     assert report_files(out) == before
     assert len(cache_entries(out).items() - entries.items()) == 1
 
@@ -111,8 +119,12 @@ def test_regrading(tmp_path, monkeypatch, capsys):
     assert set(report_files(out / "students")) == {"right.html", "reciprocal.html"}
 
     write(folder, {"assignment.toml": "title = 'Another'\n" + ASSIGNMENT})
-    assert harness("grade", folder, "--only", "right") == 2
+    before = report_files(out)
+    assert harness("grade", folder, "--only", "right", "--out", out) == 2
     assert "another title or other tasks" in capsys.readouterr().err
+    assert harness("grade", folder, "--only", "right") == 0
+    assert "right: 5 / 10" in capsys.readouterr().out
+    assert report_files(out) == before
 
 
 def test_own_tasks_and_bindings_from_a_script_with_no_main_guard(tmp_path):
@@ -149,28 +161,17 @@ def test_own_tasks_and_bindings_from_a_script_with_no_main_guard(tmp_path):
     assert results(tmp_path / "out")["tasks"] == ["exponential", "power"]
 
 
-def test_a_grading_process_that_dies_costs_no_mark_and_stops_nobody(tmp_path):
-    # The target loads, and then takes the process with it when the task is judged.
-    own = OWN_TASKS.replace("lambda a: stats.powerlaw(a)", "target").replace(
-        "power = ",
-        "import os, sys\n"
-        "def target(a):\n"
-        "    frame = sys._getframe()\n"
-        "    while frame := frame.f_back:\n"
-        "        if frame.f_code.co_name == 'judge_task':\n"
-        "            os._exit(9)\n"
-        "    return stats.powerlaw(a)\n"
-        "power = ",
-    )
-    assignment = "own_tasks = 'own.py'\n[tasks.power]\n" + ASSIGNMENT
-    write(tmp_path, {"assignment.toml": assignment, "own.py": own, "a.py": RIGHT + RIGHT_POWER})
+def test_a_fault_in_the_grader_costs_no_mark_and_stops_nothing(tmp_path):
+    assignment = "own_tasks = 'own.py'\n[tasks.power]\n[tasks.uniform]\n" + ASSIGNMENT
+    write(tmp_path, {"assignment.toml": assignment, "own.py": OWN_TASKS + FAULTS, "a.py": RIGHT})
     [student] = package.grade(tmp_path, jobs=1).results["submissions"]
-    power, exponential = student["tasks"]
-    assert (power["verdict"], power["score"], student["score"]) == ("error", None, None)
-    assert power["diagnosis"][0]["code"] == "not_graded"
-    assert "status 9" in power["for_instructor"]
-    assert power["attention"]
-    assert exponential["score"] == 10
+    died, raised, sound = student["tasks"]
+    for task, cause in (died, "status 9"), (raised, "ZeroDivisionError"):
+        assert (task["verdict"], task["score"]) == ("error", None)
+        assert task["diagnosis"][0]["code"] == "not_graded"
+        assert cause in task["for_instructor"]
+        assert task["attention"]
+    assert (sound["score"], student["score"]) == (10, None)
 
 
 def test_without_every_guard(tmp_path, monkeypatch, capsys):

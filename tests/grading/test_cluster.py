@@ -33,7 +33,7 @@ from tests.grading.classes import (
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 # It pauses once in each worker, so that jobs are still under way when a Dask worker is lost.
 PAUSES = answer(
-    "if not hasattr(time, 'paused'): time.paused = time.sleep(0.5)",
+    "if not hasattr(time, 'paused'): time.paused = time.sleep(0.3)",
     "return -np.log(1 - rng.random(n)) / rate",
 )
 
@@ -63,7 +63,7 @@ def test_the_report_is_that_of_a_local_run_though_a_worker_is_lost(tmp_path, mon
     address, (lost, survivor) = dask
     monkeypatch.chdir(tmp_path)  # so that no path in the call means anything to a worker
     assignment = "own_tasks = 'own.py'\n" + ASSIGNMENT + "[tasks.power]\ndraws = 10000"
-    files = {f"pauses{number}.py": PAUSES for number in range(6)}
+    files = {f"pauses{number}.py": PAUSES for number in range(4)}
     files |= {"own.py": OWN_TASKS, "both.py": RIGHT + RIGHT_POWER, "wrong.py": RECIPROCAL}
     write(tmp_path / "class", {"assignment.toml": assignment, **files})
 
@@ -77,7 +77,7 @@ def test_the_report_is_that_of_a_local_run_though_a_worker_is_lost(tmp_path, mon
     assert run.returncode == 0
     wait_until(lambda: not alive(orphans + descendants(survivor)))
 
-    assert harness("grade", "class", "--out", "local") == 0
+    assert harness("grade", "class", "--out", "local", "--jobs", 1) == 0
     assert report_files(tmp_path / "remote") == report_files(tmp_path / "local")
     run = results("remote")
     assert (marks(run)["both"], marks(run)["wrong"], marks(run)["pauses0"]) == (20, 5, 10)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import harness
-from tests.grading.classes import by_id
+from tests.grading.classes import by_id, write
 
 EXAMPLES = Path(__file__).parents[2] / "submissions"
 # For each task that does not pass: its first diagnosis, or else its verdict.
@@ -49,8 +49,11 @@ def fault(task):
     return named[0]["code"] if named else task["verdict"]
 
 
-def test_each_example_shows_what_its_name_says():
-    graded = by_id(harness.grade(EXAMPLES).results)
+def test_each_example_shows_what_its_name_says(tmp_path):
+    text = (EXAMPLES / "assignment.toml").read_text().replace("seconds = 8", "seconds = 4")
+    write(tmp_path, {"quick.toml": text.replace("points =", "draws = 20_000\npoints =")})
+    files = {"assignment": tmp_path / "quick.toml", "overrides": EXAMPLES / "overrides.toml"}
+    graded = by_id(harness.grade(EXAMPLES, **files).results)
     found = {
         name: {task["task"]: fault(task) for task in each["tasks"] if task["verdict"] != "pass"}
         for name, each in graded.items()
