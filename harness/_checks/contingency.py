@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from harness._arrays import Array, Floats
+from harness._checks import binning
 from harness._checks.draws import LEVELS
 from harness._checks.evidence import Evidence, approximate, skipped
 
@@ -16,7 +17,7 @@ _SCORES = ("value", "distance from the middle")
 
 
 def pair_table(first: Array, second: Array) -> Array:
-    return np.bincount(first * np.uint8(LEVELS) + second, minlength=LEVELS**2).reshape(LEVELS, -1)
+    return binning.count(first * np.uint8(LEVELS) + second, LEVELS**2).reshape(LEVELS, -1)
 
 
 def _merged(table: Array, most: int = LEVELS) -> Floats | None:

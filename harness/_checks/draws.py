@@ -1,4 +1,4 @@
-"""A batch of draws, with the sorted and coded forms that the checks share."""
+"""A batch of draws, with the binned and coded forms that the checks share."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from harness._arrays import Array, Floats
+from harness._checks import binning
 from harness._targets.grid import Grid
 from harness._targets.target import View
 
@@ -25,7 +26,7 @@ class Draws:
     proposed: Array | None = None
     uniforms: Floats | None = None
     trusted: "Draws | None" = None  # as many from the trusted sampler, when that is the target
-    _samples: dict[tuple[View, Grid], "Sample"] = field(default_factory=dict, repr=False)
+    _samples: dict[tuple[View, Grid], "Sample"] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, values: Array) -> "Draws":
@@ -55,30 +56,26 @@ class Sample:
         )
 
     @cached_property
+    def cells(self) -> Array:
+        return binning.cells_of(self.values, self.grid)
+
+    @cached_property
     def below(self) -> Array:
         """How many draws are at or below each edge, and then how many there are in all."""
-        ordered = self.sorted.astype(float, copy=False)
-        return np.append(ordered.searchsorted(self.grid.edges, side="right"), len(ordered))
+        return binning.count(self.cells, len(self.grid.masses)).cumsum()
 
     @cached_property
     def codes(self) -> Array:
         """Each draw's level, of at most LEVELS that are about equally likely."""
-        centre, unit, levels = _code_book(self.grid)
-        single = np.empty(len(self.values), dtype=np.float32)
-        with np.errstate(all="ignore"):
-            if unit == 1:
-                np.subtract(self.values, centre, out=single, casting="unsafe")
-            else:
-                np.divide(self.values - centre, unit, out=single, casting="unsafe")
-        return levels.take(single.view(np.uint32) >> 16)
+        return binning.look_up(_levels(self.grid), self.cells)
 
     @cached_property
     def triples(self) -> Array:
         """The counts of each run of three levels."""
         codes = self.codes
-        runs = codes[:-2].astype(np.uint16) << 8
-        runs |= (codes[1:-1] << 4) | codes[2:]
-        return np.bincount(runs, minlength=LEVELS**3).reshape(LEVELS, LEVELS, LEVELS)
+        runs = codes[:-2] * np.uint16(LEVELS**2)
+        runs += codes[1:-1] * np.uint8(LEVELS) + codes[2:]
+        return binning.count(runs, LEVELS**3).reshape(LEVELS, LEVELS, LEVELS)
 
     def calls(self, array: Array) -> list[Array]:
         """Cut an array with one entry a draw into one piece a call."""
@@ -86,20 +83,6 @@ class Sample:
 
 
 @lru_cache(maxsize=256)
-def _code_book(grid: Grid) -> tuple[float, float, Array]:
-    """A level for each value of the top 16 bits of a float32: many times faster than a search.
-
-    The levels need not be exact, as the checks that use them take their shares from the draws.
-    """
-    cuts = grid.edges[grid.nearest(np.arange(1, LEVELS) / LEVELS)]
-    if not len(cuts):
-        return 0.0, 1.0, np.zeros(1 << 16, dtype=np.uint8)
-    centre = float(cuts[len(cuts) // 2])
-    unit = 1.0 if 1e-20 < grid.law.scale < 1e20 else grid.law.scale
-    floats = (np.arange(1 << 16, dtype=np.uint32) << 16).view(np.float32)
-    with np.errstate(all="ignore"):
-        cuts = ((cuts - centre) / unit).astype(np.float32)
-        levels = np.zeros(1 << 16, dtype=np.uint8)
-        for cut in cuts:
-            levels += floats > cut
-    return centre, unit, levels
+def _levels(grid: Grid) -> Array:
+    cuts = grid.nearest(np.arange(1, LEVELS) / LEVELS)
+    return cuts.searchsorted(np.arange(len(grid.masses))).astype(np.uint8)

@@ -1,13 +1,15 @@
 """Hold an inverse transform against the very uniforms that it used. No sampling noise enters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harness._arrays import Array, Floats
-from harness._checks.draws import Draws
+from harness._checks import binning
+from harness._checks.draws import Draws, Sample
 from harness._checks.evidence import Evidence, approximate, skipped
 from harness._targets.grid import Grid
+from harness._targets.target import View
 
 # Fewer draws could be in order by chance, or miss the part of (0, 1) where they are not.
 _FEWEST_DRAWS = 200
@@ -15,6 +17,8 @@ _POINTS = 512
 _EXTREMES = 32
 # A coarser look first spares the sort for samplers that are plainly not monotone.
 _FIRST_LOOK = 64
+# A right sampler is cleared on its first draws, with those of the most extreme uniforms.
+_SCREENED, _EXTREME_SHARE = 1024, 1e-3
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,40 @@ def errors(pairs: Inversion, grid: Grid) -> tuple[Floats, Floats, Floats]:
     return u, x, np.nan_to_num(error).clip(0)
 
 
-def tally(draws: Draws, grid: Grid) -> list[tuple[float, float] | None]:
+def tally(draws: Draws, view: View, grid: Grid) -> list[tuple[float, float] | None]:
+    """The largest error and the draw that has it. Only a sample with an error is sorted whole."""
+    u = draws.uniforms
+    if u is None or len(u) != len(draws.values):
+        return [None]
+    some = np.abs(u - 0.5) > 0.5 - _EXTREME_SHARE
+    some[:_SCREENED] = True
+    found = _largest_error(replace(draws, values=draws.values[some], uniforms=u[some]), grid)
+    if found is None:
+        return [None]
+    if found[0] > grid.precision.tolerance or not _in_their_cells(u, draws.sample(view, grid)):
+        found = _largest_error(draws, grid)
+    return [found]
+
+
+def _largest_error(draws: Draws, grid: Grid) -> tuple[float, float] | None:
     pairs = inversion(draws)
     if pairs is None:
-        return [None]
+        return None
     _, x, error = errors(pairs, grid)
-    return [(float(error.max()), float(x[error.argmax()])) if len(x) else None]
+    return (float(error.max()), float(x[error.argmax()])) if len(x) else None
+
+
+def _in_their_cells(u: Floats, sample: Sample) -> bool:
+    """At a jump of the CDF, an error shows only in the few uniforms next to it."""
+    grid = sample.grid
+    if not grid.law.discrete:
+        return True
+    reach = grid.masses / 2 + grid.precision.tolerance
+    middles = binning.look_up(np.append(grid.cdf, 1) - grid.masses / 2, sample.cells)
+    reaches = binning.look_up(reach, sample.cells)
+    return bool(
+        (np.abs(u - middles) <= reaches).all() or (np.abs(1 - u - middles) <= reaches).all()
+    )
 
 
 def judge(batches: list[tuple[float, float] | None], grid: Grid) -> Evidence:
@@ -88,7 +120,7 @@ def judge(batches: list[tuple[float, float] | None], grid: Grid) -> Evidence:
     return approximate(
         0.0,
         lambda: (
-            f"at the draw {x:.6g}, the target's CDF is {error:.2g} away from the uniform that "
-            f"gave it; {tolerance:g} is allowed"
+            f"each draw x should give back its uniform as F(x), to within {tolerance:g}, but "
+            f"x = {x:.6g} misses by {error:.2g}"
         ),
     )

@@ -13,6 +13,8 @@ from harness._targets.grid import Grid
 
 _MOST_CDF_CALLS = 2048
 _NEAR_LAGS = (1, 2)
+# With this many repeats allowed, too many would show as dozens in every 16th cell.
+_ALLOWED_TO_SCREEN, _SCREEN_EVERY = 500, 16
 _MODULI = (2, 3, 4, 5, 8, 16)
 _PERIOD = 240  # every modulus divides it
 # Up to this many values, the residues' shares are summed from the CDF. Past it they are even.
@@ -28,19 +30,29 @@ def applies(grid: Grid) -> bool:
 
 def tally(sample: Sample) -> Floats:
     """Draws, repeats, the repeats allowed, near repeats, and the near repeats allowed."""
-    n, ordered = len(sample.values), sample.sorted
-    chance = sample.grid.precision.collision
+    values, grid, n = sample.values, sample.grid, len(sample.values)
+    chance = grid.precision.collision
     # The most repeats come from 1/chance equally likely values.
     allowed = max(n + np.expm1(n * np.log1p(-chance)) / chance, 0.0) if chance < 1 else n
-    same = ordered[1:] == ordered[:-1]
-    repeats, near = np.count_nonzero(same), 0
-    if repeats:
-        values = sample.values
-        neighbours = [values[lag:][values[lag:] == values[:-lag]] for lag in _NEAR_LAGS]
-        near = _unexcused(np.sort(np.concatenate(neighbours)), sample.grid)
-    if repeats > allowed:
-        repeats = _unexcused(ordered[1:][same], sample.grid)
+    repeats = _estimated_repeats(sample) if allowed > _ALLOWED_TO_SCREEN else np.inf
+    if repeats > allowed / 2:
+        repeated = _repeated(sample.sorted)
+        repeats = _unexcused(repeated, grid) if len(repeated) > allowed else len(repeated)
+    neighbours = [values[lag:][values[lag:] == values[:-lag]] for lag in _NEAR_LAGS]
+    near = _unexcused(np.sort(np.concatenate(neighbours)), grid)
     return np.array([n, repeats, allowed, near, n * chance * len(_NEAR_LAGS)])
+
+
+def _repeated(ordered: Array) -> Array:
+    return ordered[1:][ordered[1:] == ordered[:-1]]
+
+
+def _estimated_repeats(sample: Sample) -> float:
+    """Equal draws share a cell, so sorting those of a few cells tells if all need be sorted."""
+    some = sample.values.compress(sample.cells & (_SCREEN_EVERY - 1) == _SCREEN_EVERY // 2)
+    if len(some) * _SCREEN_EVERY < len(sample.values) / 2:
+        return np.inf
+    return len(_repeated(np.sort(some))) * len(sample.values) / len(some)
 
 
 def _unexcused(repeated: Array, grid: Grid) -> int:
@@ -66,6 +78,8 @@ def judge(tallied: Floats) -> Evidence:
     nearby = special.gammainc(near, near_allowed) if near > near_allowed else 1.0
 
     def describe() -> str:
+        if nearby == anywhere == 1:
+            return "no more repeats than floating point explains"
         if nearby < anywhere:
             return f"{near:,.0f} of {n:,.0f} draws exactly equal one of the two before them"
         return f"{repeats:,.0f} of {n:,.0f} draws exactly repeat another"
@@ -74,7 +88,7 @@ def judge(tallied: Floats) -> Evidence:
 
 
 def has_residues(grid: Grid) -> bool:
-    return grid.law.whole and np.ptp(grid.law.table.edges) > _FEWEST_VALUES
+    return grid.law.whole and bool(np.ptp(grid.law.table.edges) > _FEWEST_VALUES)
 
 
 def tally_residues(sample: Sample) -> Array:
@@ -97,7 +111,7 @@ def _residue_shares(grid: Grid) -> tuple[Floats, float]:
         values = np.arange(first, last + 1)
         masses = np.diff(law.below(values))
         shares = np.bincount((values[1:] % _PERIOD).astype(np.intp), masses, _PERIOD)
-        return shares, beyond + 2 * grid.precision.tolerance
+        return shares.astype(float), beyond + 2 * grid.precision.tolerance
     # Residues are uneven by no more than the variation of the masses.
     masses = np.diff(table.cdf) / np.maximum(np.diff(table.edges), 1)
     variation = np.abs(np.diff(masses, prepend=0, append=0)).sum()

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from harness._arrays import Array, Mask
+from harness._checks import binning
 from harness._checks.draws import Draws, Sample
 from harness._checks.evidence import Evidence, proven
 from harness._targets.grid import Grid
@@ -16,6 +17,7 @@ from harness._targets.target import Target
 _MARGIN = 1e-6
 # Suspicious, so it is retested, and no proof.
 _LONE_OUTLIER = 1e-5
+_MOST_CDF_CALLS = 100
 
 
 @dataclass(frozen=True)
@@ -95,23 +97,33 @@ def _fences(grid: Grid) -> tuple[float, float]:
     return fences[0], fences[1]
 
 
+def _plainly_possible(sample: Sample) -> bool:
+    """A quick look that nearly every right sample passes."""
+    law, values = sample.grid.law, sample.values
+    low, high = _fences(sample.grid)
+    if not max(law.low, low) <= values.min() <= values.max() <= min(law.high, high):
+        return False
+    if law.atoms is not None:
+        first_in_cell = np.append(0, law.atoms.searchsorted(sample.grid.edges, side="right"))
+        atoms = law.atoms.take(first_in_cell, mode="clip")
+        return bool((binning.look_up(atoms, sample.cells) == values).all())
+    return not law.whole or values.dtype.kind != "f" or bool((np.rint(values) == values).all())
+
+
 def tally_values(sample: Sample) -> Faults:
-    grid, ordered, n = sample.grid, sample.sorted, len(sample.values)
-    low, high = _fences(grid)
-    if grid.law.discrete:
-        distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])]
-        plain = not impossible(distinct, grid).any()
-    else:
-        plain = grid.law.low <= ordered[0] and ordered[-1] <= grid.law.high
-    if plain and low <= ordered[0] and ordered[-1] <= high:
+    grid, values, n = sample.grid, sample.values, len(sample.values)
+    if _plainly_possible(sample):
         return Faults(n)
-    bad = ordered[impossible(ordered, grid)]
+    bad = values[impossible(values, grid)]
     if len(bad):
-        return Faults(n, len(bad), f"impossible under the law, such as {bad[len(bad) // 2]:.6g}")
-    wild = ordered[np.isfinite(ordered) & ((ordered < low) | (ordered > high))][:1000]
-    shares = grid.law.below(wild)
-    wild = wild[np.minimum(shares, 1 - shares) < 1e-15]
-    example = f"farther out than the law ever goes, such as {wild[0]:.6g}" if len(wild) else ""
+        return Faults(n, len(bad), f"impossible under the law, such as {bad[0]:.8g}")
+    low, high = _fences(grid)
+    wild = values[np.isfinite(values) & ((values < low) | (values > high))]
+    shares = grid.law.below(wild[:_MOST_CDF_CALLS])
+    confirmed = wild[:_MOST_CDF_CALLS][np.minimum(shares, 1 - shares) < 1e-15]
+    if not len(confirmed):
+        return Faults(n)
+    example = f"farther out than the law ever goes, such as {confirmed[0]:.6g}"
     return Faults(n, len(wild), example, lone_outlier=len(wild) == 1)
 
 

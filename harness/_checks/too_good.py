@@ -28,7 +28,7 @@ def tally(sample: Sample) -> Floats:
 def judge(tallied: Floats, grid: Grid) -> Evidence:
     below = tallied[2:]
     pooled = [_pearson(below, grid, least) for least in resolutions(below[-1], _RESOLUTIONS)]
-    tried = [(statistic, df) for statistic, df, *_ in [*pooled, tallied[:2]] if df > 0]
+    tried = [pair for pair in [*(one[:2] for one in pooled), tuple(tallied[:2])] if pair[1] > 0]
     if not tried:
         return skipped("too few draws to fill two cells")
     p, statistic, df = min((special.chdtr(df, value), value, df) for value, df in tried)

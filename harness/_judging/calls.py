@@ -12,6 +12,7 @@ from harness._arrays import Array
 from harness._checks import small_calls
 from harness._checks.draws import Draws
 from harness._diagnosis.seen import Case
+from harness._judging.pacing import Pace
 from harness._judging.plan import Plan, derived_seed
 from harness._sampling import Reply, Request, Sampler, SamplerFailure
 
@@ -24,8 +25,8 @@ _FEWEST_DRAWS = 64
 _NUMBERS_A_CALL = 4_000_000  # random numbers, which the sampler may hold all at once
 _VALUES_A_BATCH = 4_000_000  # columns and views included
 _MOST_SCRIPT_RUNS = 400
-# A shorter timing may be all noise, and noise must not decide how many draws are made.
-_RELIABLE_SECONDS = 0.3
+# Above this, the sampler loops over its draws.
+_STEPS_OF_A_LOOP = 0.5
 # Of the time that is left, one retest may take this share: up to three more may follow.
 _RETEST_SHARE = 0.2
 
@@ -68,15 +69,6 @@ class Session:
         return reply, took
 
 
-@dataclass
-class _Pace:
-    units: int
-    seconds: float
-
-    def cost(self, units: int) -> float:
-        return self.seconds / self.units * units
-
-
 class Caller:
     def __init__(self, session: Session, case: Case, index: int, cases: int) -> None:
         self.session, self.plan, self.case = session, session.plan, case
@@ -84,6 +76,7 @@ class Caller:
         self._allowance = min(self.plan.seconds, 1e9) / max(4 * cases, 6)
         self._steps = self.plan.steps / cases
         self._record = False
+        self._calls_a_request = 1
         self.size = self.plan.draws
         self.call_size = self.plan.call_size
         self.flat = False  # pairs come back as one vector
@@ -118,18 +111,17 @@ class Caller:
         few, more = _PILOT_SIZES
         twice, took = self.ask(("pilot", 0), (few, few))
         self.flat = self.plan.flat_pairs and twice.values.ndim == 1
-        self._small_pace = _Pace(1, took * len(small_calls.SIZES) / 2)
+        self._small_pace = Pace(1, took * len(small_calls.SIZES) / 2)
         if self.session.own_size:
-            self.call_size = max(int(twice.counts.max()), 1)
-            self._pace = _Pace(2 * self.call_size, took)
-            self.size = min(self.size, _MOST_SCRIPT_RUNS * self.call_size)
-            reply, steps_a_draw = twice, twice.steps / (2 * self.call_size)
-        else:
-            reply, steps_a_draw, self._pace = twice, twice.steps / (2 * few), _Pace(2 * few, took)
-            if self._pace.cost(more) < self._allowance or took < _RELIABLE_SECONDS:
-                reply, took = self.ask(("pilot", 1), (more,))
-                self._pace = _Pace(more, took)
-                steps_a_draw = (reply.steps - twice.steps / 2) / (more - few)
+            few = self.call_size = max(int(twice.counts.max()), 1)
+            self.size = min(self.size, _MOST_SCRIPT_RUNS * few)
+        reply, steps_a_draw, self._pace = twice, twice.steps / (2 * few), Pace(2 * few, took)
+        # A second size tells a loop over the draws from one over, say, the trials of a binomial.
+        unclear = steps_a_draw > _STEPS_OF_A_LOOP and not self.session.own_size
+        if unclear and self._pace.cost(more) < self._allowance:
+            reply, took = self.ask(("pilot", 1), (more,))
+            self._pace = Pace(more, took)
+            steps_a_draw = (reply.steps - twice.steps / 2) / (more - few)
         rows, numbers = max(len(reply.values), 1), int(reply.consumed.sum())
         self._record = reply.values.ndim == 1 and numbers == rows and not reply.library
         if self.flat and twice.counts[0] < 2 * few:
@@ -148,59 +140,40 @@ class Caller:
     def _plan_sizes(self, steps_a_draw: float, numbers_a_draw: float) -> None:
         while self.size * steps_a_draw > self._steps and self.size > 16 * _FEWEST_DRAWS:
             self.size //= 2
-        if not self.session.own_size:
-            if steps_a_draw > 0.5:
-                self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
-            # A batch sampler's pilot is mostly surplus, so the cut goes only so far.
-            if self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
-                self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
-        self.size = self._affordable(
-            self.size, _FEWEST_DRAWS, self._pace, self._allowance, self._sizes_for
-        )
+        vectorised = steps_a_draw <= _STEPS_OF_A_LOOP
+        if self.session.own_size:
+            self._calls_a_request = max(_LOOP_CALL_SIZE // self.call_size, 1)
+        elif not vectorised or self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
+            self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
+        elif self.plan.fair is not None and not self.plan.own_generator:
+            self._calls_a_request = _FEWEST_CALLS
+        self._pace.measure(self.size, self._allowance, self._timed)
+        self.size = self._pace.halved_to_fit(self.size, _FEWEST_DRAWS, self._allowance)
         if not self.session.own_size:
             self.call_size = max(min(self.call_size, -(-self.size // _FEWEST_CALLS)), 2)
 
-    def _sizes_for(self, draws: int) -> tuple[int, ...]:
-        calls = -(-draws // self.call_size)
-        return (-(-draws // calls),) * calls
-
-    def _affordable(
-        self,
-        wanted: int,
-        fewest: int,
-        pace: _Pace,
-        allowance: float,
-        sizes_for: Callable[[int], tuple[int, ...]],
-    ) -> int:
-        """Halve `wanted` until it fits, but only on the word of a long and warm timing."""
-        warm = False
-        while pace.cost(wanted) > allowance and (pace.seconds < _RELIABLE_SECONDS or not warm):
-            if pace.seconds < _RELIABLE_SECONDS:
-                if pace.units * 4 > wanted:
-                    break
-                pace.units *= 4
-            elif pace.seconds > allowance:
-                break
+    def _timed(self, draws: int) -> float:
+        while True:
+            calls = -(-draws // self.call_size)
+            size = -(-draws // calls)
             try:
-                pace.seconds, warm = (
-                    self.ask(("timing", pace.units), sizes_for(pace.units))[1],
-                    True,
-                )
+                took = self.ask(("timing", draws), (size,) * calls)[1]
             except SamplerFailure as failure:
-                self._shrink_or_raise(failure, max(sizes_for(pace.units)))
-        while pace.cost(wanted) > allowance and wanted >= 2 * fewest:
-            wanted //= 2
-        return wanted
+                self._shrink_or_raise(failure, size)
+                continue
+            quadratic = took > max(2 * self._pace.cost(draws), self._allowance / 4)
+            if quadratic and not self.session.own_size:
+                self.call_size = min(self.call_size, size)
+            return took
 
     def _shrink_or_raise(self, failure: SamplerFailure, size: int) -> None:
         if failure.kind != "memory" or size <= _PILOT_SIZES[1] or self.session.own_size:
             raise failure
         self.call_size = max(size // 4, _PILOT_SIZES[1])
 
-    def _retest_units(self, wanted: int, fewest: int, pace: _Pace) -> int:
+    def _retest_units(self, wanted: int, fewest: int, pace: Pace) -> int:
         allowance = self.session.seconds_left() * _RETEST_SHARE
-        while pace.cost(wanted) > allowance and wanted >= 2 * fewest:
-            wanted //= 2
+        wanted = pace.halved_to_fit(wanted, fewest, allowance)
         return wanted if pace.cost(wanted) <= 2 * allowance else 0
 
     def large(self, stage: int, growth: int) -> Iterator[Draws]:
@@ -210,33 +183,35 @@ class Caller:
         allowance = self.session.seconds_left() * _RETEST_SHARE if stage else self._allowance
         target = self.case.target
         rows_a_batch = _VALUES_A_BATCH // (target.columns + 3 * len(target.views))
-        pending: list[tuple[Reply, int]] = []
+        replies: list[Reply] = []
+        asked: list[int] = []
         done, seconds, request = 0, 0.0, 0
         # The plan may have been too hopeful. What has been drawn by then has to do.
         while done < wanted and seconds < 2 * allowance:
             # Streams from two seeds of one recurrence may overlap, so it gets one call a stage.
             size = wanted if self.plan.own_generator else min(self.call_size, rows_a_batch)
             size = size if self.session.own_size else min(size, wanted - done)
+            calls = max(min(self._calls_a_request, (wanted - done) // size), 1)
             try:
-                reply, took = self.ask(("large", stage, request := request + 1), (size,))
+                reply, took = self.ask(("large", stage, request := request + 1), (size,) * calls)
             except SamplerFailure as failure:
                 self._shrink_or_raise(failure, size)
                 wanted = self.call_size if self.plan.own_generator else wanted
                 continue
-            pending.append((reply, size))
-            done, seconds = done + size, seconds + took
+            replies.append(reply)
+            asked += [size] * calls
+            done, seconds = done + size * calls, seconds + took
             if self.plan.progress:
-                self.plan.progress(size)
-            if sum(size for _, size in pending) >= rows_a_batch:
-                yield self._batch(pending, stage, request)
-                pending = []
+                self.plan.progress(size * calls)
+            if sum(asked) >= rows_a_batch:
+                yield self._batch(_joined(replies, asked), stage, request)
+                replies, asked = [], []
         if done:
-            self._pace = _Pace(done, seconds)
-        if pending:
-            yield self._batch(pending, stage, request)
+            self._pace = Pace(done, seconds)
+        if replies:
+            yield self._batch(_joined(replies, asked), stage, request)
 
-    def _batch(self, pending: list[tuple[Reply, int]], stage: int, request: int) -> Draws:
-        draws = _joined([reply for reply, _ in pending], [size for _, size in pending])
+    def _batch(self, draws: Draws, stage: int, request: int) -> Draws:
         if self.pair_up:
             calls = [
                 self.pair_up(call) for call in np.split(draws.values, draws.counts.cumsum()[:-1])
@@ -251,10 +226,10 @@ class Caller:
 
     def repeated(self, sizes: tuple[int, ...], rounds: int) -> Callable[[int, int], list[Draws]]:
         """A source of many small calls: `sizes`, over and over."""
-        pace = _Pace(self._small_pace.units, self._small_pace.seconds)
-        planned = self._affordable(
-            rounds, 1, pace, self._allowance / 3, lambda units: sizes * units
-        )
+        pace = Pace(self._small_pace.units, self._small_pace.seconds)
+        allowance = self._allowance / 3
+        pace.measure(rounds, allowance, lambda units: self.ask(("timing", sizes), sizes * units)[1])
+        planned = pace.halved_to_fit(rounds, 1, allowance)
 
         def draw(stage: int, growth: int) -> list[Draws]:
             units = self._retest_units(planned * growth, 1, pace) if stage else planned

@@ -67,7 +67,8 @@ def failure_to_run(name: str, failure: SamplerFailure, session: Session) -> Task
         result.diagnosis = [Diagnosis("not_graded", failure.message)]
         result.attention = [failure.message]
         return result
-    result.summary = " ".join(filter(None, [failure.message, session.last_call]))
+    ran = "SyntaxError" not in failure.message and "IndentationError" not in failure.message
+    result.summary = f"{failure.message} {session.last_call if ran else ''}".strip()
     result.traceback = failure.traceback
     if session.hidden_reached:
         # A message or a traceback may show the values that were passed in.

@@ -14,6 +14,8 @@ from harness._targets.target import View
 _BARS = 40
 _MOST_LABELS = 30
 _POINTS = 500
+# A plot with no fault to show is as good from this many, and sorting them all is dear.
+_DRAWS_OF_A_PASS = 25_000
 # A bar or an entry is marked when it is this many standard errors off.
 _MARKED = 4.5
 _QQ_SHARES = np.concatenate([[0.001, 0.003], np.linspace(0.01, 0.99, 50), [0.997, 0.999]])
@@ -33,9 +35,14 @@ def plots_of(seen: Seen) -> list[Plot]:
         return []
     target = seen.case.target
     wrong_law = seen.failures("law", "support")
-    shown = {outcome.check.view for outcome in seen.failures("law")}
-    view = next((view for view in target.views if view.name in shown), target.views[0])
-    ordered = seen.draws.sample(view, grid_for(view.law, seen.precision)).sorted
+    # Of the views that fail, the one that is furthest from its law shows the fault best.
+    failed = {outcome.check.view for outcome in seen.failures("law")}
+    view = max(
+        [view for view in target.views if view.name in failed] or target.views[:1],
+        key=lambda view: _distance(seen, view),
+    )
+    sample = seen.draws.sample(view, grid_for(view.law, seen.precision))
+    ordered = sample.sorted if seen.failures() else np.sort(sample.values[:_DRAWS_OF_A_PASS])
     ordered = ordered[np.isfinite(ordered)].astype(float, copy=False)
     plots: list[Plot] = []
     if len(ordered):
@@ -57,6 +64,12 @@ def plots_of(seen: Seen) -> list[Plot]:
         title = _title(seen, "How far the CDF at each draw is from its uniform")
         plots.insert(0, Scatter(title, _listed(u), _listed(error), "uniform", "error"))
     return plots
+
+
+def _distance(seen: Seen, view: View) -> float:
+    grid = grid_for(view.law, seen.precision)
+    below = seen.draws.sample(view, grid).below
+    return float(np.abs(below[:-1] / below[-1] - grid.cdf).max(initial=0))
 
 
 def _title(seen: Seen, what: str, view: View | None = None) -> str:

@@ -22,7 +22,7 @@ from harness._targets.target import Target, univariate
 from harness._verdict import Experiment, Outcome
 
 RATE = "acceptance rate"
-# Each case's budget is split between large calls, small calls, single calls and the replay test.
+# A case's budget is split between large calls, small calls, single calls and the replay test.
 _SHARES_A_CASE = 4
 # Faults at small n seldom depend on the parameters, so the first case gets most of those calls.
 _ROUNDS_FIRST_CASE, _ROUNDS_OTHER_CASES = 128, 8
@@ -139,7 +139,7 @@ class _Trial:
                     {one.check.name for one in experiment.outcomes if one.status is None}
                 )
                 self.findings.attention.append(
-                    f"Too slow for a retest of: {', '.join(names)}. It has the benefit of the doubt."
+                    f"Too slow to retest {', '.join(names)}, so it has the benefit of the doubt."
                 )
             experiment.settle(failed)
 
@@ -203,7 +203,10 @@ class _Trial:
             checks.append(Check("planes and lines", "independence", lattice.tally, lattice.judge))
         elif target.columns == 1 and self.plan.fair is not None:
             grid = grid_for(target.law, precision)
-            steps = partial(exact.tally, grid=grid), partial(exact.judge, grid=grid)
+            steps = (
+                partial(exact.tally, view=target.views[0], grid=grid),
+                partial(exact.judge, grid=grid),
+            )
             checks.append(Check("exact inversion", "exact", *steps))
         if rate is not None:
             reported = partial(acceptance.reported, rate=rate)

@@ -169,7 +169,7 @@ def mixture(weights: Sequence[float], laws: Sequence[Law]) -> Law:
     if len(parts) == 1:
         return parts[0][1]
     return Law(
-        lambda x: sum(share * law.below(x) for share, law in parts),
+        lambda x: np.sum([share * law.below(x) for share, law in parts], axis=0),
         min(law.low for _, law in parts),
         max(law.high for _, law in parts),
     )

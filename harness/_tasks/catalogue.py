@@ -260,7 +260,7 @@ _MULTIVARIATE = _group(
     ),
     TaskSpec(
         name="mvn_conditional",
-        law="the leading coordinates of a multivariate normal, given that the last equal `observed`",
+        law="a multivariate normal's leading coordinates, given that the last equal `observed`",
         method="draw from the normal with the conditional mean and covariance",
         returns="an (n, d − len(observed)) array",
         target=lambda **case: multivariate_normal(*conditional_moments(**case)),

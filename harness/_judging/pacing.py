@@ -1,0 +1,42 @@
+"""How much to ask of a sampler in the time that there is. Slow is not wrong.
+
+The clock only ever halves a size, and only on the word of a long timing, so that a sampler of
+ordinary speed gets the same draws on any machine and under any load.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+# A shorter timing may be all noise.
+_RELIABLE_SECONDS = 0.3
+_GROWTH = 4
+
+
+@dataclass
+class Pace:
+    units: int  # draws, or rounds of small calls
+    seconds: float
+
+    def cost(self, units: int) -> float:
+        return self.seconds / self.units * units
+
+    def halved_to_fit(self, wanted: int, fewest: int, allowance: float) -> int:
+        while self.cost(wanted) > allowance and wanted >= 2 * fewest:
+            wanted //= 2
+        return wanted
+
+    def measure(self, wanted: int, allowance: float, timed: Callable[[int], float]) -> None:
+        """Time ever larger trials, until `wanted` looks affordable or the cost is beyond doubt.
+
+        A first call may import a library, and every call may build a table. Neither grows with
+        the size, so a timing is believed only once a larger trial has taken longer.
+        """
+        if _RELIABLE_SECONDS <= self.seconds <= allowance < self.cost(wanted):
+            self.seconds = timed(self.units)
+        grew = False
+        while self.cost(wanted) > allowance and self.units * _GROWTH <= wanted:
+            if self.seconds >= _RELIABLE_SECONDS and (grew or self.seconds * _GROWTH > allowance):
+                return
+            seconds = timed(self.units * _GROWTH)
+            grew = seconds > 2 * self.seconds
+            self.units, self.seconds = self.units * _GROWTH, seconds
