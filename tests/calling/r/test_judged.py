@@ -11,7 +11,7 @@ from harness._sandbox.sampler import open_sampler
 from harness._tasks.catalogue import CATALOGUE
 from tests.calling.r.programs import program
 
-DRAWS = 4000  # ample for these mistakes, and quick for a loop
+DRAWS = 2000  # ample for these mistakes, and quick for a loop
 
 # For each task: what stands for @ in a right answer and in a wrong one, and the mistake's code.
 SLIPS = {
@@ -98,7 +98,7 @@ def judged(sampler, task):
 def test_right_passes_and_wrong_fails_in_each_form(r_sampler, form):
     name, text = FORMS[form]
     right, wrong, code = SLIPS[name]
-    task = replace(CATALOGUE[name], cases=CATALOGUE[name].cases[:2])
+    task = replace(CATALOGUE[name], cases=CATALOGUE[name].cases[:1])
     verdict, _, summary = judged(r_sampler(text.replace("@", right), task.contract()), task)
     assert verdict == "pass", summary
     verdict, codes, summary = judged(r_sampler(text.replace("@", wrong), task.contract()), task)

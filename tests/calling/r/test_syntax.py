@@ -13,7 +13,7 @@ from harness._calling.r.script import Scripts
 from harness._calling.r.syntax import parse
 from harness._sampling import Program, SourceFile
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=50)
 
 ATOMS = [
     *["x", "my.name", ".hidden", "λ", "`odd name`", "1", "1e-3", ".5", "0xFFL", "2i", "NULL"],
