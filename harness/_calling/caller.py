@@ -46,6 +46,9 @@ class Caller:
         self._plan = plan
         self._reader = reader
         self._by_position = by_position
+        self._by_name = [slot.theirs for slot in plan.slots[by_position:]]
+        self._uniform_places = [i for i, slot in enumerate(plan.slots) if slot.role == "uniforms"]
+        self._takes_count = bool(plan.having("count"))
         self._has_returned = False
         self._wants_lists = wants_lists
         self._wants_scalars = False
@@ -74,30 +77,31 @@ class Caller:
         return result
 
     def _dispatch(self, n: int, supply: Supply) -> Result:
-        if self._plan.one_at_a_time:
-            return self._loop(n, supply)
-        uniforms = [supply.rng.random(n) for _ in self._plan.having("uniforms")]
-        if uniforms and not self._plan.having("count"):
-            return self._transform(uniforms, supply)
+        uniforms = [supply.rng.random(n) for _ in self._uniform_places]
+        if not self._takes_count:
+            return self._transform(uniforms, supply) if uniforms else self._loop(n, supply)
         return self._read(self._prepared(n, supply, 1)(*uniforms), n, supply.columns)
 
     def _prepared(self, n: int, supply: Supply, times: int) -> Callable[..., Any]:
         """The function with all but its uniforms filled in, good for so many calls."""
-        slots, function, split = self._plan.slots, self._function, self._by_position
-        own = {"count": n, "rng": supply.rng}
-        values = [own.get(slot.role, supply.arguments.get(slot.theirs)) for slot in slots]
+        function, split, names = self._function, self._by_position, self._by_name
+        values: list[Any] = []
         renewed: list[tuple[int, Callable[[], Any]]] = []
-        for index, (slot, value) in enumerate(zip(slots, values, strict=True)):
-            if slot.role == "seed":
+        for index, slot in enumerate(self._plan.slots):
+            value = supply.arguments.get(slot.theirs)
+            if slot.role == "count":
+                value = n
+            elif slot.role == "rng":
+                value = supply.rng
+            elif slot.role == "seed":
                 seeds = supply.seeds().choice(_SEEDS, times, replace=False) + 1
                 renewed.append((index, iter(seeds.tolist()).__next__))
             elif isinstance(value, np.ndarray):
                 renewed.append((index, value.tolist if self._wants_lists else value.copy))
-            elif isinstance(value, list | dict):
+            elif isinstance(value, (list, dict)):
                 renewed.append((index, _copier(value)))
-        places = [index for index, slot in enumerate(slots) if slot.role == "uniforms"]
-        names = [slot.theirs for slot in slots[split:]]
-        before_call = supply.before_call
+            values.append(value)
+        places, before_call = self._uniform_places, supply.before_call
 
         def call(*uniforms: Any) -> Any:
             if before_call:

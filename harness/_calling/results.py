@@ -31,6 +31,8 @@ class Reader:
 
     def read(self, result: Any, n: int, columns: int) -> Result:
         """The result of a call that was asked for n draws."""
+        if columns == 1 and type(result) is np.ndarray and result.shape == (n,):
+            return as_numbers(result), math.nan  # the usual case, and there are many small calls
         draws, tally = self._unpack(result, n, columns)
         if count_of(draws) > _ABSURD_SIZE + 100 * n * columns:
             raise bad_shape(f"Asked for {n:,} draws, it returned {count_of(draws):,} values.")
