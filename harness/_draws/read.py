@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness._draws.columns import ALL, arranged, named_columns, wrong_width
-from harness._draws.draws import Draws
 from harness._draws.layout import layout_of
 from harness._draws.lines import without_comments
 from harness._draws.printed import Run, bracketed, r_console
@@ -19,8 +19,6 @@ from harness._draws.rounding import rounding_of
 from harness._draws.table import Table, table_or_run
 from harness._errors import HarnessError
 from harness._intake.text import decode
-
-__all__ = ["Draws", "read_draws"]
 
 _NPY = b"\x93NUMPY"
 _NOT_TEXT = {
@@ -33,6 +31,14 @@ _NOT_TEXT = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FEWEST_AFTER_A_COUNT = 20  # with fewer, a draw could equal their number by chance
+
+
+@dataclass(frozen=True)
+class Draws:
+    values: NDArray[Any]  # (n,) for one column, else (n, columns), in the file's order
+    decimals: int | None = None  # set when the text was rounded to this many decimal places
+    digits: int | None = None  # set when it was rounded to this many significant digits
+    notes: tuple[str, ...] = ()  # what was skipped or chosen
 
 
 def read_draws(source: str | Path, *, columns: int = 1, column: str | None = None) -> Draws:

@@ -114,19 +114,20 @@ def _download_in(node: Node, is_alone: bool) -> list[Node] | None:
 def _doubts(submission: Submission, neighbours: set[str]) -> Iterator[str]:
     """Signs that the class was split too finely, or not finely enough."""
     files = submission.program.files
+    answers = {stem(file.path): file for file in files}.values()  # a starter comes in three forms
     if files and files[0].path == submission.origin:
         if borrowed := (wanted_paths(files[0]) & neighbours) - {file.path for file in files}:
             yield (
                 f"It loads {', '.join(sorted(borrowed))}, which counts as another submission and "
                 "is kept from it. If the files belong together, put them in a folder of their own."
             )
-    elif len(files) >= _SUSPICIOUS_REPEATS:
+    elif not submission.platform and len(answers) >= _SUSPICIOUS_REPEATS:
         defined = Counter(
-            name for file in files for name in sorted(functions_defined(file.text, file.language))
+            name for file in answers for name in sorted(functions_defined(file.text, file.language))
         )
         del defined["main"], defined["__init__"]
         for name, times in defined.most_common(1):
-            if times >= max(_SUSPICIOUS_REPEATS, len(files) / 2):
+            if times >= max(_SUSPICIOUS_REPEATS, len(answers) / 2):
                 yield (
                     f"{times} of its files define {name}. If they are several students' work, "
                     f"name {submission.origin} itself as the class."

@@ -1,5 +1,6 @@
 """From one file's name and bytes to the code in it."""
 
+import os
 import re
 from pathlib import PurePosixPath
 
@@ -39,7 +40,7 @@ def code_ending(name: str) -> str:
 def stem(name: str) -> str:
     if match := _CODE_NAME.fullmatch(name):
         return match[1]
-    return archive_stem(name) if archive_stem(name) != name else PurePosixPath(name).stem
+    return archive_stem(name) if archive_stem(name) != name else os.path.splitext(name)[0]
 
 
 def may_hold_code(name: str) -> bool:

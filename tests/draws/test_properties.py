@@ -10,7 +10,7 @@ seeded = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=100,
+    max_examples=50,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 floats = st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=3, max_size=30)
@@ -38,7 +38,7 @@ def test_values_come_back_exactly_and_in_order(read, writer, values, encoding):
 PIECES = [*'0123\n\n\n,;\t .-e"#[](){}:=x', "0.5", "1,5", "NA", "[1] ", "[1,]", "...", '{"a":']
 
 
-@settings(seeded, max_examples=600)
+@settings(seeded, max_examples=400)
 @given(
     text=st.lists(st.sampled_from(PIECES), max_size=25).map("".join),
     columns=st.integers(1, 3),

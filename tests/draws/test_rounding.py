@@ -18,11 +18,17 @@ PRINTERS = {
 }
 
 
+def half_step(draws):
+    first_place = np.floor(np.log10(np.maximum(np.abs(draws.values), 1e-300)))
+    by_digits = 10.0 ** (first_place + 1 - (draws.digits or np.inf))
+    return np.maximum(by_digits, 10.0 ** -(draws.decimals or np.inf)) / 2
+
+
 @pytest.mark.parametrize("printer", PRINTERS)
 @pytest.mark.parametrize("law", LAWS)
 def test_the_stated_rounding_covers_the_error_and_little_more(read, law, printer):
     draws = read("\n".join(map(PRINTERS[printer], LAWS[law].tolist())))
-    error, allowed = np.abs(draws.values - LAWS[law]), draws.half_width(draws.values)
+    error, allowed = np.abs(draws.values - LAWS[law]), half_step(draws)
     assert np.all(error <= allowed * (1 + 1e-6))
     moved = error > 0
     assert np.median(error[moved] / allowed[moved]) > 0.4  # 0.5 if the bound is tight

@@ -12,6 +12,7 @@ import pytest
 
 from harness import HarnessError
 from harness._cli import main
+from harness._export.autograder import main as run_autograder
 from harness._export.own_tasks import cut_down
 from harness._export.package import WHEEL
 from harness._sampling import SourceFile
@@ -105,26 +106,17 @@ def test_a_handout_holds_no_secret(course):
 def test_a_student_installs_the_handout_and_grades_with_it(course, tmp_path):
     shutil.unpack_archive(course / "handout.zip", tmp_path)
     (tmp_path / "homework.py").write_text(ANSWERS)
-    install = [
-        "pip",
-        "install",
-        "-q",
-        "--no-index",
-        "--no-deps",
-        "--no-compile",
-        "-t",
-        "site",
-        WHEEL,
-    ]
+    install = f"pip install -q --no-index --no-deps --no-compile --target site {WHEEL}".split()
     # Without site's start-up the checkout is out of sight, and only the libraries are in it.
     path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
-    for command in (
-        install,
-        ["harness", "grade", "homework.py", "--jobs", "1"],
-        ["harness", "export", "handout", ".", "--out", "again.zip"],
-    ):
+    use = (
+        "from harness._cli import main\n"
+        "assert main('grade homework.py --jobs 1'.split()) == 0\n"
+        "assert main('export handout . --out again.zip'.split()) == 0\n"
+    )
+    for command in ["-m", *install], ["-c", use]:
         environment = os.environ | {"PYTHONPATH": path}
-        subprocess.run([sys.executable, "-Sm", *command], cwd=tmp_path, env=environment, check=True)
+        subprocess.run([sys.executable, "-S", *command], cwd=tmp_path, env=environment, check=True)
     [result] = json.loads((tmp_path / "reports" / "results.json").read_text())["submissions"]
     assert [task["verdict"] for task in result["tasks"]] == ["fail", "pass"]
     assert contents(tmp_path / "again.zip")[WHEEL] == (tmp_path / WHEEL).read_bytes()
@@ -158,7 +150,6 @@ def autograder(course, tmp_path):
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
 
     def grade(files):
-        shutil.rmtree(tmp_path / "submission", ignore_errors=True)
         (tmp_path / "submission").mkdir()
         for name, text in files.items():
             (tmp_path / "submission" / name).write_text(text)
@@ -178,8 +169,12 @@ def test_the_bundle(course):
 
 
 @needs_bash
-def test_the_same_file_gets_the_same_mark_and_no_secret(autograder):
-    first, second = autograder({"one.py": ANSWERS}), autograder({"another name.py": ANSWERS})
+def test_the_same_file_gets_the_same_mark_and_no_secret(autograder, tmp_path):
+    first = autograder({"one.py": ANSWERS})
+    (tmp_path / "submission" / "one.py").rename(tmp_path / "submission" / "another name.py")
+    (tmp_path / "results" / "results.json").unlink()
+    run_autograder(tmp_path)
+    second = json.loads((tmp_path / "results" / "results.json").read_text())
     assert [(t["name"], t["max_score"], t["status"]) for t in first["tests"]] == [
         ("exponential", 4, "failed"),
         ("rayleigh", 6, "passed"),

@@ -170,6 +170,8 @@ def test_a_loose_file_never_gets_a_classmates(tmp_path):
 def test_a_class_within_the_class_is_pointed_out(tmp_path):
     found = by_id(write(tmp_path, {f"monday/{name}.py": CODE for name in "abc"}))
     assert "3 of its files define exponential" in found["monday"].attention[0]
+    forms = {"one/hw.py": CODE, "one/hw.R": R_CODE, "one/hw.ipynb": notebook(CODE)}
+    assert by_id(write(tmp_path, forms))["one"].attention == ()
 
 
 def test_links_are_followed_only_within_a_submission(tmp_path):
