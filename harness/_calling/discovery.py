@@ -31,7 +31,10 @@ def language_of(program: Program, contract: Contract) -> Language:
 
 def _definitions(program: Program, language: Language) -> list[Definition]:
     if language == "python":
-        return [entry.definition for entry in entries(Layout(program))]
+        try:
+            return [entry.definition for entry in entries(Layout(program))]
+        except RecursionError:  # no homework is nested so deeply
+            return []
     return [
         each for source in program.files if source.language == "r" for each in r_definitions(source)
     ]

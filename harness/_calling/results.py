@@ -95,7 +95,7 @@ class Reader:
         if singles and len(arrays) in (1, columns):
             return (arrays[0] if len(arrays) == 1 else tuple(arrays)), self._tally(singles, n)
         if self.rejection and isinstance(result, tuple) and not _are_columns(arrays, columns):
-            return arrays[0], self._tally(singles, n) if singles else _total(arrays[1])
+            return arrays[0], self._tally(singles, n) if singles else _tries_in(arrays[1])
         return result, math.nan
 
     def _is_pair(self, result: list[Any], columns: int) -> bool:
@@ -188,6 +188,12 @@ def _split_tallies(results: list[Any], columns: int) -> tuple[list[Any], float]:
     if is_single(first[0]) and (not is_single(first[-1]) or whole == [True, False]):
         return [each[1:] for each in results], _total([each[0] for each in results])
     return [each[:-1] for each in results], _total([each[-1] for each in results])
+
+
+def _tries_in(second: Any) -> float:
+    """Beside the draws there may be each one's tries, or else the rejects or a mask."""
+    numbers = as_numbers(second)
+    return _total(numbers) if np.all(numbers >= 1) else math.nan
 
 
 def _total(tries: Any) -> float:

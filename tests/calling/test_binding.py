@@ -155,6 +155,12 @@ def test_a_helper_is_not_taken_for_the_sampler(name):
     assert refusal([f"{name}(n, rate)"], "exponential").kind == "missing"
 
 
+def test_a_function_with_the_right_parameters_is_suggested_but_not_taken():
+    failure = refusal(["draw(M, l)", "plot(n, lam)", "poisson(n, lam)"], "exponential")
+    assert (failure.kind, entry_in(failure)) == ("missing", Binding(function="draw"))
+    assert refusal(["my_uniform(n)"], "uniform").kind == "missing"
+
+
 def test_no_task_takes_the_function_of_another():
     for task in CATALOGUE:
         others = [other for other in CATALOGUE if other != task]

@@ -152,8 +152,10 @@ def test_a_source_is_opened_and_gives_fresh_draws(project, capsys, spec, argumen
         ("own_package.absent:draw", "cannot import"),
         ("own_package.own:drw", "did you mean 'draw"),
         ("draw", "module:function"),
+        ("own_package/own.R:drw", "own.R: unknown function 'drw'"),
+        ("own_package/own.R:draw", "needs `shift`; give it with --arg"),
     ],
 )
 def test_a_source_that_is_not_there(project, spec, words):
     with pytest.raises(HarnessError, match=words):
-        open_source(spec)
+        open_source(spec).start()

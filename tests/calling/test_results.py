@@ -130,6 +130,12 @@ def test_numbers_keep_their_type_and_every_bit(expression, dtype, values):
     assert (reply.values.dtype, reply.values.tolist()) == (dtype, values * 2)
 
 
+def test_a_mask_or_the_rejects_beside_the_draws_are_no_tally():
+    for second in ("[True] * n + [False]", "-column(3)"):
+        reply = returning(f"column(n), {second}", "gamma_rejection", TOP).ask(5)
+        assert reply.counts[0] == 5 and np.isnan(reply.extras[0])
+
+
 def test_a_wrong_count_is_neither_trimmed_nor_padded():
     assert returning("(0.5 for _ in range(n + 1))").ask(4, 1).counts.tolist() == [5, 2]
     assert returning("[0.5] * (n - 1)").ask(4, 1).counts.tolist() == [3, 0]

@@ -65,6 +65,7 @@ def test_clutter_costs_nothing(clutter):
         "def f():\n    return 7\n  print(f())\nx = f()",
         "def main():\n    def f():\n        return 7\n    x = f()\n    input()",
         "def f():\n    hist = []\n    hist.append(7)\n    print(hist)\n    return hist[0]\nx = f()",
+        "def f():\n    print >>err, 1\n    return len(range(15 / 2))\nx = f()\nprint x",
         "x = np.float(7)\ndel x",
         "def f(k=absent):\n    return 7\nx = f(1)",
         "def f():\n\tif True:\n        \treturn 7\nx = f()",
@@ -128,12 +129,19 @@ def test_in_a_notebook_the_last_definition_that_ran_counts(cells):
 
 
 def test_each_section_keeps_its_own_constant_and_the_instructor_is_told():
-    cells = ["x = 7", READS_X + ANSWER, "x = 1", "def cauchy(n, loc, scale):\n    return [x] * n"]
+    cells = [
+        "x = 7",
+        READS_X + ANSWER,
+        "exponential(9, 2)",
+        "x = 1",
+        "def cauchy(n, loc, scale):\n    return [x] * n",
+    ]
     answer = Answer(cells)
     assert answer.ask(1).values[0] == 7
     assert "`x` is defined again" in answer.start().attention[0]
     assert value_from(cells, task="cauchy") == 1
     assert value_from([*cells, "exponential(9, 2)"]) == 1
+    assert value_from(cells[:2] + cells[3:]) == 1
 
 
 @pytest.mark.parametrize(
@@ -242,7 +250,7 @@ main()"""
 
 
 def test_a_script_that_fails_half_way_is_not_judged_on_what_it_left():
-    source = "x = [0, 0]\nfor i in range(3):\n    x[i] = 1"
+    source = "u = [0, 0]\nfor i in range(3):\n    u[i] = 1\nx = u"
     assert "IndexError" in Answer(source, binding=Binding(variable="x")).failure().message
     assert Answer(source, binding=Binding(variable="y")).failure().kind == "missing"
 
@@ -267,3 +275,10 @@ def test_an_optional_rng_that_is_not_numpys_is_left_alone():
             return [rng.randint(7, 7)]
     """
     assert value_from(source) == 7
+
+
+def test_the_seed_of_a_helper_imported_during_a_call_is_harmless():
+    helper = "import numpy as np\nown = np.random.default_rng(1)"
+    answer = "def exponential(n, rate):\n    from helper import own\n    return own.random(n)"
+    replies = [Answer({"hw.py": answer, "helper.py": helper}).ask(1, seed=s) for s in (1, 2)]
+    assert replies[0].seeded == "" and replies[0].values != replies[1].values

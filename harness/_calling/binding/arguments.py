@@ -242,7 +242,7 @@ def _takes_numpys_generator(p: Parameter) -> bool:
         return True
     if p.default in _NO_VALUE or p.default.isdigit():
         return p.use != "foreign"
-    return bool(re.search(r"default_rng|\b(Watched)?(RandomState|Generator)\b", p.default))
+    return bool(re.search(r"default_rng|\b(RandomState|Generator)\b", p.default))
 
 
 def _could_count(p: Parameter) -> bool:

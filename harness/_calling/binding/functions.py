@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from harness._calling.binding.arguments import plan_call
-from harness._calling.binding.model import Definition, Plan, ambiguous
-from harness._calling.binding.spelling import Match, match, words
+from harness._calling.binding.model import Definition, Plan, ambiguous, entry_for
+from harness._calling.binding.spelling import Match, match, names_something, words
 from harness._errors import unknown
 from harness._sampling import Binding, Contract, SamplerFailure
 
@@ -94,7 +94,8 @@ def _fit(definition: Definition, contract: Contract) -> Match:
     plan = _plan(definition, contract)
     if plan and plan.having("uniforms"):
         return Match.NONE if "cdf" in words(name) else fit
-    if not definition.draws or (fit >= Match.LOOSE and not plan):
+    likely_helper = fit >= Match.LOOSE or contract.task == "uniform"  # as my_uniform() is
+    if not definition.draws or (likely_helper and not plan):
         return Match.NONE
     return fit
 
@@ -119,4 +120,18 @@ def _missing(definitions: Sequence[Definition], contract: Contract) -> str:
         return message
     listed = ", ".join(f"`{name}`" for name in names[:_NAMES_LISTED])
     more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
-    return f"{message} The submission defines {listed}{more}."
+    message += f" The submission defines {listed}{more}."
+    suited = {each.name for each in definitions if _would_suit(each, contract)}
+    if len(suited) != 1 or (len(names) > 1 and not contract.parameters):
+        return message
+    (name,) = suited
+    entry = entry_for(contract, function=name)
+    return f"{message} If `{name}` is the answer, the instructor can say so:\n\n{entry}"
+
+
+def _would_suit(definition: Definition, contract: Contract) -> bool:
+    """A sampler whose name says nothing, but whose parameters are the task's."""
+    if definition.stub or not definition.draws or names_something(definition.name):
+        return False
+    plan = _plan(definition, contract)
+    return plan is not None and not plan.doubts

@@ -175,6 +175,12 @@ def match(name: str, contract: Contract) -> Match:
     return Match.NONE
 
 
+def names_something(name: str) -> bool:
+    """Whether it speaks of a law or of a helper's job, and not only of a method."""
+    said = words(name) - {"inversion", "rejection", "cdf"}
+    return not said.isdisjoint(_HELPER_WORDS | _SYNONYMS.keys())
+
+
 @lru_cache(maxsize=_NAMES_KEPT)
 def _owner(name: str, said: frozenset[str]) -> str | None:
     # "generator" is filler everywhere else.

@@ -146,8 +146,7 @@ class _Delegate(Unlimited):
                 return self._sampler.start()  # type: ignore[no-any-return]
         except SamplerFailure as failure:
             if failure.kind in ("missing", "ambiguous", "unavailable"):
-                reason = failure.message.partition(ADVICE)[0].strip()
-                raise HarnessError(f"{self._path}: {reason}") from None
+                raise HarnessError(f"{self._path}: {_without_grading(failure.message)}") from None
             raise
 
     def draw(self, request: Request) -> Reply:
@@ -158,3 +157,10 @@ class _Delegate(Unlimited):
     def close(self) -> None:
         if isinstance(self._sampler, RSampler):
             self._sampler.close()
+
+
+def _without_grading(message: str) -> str:
+    """A binding's failure, for someone who has no assignment."""
+    reason = message.partition(ADVICE)[0].strip().removeprefix("The binding names an ")
+    needs, lacking, _ = reason.partition(", but the task gives only")
+    return f"{needs}; give it with --arg" if lacking else reason

@@ -14,7 +14,9 @@ from harness._sampling import Formula
 def to_python(value: Any) -> Any:
     if isinstance(value, Formula):
         function = _evaluate(value.python)
-        return _random(function) if value.random else _counted(function)
+        given = _random(function) if value.random else _counted(function)
+        given.__qualname__ = "the function handed in"  # as a TypeError will call it
+        return given
     if not isinstance(value, list | tuple):
         return value
     items = [to_python(item) for item in value]

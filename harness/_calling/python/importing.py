@@ -39,6 +39,8 @@ class Importer:
         module = self._blank(address_of(outline.source))
         loaded = Module(outline, slicer, module, self.setbacks)
         vars(module).update({SUBMITTED: loaded, "__file__": outline.source.path})
+        if outline.is_python_2:
+            vars(module)["range"] = stand_ins.xrange
         return loaded
 
     def _blank(self, address: Address) -> ModuleType:

@@ -16,6 +16,7 @@ from typing import Any
 from harness._calling.python.outline import Leaf, Outline, pruned
 from harness._calling.python.slicing import Part, Slicer
 from harness._calling.python.tidying import without_display, without_missing
+from harness._calling.watching.state import WATCH
 
 # CPU time for a top-level call that may set something up, or may only be a long simulation.
 _SPECULATIVE_SECONDS = 3.0
@@ -29,6 +30,7 @@ class Setback:
     error: BaseException
     file: str
     line: int
+    half_done: bool  # it fills something in, and may have stopped part of the way
 
 
 class _TakingTooLong(BaseException):
@@ -55,8 +57,13 @@ class Module:
         namespace = vars(self.module)
         settled = {name: namespace[name] for name in self._asked if name in namespace}
         self._asked |= wanted
-        while not self._run_all(wanted):
-            pass
+        # A helper may first be imported during a call, and its top-level seed is still harmless.
+        ignoring, WATCH.ignore_seeds = WATCH.ignore_seeds, True
+        try:
+            while not self._run_all(wanted):
+                pass
+        finally:
+            WATCH.ignore_seeds = ignoring
         namespace.update(settled)
 
     def _run_all(self, wanted: set[str]) -> bool:
@@ -90,7 +97,8 @@ class Module:
                 raise
             names = {name for leaf in part.leaves for name in leaf.facts.binds | leaf.facts.changes}
             cause = TimeoutError("it was stopped") if isinstance(error, _TakingTooLong) else error
-            self.setbacks.append(Setback(frozenset(names), cause, path, part.leaves[0].line))
+            fills = any(leaf.facts.changes for leaf in part.leaves)
+            self.setbacks.append(Setback(frozenset(names), cause, path, part.leaves[0].line, fills))
             return False
         return True
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TypeGuard
 
 from harness._calling.python.facts import Facts, Import, facts_of
-from harness._calling.python.parsing import is_broken, lines_of, parse
+from harness._calling.python.parsing import is_broken, is_python_2_print, lines_of, parse
 from harness._sampling import SourceFile
 
 _BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
@@ -71,6 +71,10 @@ class Outline:
     @cached_property
     def lines(self) -> list[str]:
         return lines_of(self.source.text)
+
+    @cached_property
+    def is_python_2(self) -> bool:
+        return any(is_python_2_print(leaf.node) for leaf in self.leaves)
 
     def text_of(self, node: ast.AST) -> tuple[int, str]:
         """A statement's first line number, and its text."""

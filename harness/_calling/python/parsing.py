@@ -56,6 +56,13 @@ def is_broken(node: ast.stmt) -> bool:
     return isinstance(call, ast.Call) and getattr(call.func, "id", "") == BROKEN
 
 
+def is_python_2_print(node: ast.AST) -> bool:
+    match node:
+        case ast.Expr(ast.Tuple([ast.Name("print") | ast.BinOp(ast.Name("print")), *_])):
+            return True
+    return False
+
+
 def _attempt(text: str) -> list[ast.stmt] | SyntaxError:
     try:
         return ast.parse(text).body

@@ -226,17 +226,15 @@ class PythonSampler:
         )
 
     def _script_runs(self, request: Request) -> Iterator[Result]:
-        assert self._script and self._binding.variable
+        variable = self._binding.variable
+        assert self._script and variable
         self._begin(request, ignore_seeds=True)
         for n in request.sizes:
             WATCH.calls += 1
-            value = answers.value_of(
-                self._binding.variable, self._importer().main(self._script, None)
-            )
+            value = answers.value_of(variable, self._importer().main(self._script, None))
             # Draws that a failed statement left half made must not be judged as they stand.
             for setback in self._setbacks:
-                if self._binding.variable in setback.names:
+                if setback.half_done or variable in setback.names:
                     raise setback.error
-            yield self._reader.read(
-                list(value) if isinstance(value, Iterator) else value, n, request.columns
-            )
+            draws = list(value) if isinstance(value, Iterator) else value
+            yield self._reader.read(draws, n, request.columns)

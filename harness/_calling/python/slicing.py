@@ -211,14 +211,17 @@ class Slicer:
         for name in sorted(self._reach - sampler.facts.binds):
             binders = self._binders.get(name, [])
             for before, leaf in zip(binders, binders[1:], strict=False):
-                if leaf.step > sampler.step and _overwrites_by_accident(name, before, leaf):
+                # `pi = 3.14` after `from math import pi` is meant, if the sampler then runs.
+                meant = isinstance(before.node, ast.ImportFrom) and leaf.step < last_run
+                if leaf.step > sampler.step and not meant and _is_accident(name, before, leaf):
                     self._horizon[name] = leaf.step
                     break
-                if leaf.step > last_run and self._serves_another(name, before, leaf, sampler):
+                was_run = sampler.step < last_run < leaf.step
+                if was_run and self._serves_another(name, before, leaf, sampler):
                     self._horizon[name] = leaf.step
                     self.notes.append(
                         f"`{name}` is defined again further down, for another function; "
-                        "the sampler was run with the definition that goes with it."
+                        "the sampler was run with the definition that its author ran it with."
                     )
                     break
 
@@ -239,7 +242,7 @@ class Slicer:
         return self._outline.text_of(first.node)[1] == self._outline.text_of(second.node)[1]
 
 
-def _overwrites_by_accident(name: str, before: Leaf, leaf: Leaf) -> bool:
+def _is_accident(name: str, before: Leaf, leaf: Leaf) -> bool:
     """As `random = draw(10)` after `import random`, or `f = f(x)` after `def f`."""
     if isinstance(before.node, Import):
         return isinstance(leaf.node, ast.Assign | ast.For) and before.parent is None

@@ -126,6 +126,11 @@ def raise_syntax_error(kind: str, message: str) -> NoReturn:
     raise getattr(builtins, kind)(message)
 
 
+def xrange(*bounds: float) -> range:
+    """In Python 2, the n/2 of range(n/2) is whole."""
+    return range(*map(math.floor, bounds))
+
+
 def _no_input(prompt: object = "") -> NoReturn:
     raise EOFError("nobody is there to answer input(); take the value as a parameter")
 
@@ -147,7 +152,7 @@ def submitted_builtins() -> dict[str, Any]:
         "print": quiet_print,
         "input": _no_input,
         "raw_input": _no_input,
-        "xrange": range,
+        "xrange": xrange,
         "long": int,
         "display": Inert(),
         "get_ipython": Inert(),

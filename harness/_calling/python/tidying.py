@@ -5,6 +5,7 @@ from copy import copy, deepcopy
 from typing import Any
 
 from harness._calling.python.facts import Facts, Import, bound_by, facts_of, last_name
+from harness._calling.python.parsing import is_python_2_print
 
 _PLOT_MODULES = frozenset({"plt", "sns", "pyplot"})
 _PLOT_METHODS = frozenset({"plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig"})
@@ -24,6 +25,8 @@ class _Tidier(ast.NodeTransformer):
         self._used = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)} | {"*"}
 
     def visit_Expr(self, node: ast.Expr) -> ast.stmt:
+        if is_python_2_print(node):
+            return ast.copy_location(ast.Pass(), node)
         if not isinstance(node.value, ast.Call):
             return node
         names = _chain(node.value)

@@ -163,6 +163,9 @@ for _name in _public(RandomState) - _public(_Draws):
     if not hasattr(Generator, _name):
         setattr(WatchedGenerator, _name, _library_method("legacy", _name))
 
+# As error messages will call them.
+WatchedGenerator.__name__, WatchedRandomState.__name__ = "Generator", "RandomState"
+
 GLOBAL = WatchedRandomState()
 GLOBAL._label = "np.random"
 
