@@ -162,10 +162,10 @@ def test_own_tasks_and_bindings_from_a_script_with_no_main_guard(tmp_path):
 
 
 def test_a_fault_in_the_grader_costs_no_mark_and_stops_nothing(tmp_path):
-    assignment = "own_tasks = 'own.py'\n[tasks.power]\n[tasks.uniform]\n" + ASSIGNMENT
+    assignment = "own_tasks = 'own.py'\n[tasks.uniform]\n[tasks.power]\n" + ASSIGNMENT
     write(tmp_path, {"assignment.toml": assignment, "own.py": OWN_TASKS + FAULTS, "a.py": RIGHT})
     [student] = package.grade(tmp_path, jobs=1).results["submissions"]
-    died, raised, sound = student["tasks"]
+    raised, died, sound = student["tasks"]
     for task, cause in (died, "status 9"), (raised, "ZeroDivisionError"):
         assert (task["verdict"], task["score"]) == ("error", None)
         assert task["diagnosis"][0]["code"] == "not_graded"
