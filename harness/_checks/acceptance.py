@@ -103,8 +103,9 @@ def tries_of_single_draws(calls: Calls) -> Array | None:
     if len(used) < _FEWEST_SINGLE_CALLS or used.min() == used.max():
         return None
     step = int(np.gcd.reduce(used - used.min()))
-    # A proposal and its test take two random numbers at least.
-    if used.min() < step or (step < 2 and not calls.by_propose):
+    # A proposal and its test take two random numbers at least. If the first try takes two steps'
+    # worth, a step is only part of a try, as when the proposals come from a rejection of their own.
+    if not step <= used.min() < 2 * step or (step < 2 and not calls.by_propose):
         return None
     tries = (used - used.min()) // step + 1
     return tries if _geometric_fit(tries) > _NOT_GEOMETRIC else None

@@ -8,12 +8,13 @@ from scipy import special
 from harness._arrays import Array, Floats
 from harness._checks import binning
 from harness._checks.draws import LEVELS
-from harness._checks.evidence import Evidence, approximate, skipped
+from harness._checks.evidence import UNREMARKABLE, Evidence, approximate, skipped
 
 # With fewer expected in a cell, the chi-square tail is too thin at the levels used.
 _LEAST_EXPECTED = 25
 _TOO_FEW = "too few draws, or too few distinct values, to tell"
 _SCORES = ("value", "distance from the middle")
+_VISIBLE = 0.1  # a correlation worth quoting, though the chi-square may be the stronger evidence
 
 
 def pair_table(first: Array, second: Array) -> Array:
@@ -81,12 +82,15 @@ def independence(counts: Array, first: str, second: str) -> Evidence:
     broad = special.chdtrc(df, max(_pearson(table), 0.0)) if df > 1 else 1.0
 
     def describe() -> str:
-        if sharp <= broad or abs(correlation) > 0.1:
-            return (
-                f"the {_SCORES[row]} of {first} and the {_SCORES[column]} of {second} have rank "
-                f"correlation {correlation:.3f}"
-            )
-        return f"{first} and {second}: χ² = {_pearson(table):,.0f} on {df} degrees of freedom"
+        if min(sharp, broad) > UNREMARKABLE:
+            return f"no link shows between {first} and {second}"
+        if abs(correlation) < _VISIBLE and broad < sharp:
+            how = f"in a pattern that no correlation shows: χ² = {_pearson(table):,.0f} on {df} df"
+        elif row == column == 0:
+            how = f"rank correlation {correlation:.3f}"
+        else:
+            how = f"{_SCORES[row]} against {_SCORES[column]}, rank correlation {correlation:.3f}"
+        return f"{first} and {second} depend on each other ({how})"
 
     return approximate(2 * min(sharp, broad), describe)
 
@@ -108,8 +112,9 @@ def three_way(counts: Array) -> Evidence:
     if not tried:
         return skipped(_TOO_FEW)
     p, statistic, df = min(tried.values())
+    found = "depend on each other" if p < UNREMARKABLE else "show no link"
     return approximate(
-        2 * p, lambda: f"runs of three draws: χ² = {statistic:,.0f} on {df:,} degrees of freedom"
+        2 * p, lambda: f"three draws in a row {found} (χ² = {statistic:,.0f} on {df:,} df)"
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from harness._arrays import Array
 from harness._checks.contingency import independence, pair_table, three_way, worst
 from harness._checks.draws import LEVELS, Sample
-from harness._checks.evidence import Evidence, approximate, skipped
+from harness._checks.evidence import UNREMARKABLE, Evidence, approximate, skipped
 
 # Every lag up to this is searched at once by an FFT, which is too dear for the whole sample.
 _LAG_WINDOW = 1 << 13
@@ -55,9 +55,8 @@ def far_lags(batches: list[tuple[float, int, float]]) -> Evidence:
     if not batches:
         return skipped("too few draws to tell")
     p, lag, correlation = min(batches)
-    return approximate(
-        p * len(batches), lambda: f"draws {lag:,} apart have correlation {correlation:.2f}"
-    )
+    found = f"draws {lag:,} apart depend on each other (correlation {correlation:.2f})"
+    return approximate(p * len(batches), lambda: found if p < UNREMARKABLE else "no lag stands out")
 
 
 def tally_halves(sample: Sample) -> Array:
@@ -99,7 +98,7 @@ def position(tables: Array) -> Evidence:
     return worst(
         [
             independence(tables[0], "the place in the sample", "the draw there"),
-            independence(tables[1, :2], "an index, even or odd,", "the draw there"),
+            independence(tables[1, :2], "the index, even or odd,", "the draw there"),
         ]
     )
 

@@ -7,6 +7,8 @@ from typing import Any, Literal
 from harness._checks.draws import Draws
 
 Kind = Literal["count", "support", "law", "exact", "small", "independence", "acceptance"]
+# Above this p-value a check is described in neutral words.
+UNREMARKABLE = 1e-3
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from harness._arrays import Array
 from harness._checks.draws import Draws
-from harness._checks.evidence import Evidence, approximate, skipped
+from harness._checks.evidence import UNREMARKABLE, Evidence, approximate, skipped
 
 # Bins along each axis, for pairs and for triples. Up to half as many lines or planes are seen.
 # Sound 31-bit generators need over 600 planes; RANDU needs 15.
@@ -20,11 +20,13 @@ def tally(draws: Draws) -> list[tuple[float, int, tuple[int, ...]]]:
 
 
 def _strongest_wave(values: Array, run: int, bins: int) -> tuple[float, int, tuple[int, ...]]:
+    from scipy import fft  # faster than numpy's, and only this one task needs it
+
     levels = (values * bins).astype(np.intp)
     runs = len(values) - run + 1
     cells = np.ravel_multi_index([levels[i : i + runs] for i in range(run)], (bins,) * run)
     counts = np.bincount(cells, minlength=bins**run).reshape((bins,) * run)
-    power = np.abs(np.fft.rfftn(counts.astype(np.float32))) ** 2 / runs
+    power = np.abs(fft.rfftn(counts.astype(np.float32))) ** 2 / runs
     for axis in range(run):
         # A wave along one axis is a fault of the law, and one at the highest frequency is real,
         # with a heavier tail than the rest.
@@ -43,5 +45,9 @@ def judge(waves: list[tuple[float, int, tuple[int, ...]]]) -> Evidence:
     shape = "pairs crowd on lines" if run == 2 else "triples crowd on planes"
     return approximate(
         p * len(waves),
-        lambda: f"{shape}, where {terms} is constant modulo 1" if p < 1e-3 else "none stands out",
+        lambda: (
+            f"{shape}, where {terms} is constant modulo 1"
+            if p < UNREMARKABLE
+            else "none stands out"
+        ),
     )

@@ -68,10 +68,10 @@ def _test(below: Array, grid: Grid, family: str, order: int) -> Evidence:
     else:
         p, bound = _upper_tail(np.sign(means[at]) * scores.rows[at], scores.masses, sizes[at], n)
     tests = 2 * len(sizes)
-    side = "high" if means[at] > 0 else "low"
+    side = "above" if means[at] > 0 else "below"
     return Evidence(
         min(tests * p, 1.0),
-        lambda: f"{scores.names[at]} is {z:,.1f} standard errors too {side}",
+        lambda: f"{scores.names[at]} is {z:,.1f} standard errors {side} the law's",
         min(tests * bound, 1.0) if not scores.bias[at] * np.sqrt(n) > 1 else 1.0,
     )
 

@@ -5,7 +5,7 @@ from scipy import special
 
 from harness._arrays import Array, Floats
 from harness._checks.draws import Sample
-from harness._checks.evidence import Evidence, skipped
+from harness._checks.evidence import UNREMARKABLE, Evidence, skipped
 from harness._checks.fit import cell_counts, pooled_cells, resolutions
 from harness._targets.grid import Grid
 
@@ -32,15 +32,17 @@ def judge(tallied: Floats, grid: Grid) -> Evidence:
     if not tried:
         return skipped("too few draws to fill two cells")
     p, statistic, df = min((special.chdtr(df, value), value, df) for value, df in tried)
-    bound = _lower_tail_bound(*pooled[0], below[-1]) if p < 1e-3 and pooled[0][1] else 1.0
-    return Evidence(
-        min(p * len(tried), 1.0),
-        lambda: (
-            f"counts stray from their expected values {np.sqrt(statistic / df):.0%} as far as "
-            "those of independent draws do"
-        ),
-        bound,
-    )
+    bound = _lower_tail_bound(*pooled[0], below[-1]) if p < UNREMARKABLE and pooled[0][1] else 1.0
+
+    def describe() -> str:
+        if p > UNREMARKABLE:
+            return "the counts are as uneven as chance makes them"
+        return (
+            f"counts stray from their expected values only {np.sqrt(statistic / df):.0%} as far "
+            "as those of independent draws do"
+        )
+
+    return Evidence(min(p * len(tried), 1.0), describe, bound)
 
 
 def _pearson(below: Array, grid: Grid, least: float) -> tuple[float, int, Floats]:

@@ -131,7 +131,7 @@ def _mass_between(law: Law, low: Floats, high: Floats) -> Floats:
 @lru_cache(maxsize=2048)
 def pooled_edges(grid: Grid, least: float) -> Array:
     """The edges that are left when neighbouring cells are pooled to a mass of `least` or more."""
-    following = memoryview(np.searchsorted(grid.cdf, grid.cdf + least))
+    following = np.searchsorted(grid.cdf, grid.cdf + least).data
     end = int(np.searchsorted(grid.cdf, 1 - least, side="right"))
     chosen, at = [], int(np.searchsorted(grid.cdf, least))
     while at < end:
