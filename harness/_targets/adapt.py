@@ -2,23 +2,30 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from harness._errors import HarnessError, TargetError
-from harness._targets import deadline, functions
+from harness._targets import deadline, functions, review
+from harness._targets.cdfs import from_cdf
 from harness._targets.density import Density
 from harness._targets.integration import integrated
 from harness._targets.law import Law
 from harness._targets.literals import named_law
-from harness._targets.table import CELLS
+from harness._targets.review import Review
+from harness._targets.table import CELLS, tabulate
 from harness._targets.target import Target, univariate
 
 _FORMS = (
     "a scipy.stats distribution or its name, a CDF function, a dict of probabilities, "
     "a harness.Density, or a trusted sampler"
 )
+# A list this long that is far from summing to 1 is more likely draws than probabilities.
+_MANY_VALUES = 100
+# Methods of a law that are easily passed in place of its CDF.
+_NOT_A_CDF = ("pdf", "pmf", "ppf", "sf", "isf", "icdf", "ccdf", "logpdf", "logpmf", "logcdf")
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,7 @@ class Adapted:
     # For a family of scipy's: its parameters, and how to make its other members.
     parameters: dict[str, Any] = field(default_factory=dict)
     remake: Callable[..., Target] | None = None
+    review: Review | None = None
 
 
 def as_target(given: Any, tabulate: bool = True) -> Target:
@@ -40,47 +48,72 @@ def adapted(given: Any, tabulate: bool = True) -> Adapted:
     if isinstance(given, str):
         given = named_law(given)
     if isinstance(given, Density):
-        return Adapted(univariate(_of_density(given)))
+        return _of_density(given)
     if (table := _as_table(given)) is not None:
         return Adapted(functions.from_table(*table))
-    if found := _of_scipy(given, tabulate):
+    if found := _of_scipy(_law_behind(given), tabulate):
         return found
     cdf = getattr(given, "cdf", given)
     if not callable(cdf):
         raise HarnessError(f"a target is {_FORMS}, not a {type(given).__name__}")
-    return Adapted(univariate(functions.from_cdf(cdf)))
+    law = deadline.in_thread(partial(from_cdf, cdf))
+    as_given = functions.on_arrays(cdf, undefined=Exception)
+    return Adapted(univariate(law), review=partial(review.of_cdf, law, as_given))
+
+
+def _is_of_scipy(kind: type) -> bool:
+    return any(base.__module__.startswith("scipy.stats") for base in kind.__mro__)
+
+
+def _law_behind(given: Any) -> Any:
+    """The law of scipy's that a class, or a method, stands for."""
+    if isinstance(given, type) and _is_of_scipy(given):
+        try:
+            return given()
+        except (TypeError, ValueError):
+            raise HarnessError(f"{given.__name__} needs values for its parameters") from None
+    owner, name = getattr(given, "__self__", None), getattr(given, "__name__", "")
+    if _is_of_scipy(type(owner)) and name in _NOT_A_CDF:
+        raise HarnessError(f"a law's {name} is not a target; give the law itself")
+    return owner if _is_of_scipy(type(owner)) and name == "cdf" else given
 
 
 def _as_table(given: Any) -> tuple[list[Any], list[Any]] | None:
     if isinstance(given, Mapping) or (hasattr(given, "items") and hasattr(given, "index")):
         return list(given.keys()), [probability for _, probability in given.items()]
-    if not isinstance(given, list | tuple | np.ndarray):
+    if not isinstance(given, list | tuple | np.ndarray) or getattr(given, "ndim", 1) == 0:
         return None
-    if len(given) == 2 and np.ndim(given[0]) == 1:
-        return list(given[0]), list(given[1])
-    return list(range(len(given))), list(given)
+    if not len(given) or not np.ndim(given[0]):
+        if len(given) >= _MANY_VALUES and not abs(np.sum(given) - 1) < 0.1:
+            raise HarnessError(f"the target looks like draws, which come first; it is {_FORMS}")
+        return list(range(len(given))), list(given)
+    if len(given) == 2 and (np.size(given[0]) != 2 or np.isclose(np.sum(given[1]), 1)):
+        return list(given[0]), list(np.ravel(given[1]))
+    if any(np.shape(pair) != (2,) for pair in given):
+        raise HarnessError("a table is a dict, (values, probabilities), or a list of such pairs")
+    return [value for value, _ in given], [probability for _, probability in given]
 
 
-def _of_density(density: Density) -> Law:
+def _of_density(density: Density) -> Adapted:
     try:
-        low, high = map(float, density.support)
+        first, last = density.support
+        low = -np.inf if first is None else float(first)
+        high = np.inf if last is None else float(last)
     except (TypeError, ValueError):
         low = high = np.nan
     if not low < high:
         raise HarnessError(f"a support is (low, high) with low < high, not {density.support!r}")
-    try:
-        law = integrated(functions.on_arrays(density.pdf), low, high)
-    except HarnessError:
-        raise
-    except Exception as error:  # a user's density may raise anything
-        raise TargetError(
-            f"the target cannot be evaluated: its density raised {error!r}"
-        ) from error
-    return functions.with_table(law, deadline.here(law))
+
+    def build() -> Law:
+        law, _ = integrated(functions.on_arrays(density.pdf), low, high)
+        return functions.with_table(law, tabulate(law))
+
+    law = deadline.in_thread(build, "density")
+    return Adapted(univariate(law), review=partial(review.of_density, law))
 
 
 def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
-    if not any(kind.__module__.startswith("scipy.stats") for kind in type(given).__mro__):
+    if not _is_of_scipy(type(given)):
         return None
     from harness._targets import scipy_laws
 
@@ -96,8 +129,13 @@ def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
         raise TargetError(f"the target cannot be evaluated: {error}") from error
     if not tabulate or target.columns > 1:
         return Adapted(target, parameters, make)
-    law = scipy_laws.tabulated(target.law, given, parameters)
-    target = replace(target, views=(replace(target.views[0], law=law),))
+    run = scipy_laws.runner(given, parameters)
+    law = scipy_laws.tabulated(target.law, run)
     # Other members of the family are tried only where that is quick, and cannot hang.
-    safe = law.table.cells == CELLS and not scipy_laws.is_risky(parameters)
-    return Adapted(target, parameters, make if safe else None)
+    safe = law.table.cells == CELLS and run is deadline.here
+    second_look = partial(review.of_scipy, law, run)
+    return Adapted(with_law(target, law), parameters, make if safe else None, second_look)
+
+
+def with_law(target: Target, law: Law) -> Target:
+    return replace(target, views=(replace(target.views[0], law=law),))

@@ -1,18 +1,22 @@
 """Targets whose coordinates share out a fixed total: each part, and each two together, is known."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array, Floats, Mask
 from harness._targets import closed_forms as laws
+from harness._targets.hypergeometric import hypergeometric
 from harness._targets.law import Law
 from harness._targets.target import Target, View, column
 
 _MOST_PARTS = 12
 # Shares that were printed to a few decimals still sum to 1 within this.
 _OFF_TOTAL = 1e-3
+# A share that is found as what is left of 1 is exact only to within this, however small it is.
+_LEFT_OF_ONE = 1e-15
 
 
 def _composition(
@@ -42,7 +46,11 @@ def _sum_of(first: int, second: int) -> Callable[[Array], Array]:
 
 def dirichlet(alpha: Any) -> Target:
     alpha = np.asarray(alpha, dtype=float)
-    return _composition(alpha, 1, lambda part: laws.beta(part, alpha.sum() - part), whole=False)
+
+    def law_of(part: float) -> Law:
+        return replace(laws.beta(part, alpha.sum() - part), blur=_LEFT_OF_ONE)
+
+    return _composition(alpha, 1, law_of, whole=False)
 
 
 def multinomial(n: Any, p: Any) -> Target:
@@ -53,12 +61,12 @@ def multinomial(n: Any, p: Any) -> Target:
 
 
 def multivariate_hypergeom(m: Any, n: Any) -> Target:
-    from scipy import stats
-
     sizes = np.asarray(m, dtype=float)
 
     def law_of(part: float) -> Law:
-        frozen = stats.hypergeom(int(sizes.sum()), int(part), int(n))
-        return Law(frozen.cdf, *map(float, frozen.support()), whole=True)  # type: ignore[misc]
+        law = hypergeometric(int(sizes.sum()), int(part), int(n))
+        if law is None:
+            raise ValueError(f"n = {n} spreads each count over too many values")
+        return law
 
     return _composition(sizes, int(n), law_of, whole=True)

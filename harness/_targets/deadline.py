@@ -1,72 +1,113 @@
-"""Tabulate a CDF that may hang. A target that cannot be evaluated is no sampler's fault."""
+"""Work on a target that may raise or hang. One that cannot be evaluated is no sampler's fault."""
 
+import ctypes
 import os
-import select
 import signal
 import threading
 import warnings
+from collections.abc import Callable
 from multiprocessing import Pipe
+from typing import Any, Protocol, TypeVar
 
-from harness._errors import TargetError
-from harness._targets.law import Law
-from harness._targets.table import Table, tabulate
+from harness._errors import HarnessError, TargetError
+
+T = TypeVar("T")
 
 SECONDS = 20.0
 
 
-def _attempt(law: Law) -> Table | TargetError:
+class Runner(Protocol):
+    def __call__(self, work: Callable[[], T], what: str = ...) -> T: ...
+
+
+class NoAnswer(TargetError):
+    """The target hung or crashed, so it is not worth trying in another way."""
+
+
+def _no_answer(what: str) -> NoAnswer:
+    return NoAnswer(
+        f"the target cannot be evaluated: its {what} gave no answer within {SECONDS:g} seconds"
+    )
+
+
+def _attempt(work: Callable[[], T], what: str) -> T | HarnessError:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return tabulate(law)
-    except TargetError as error:
+        return work()
+    except HarnessError as error:
         return error
-    except Exception as error:  # a user's CDF may raise anything
-        return TargetError(f"the target cannot be evaluated: its CDF raised {error!r}")
+    except Exception as error:  # a user's function may raise anything
+        refusal = TargetError(f"the target cannot be evaluated: its {what} raised {error!r}")
+        refusal.__cause__ = error
+        return refusal
 
 
-def _table_of(outcomes: list[Table | TargetError]) -> Table:
+def _unwrapped(outcome: T | HarnessError) -> T:
+    if isinstance(outcome, HarnessError):
+        raise outcome
+    return outcome
+
+
+def here(work: Callable[[], T], what: str = "CDF") -> T:
+    with warnings.catch_warnings(action="ignore"):
+        return _unwrapped(_attempt(work, what))
+
+
+def in_thread(work: Callable[[], T], what: str = "CDF") -> T:
+    """For a user's own code, which may not survive a fork."""
+    outcomes: list[T | HarnessError] = []
+
+    def run() -> None:
+        try:
+            outcomes.append(_attempt(work, what))
+        except SystemExit:
+            return
+
+    thread = threading.Thread(target=run, daemon=True)
+    with warnings.catch_warnings(action="ignore"):
+        thread.start()
+        try:
+            thread.join(SECONDS)
+        finally:
+            _stop(thread)
     if not outcomes:
-        raise TargetError(
-            f"the target cannot be evaluated: its CDF gave no answer within {SECONDS:g} seconds"
+        raise _no_answer(what)
+    return _unwrapped(outcomes[0])
+
+
+def _stop(thread: threading.Thread) -> None:
+    """A loop that was left running would slow every later test of the same process."""
+    if thread.ident and thread.is_alive() and hasattr(ctypes, "pythonapi"):
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(
+            ctypes.c_ulong(thread.ident), ctypes.py_object(SystemExit)
         )
-    if isinstance(outcomes[0], TargetError):
-        raise outcomes[0]
-    return outcomes[0]
 
 
-def here(law: Law) -> Table:
-    return _table_of([_attempt(law)])
-
-
-def in_thread(law: Law) -> Table:
-    """For a user's own code, which may not survive a fork. A stuck thread is left behind."""
-    outcomes: list[Table | TargetError] = []
-    thread = threading.Thread(target=lambda: outcomes.append(_attempt(law)), daemon=True)
-    thread.start()
-    thread.join(SECONDS)
-    return _table_of(outcomes)
-
-
-def in_process(law: Law) -> Table:
+def in_process(work: Callable[[], T], what: str = "CDF") -> T:
     """For scipy's compiled code, which holds the interpreter's lock while it hangs."""
     if not hasattr(os, "fork"):
-        return in_thread(law)
+        return in_thread(work, what)
     receiver, sender = Pipe(duplex=False)
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+    with warnings.catch_warnings(action="ignore"):
         child = os.fork()
-    if not child:
-        try:
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(int(SECONDS) + 2)  # in case the parent is killed first
-            sender.send(_attempt(law))
-        finally:
-            os._exit(0)
+        if not child:
+            _answer(sender, work, what)
     sender.close()
     try:
-        return _table_of([receiver.recv()] if select.select([receiver], [], [], SECONDS)[0] else [])
+        if not receiver.poll(SECONDS):
+            raise _no_answer(what)
+        return _unwrapped(receiver.recv())
     except EOFError:
-        raise TargetError("the target cannot be evaluated: its CDF crashed") from None
+        raise NoAnswer(f"the target cannot be evaluated: its {what} crashed") from None
     finally:
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
         receiver.close()
+
+
+def _answer(sender: Any, work: Callable[[], Any], what: str) -> None:
+    try:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(int(SECONDS) + 2)  # in case the parent is killed first
+        sender.send(_attempt(work, what))
+    finally:
+        os._exit(0)

@@ -21,6 +21,10 @@ _NEAREST = 1e-10
 _PANEL_ERROR = 1e-11
 _NEGLIGIBLE = 1e-8
 _MOST_PANELS = 200_000
+# A tail past the last panel is taken for a power law, so it must be small.
+_MOST_BEYOND = 1e-3
+# A gap between hints is wide if it is this many times its neighbour.
+_WIDE_GAP = 16
 
 
 def _refuse(cause: str) -> TargetError:
@@ -38,7 +42,7 @@ def _integrals(pdf: Function, left: Floats, right: Floats) -> Floats:
         return half * (heights.reshape(points.shape) @ _WEIGHTS)
 
 
-def _first_panels(low: float, high: float, centre: float) -> Floats:
+def _first_panels(low: float, high: float, centre: float, hints: Floats) -> Floats:
     anchors = {anchor for anchor in (low, high, centre) if np.isfinite(anchor)}
     points = [
         anchor + sign * _LADDER[abs(anchor) * _NEAREST < _LADDER]
@@ -47,6 +51,15 @@ def _first_panels(low: float, high: float, centre: float) -> Floats:
     ]
     if np.isfinite(high - low):
         points.append(np.linspace(low, high, _EVEN_PANELS + 1))
+    if len(hints):
+        # A peak that lies at the hints may have its feet anywhere in the gaps between them.
+        hints = np.unique(hints)
+        gaps = np.diff(hints, prepend=2 * hints[0] - hints[-1], append=2 * hints[-1] - hints[0])
+        wide = gaps > _WIDE_GAP * np.minimum(np.roll(gaps, 1), np.roll(gaps, -1))
+        for side, ends in ((-1, wide[:-1]), (1, wide[1:])):
+            reach = side * (gaps[:-1] if side < 0 else gaps[1:])[ends]
+            points.append((hints[ends] + np.outer(2.0 ** -np.arange(40), reach)).ravel())
+        points.append(hints[np.minimum(hints - low, high - hints) > np.abs(hints) * _NEAREST])
     every = np.unique(np.concatenate(points))
     return every[(every > low) & (every < high)]
 
@@ -95,14 +108,17 @@ def _beyond(pdf: Function, edge: float, end: float, total: float) -> tuple[float
     if not near > _NEGLIGIBLE * 1e-4 * total:
         return 0.0, 1.0
     ratio = near / next_in if next_in else np.inf
-    if not ratio < 0.999 or (np.isinf(end) and near * ratio / (1 - ratio) > _NEGLIGIBLE * total):
+    if not ratio < 0.999 or (np.isinf(end) and near * ratio / (1 - ratio) > _MOST_BEYOND * total):
         raise _refuse(f"does not fall fast enough towards {end:g} to be integrated")
     return float(near * ratio / (1 - ratio)), float(-np.log2(ratio))
 
 
-def integrated(pdf: Function, low: float, high: float, centre: float = 0.0) -> Law:
+def integrated(
+    pdf: Function, low: float, high: float, centre: float = 0.0, hints: Floats | None = None
+) -> tuple[Law, float]:
+    """The law, and the integral that it was divided by. `hints` are points near its mass."""
     centre = float(np.clip(centre, low, high))
-    edges = _first_panels(low, high, centre)
+    edges = _first_panels(low, high, centre, np.empty(0) if hints is None else hints)
     edges, masses = _without_overflow(edges, _integrals(pdf, edges[:-1], edges[1:]))
     edges, masses = _refined(pdf, edges, masses)
     before, low_power = _beyond(pdf, edges[0], low, masses.sum())
@@ -114,11 +130,13 @@ def integrated(pdf: Function, low: float, high: float, centre: float = 0.0) -> L
         inside = x.clip(edges[0], edges[-1])
         panel = edges.searchsorted(inside, side="right") - 1
         mass = cumulative[panel] + _integrals(pdf, edges[panel], inside)
-        if np.isfinite(low):
-            mass = np.where(x < inside, before * ((x - low) / (edges[0] - low)) ** low_power, mass)
-        if np.isfinite(high):
-            left_over = after * ((high - x) / (high - edges[-1])) ** high_power
-            mass = np.where(x > inside, total - left_over, mass)
-        return mass / total
+        mass = np.where(x < inside, before * _nearness(x, edges[0], low) ** low_power, mass)
+        left_over = after * _nearness(x, edges[-1], high) ** high_power
+        return np.where(x > inside, total - left_over, mass) / total
 
-    return Law(cdf, low, high, centre=centre)
+    return Law(cdf, low, high, centre=centre, density=pdf), float(total)
+
+
+def _nearness(x: Floats, edge: float, end: float) -> Floats:
+    """From 1 at the outermost edge to 0 at the end of the support."""
+    return (x - end) / (edge - end) if np.isfinite(end) else np.abs(edge / x)

@@ -24,6 +24,9 @@ class Law:
     centre: float = 0.0  # with `spread`, a hint of where to look for the mass
     spread: float = 1.0
     ready_table: Table | None = None
+    # Other routes to the same law, for when a sampler does not fit `cdf`.
+    density: Callable[[Floats], Array] | None = None  # the masses, if `whole`
+    survival: Callable[[Floats], Array] | None = None
 
     @property
     def discrete(self) -> bool:

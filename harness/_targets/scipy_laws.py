@@ -1,6 +1,7 @@
 """Targets from scipy.stats, in its classic and its newer classes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,14 @@ import numpy as np
 from scipy import stats
 
 from harness._arrays import Array, Floats
-from harness._errors import HarnessError
-from harness._targets import compositions, deadline
-from harness._targets.functions import counted_from, from_table, with_table
+from harness._errors import HarnessError, TargetError
+from harness._targets import compositions, deadline, review
+from harness._targets.functions import counted_from, from_table, interpolated, with_table
 from harness._targets.gaussian import multivariate_normal
+from harness._targets.hypergeometric import hypergeometric
 from harness._targets.integration import integrated
 from harness._targets.law import Law
+from harness._targets.table import Table, tabulate
 from harness._targets.target import Target, univariate
 
 Family = tuple[Callable[..., Target], dict[str, Any]]
@@ -78,46 +81,73 @@ def _classic(dist: Any, **parameters: Any) -> Target:
     loc = parameters.get("loc", 0)
     if hasattr(dist, "xk"):
         return from_table((dist.xk + loc).tolist(), dist.pk)
+    if dist.name == "randint" and parameters["low"] < parameters["high"]:
+        return _evenly(int(parameters["low"]), int(parameters["high"]), loc)
     if np.isnan(np.asarray(dist.support(**given), dtype=float)).any():
         listed = ", ".join(f"{name}={value}" for name, value in parameters.items())
         raise HarnessError(f"{dist.name}({listed}) is not a law: a parameter is out of its range")
     if isinstance(dist, stats.rv_discrete):
-        return _discrete(dist, parameters)
+        return _discrete(dist, given)
     scale = float(given.get("scale", 1))
     low, high = map(float, dist.support(**given))
     if dist.name == _CIRCULAR:
         low, high = loc - np.pi * scale, loc + np.pi * scale
-        law = Law(partial(dist.cdf, **given), low, high, centre=loc, spread=scale)
-        return univariate(law, partial(_wrapped, low=low, high=high))
+    cdf, pdf, sf = (partial(method, **given) for method in (dist.cdf, dist.pdf, dist.sf))
     if type(dist)._cdf is stats.rv_continuous._cdf:
-        return univariate(integrated(partial(dist.pdf, **given), low, high, loc))
-    return univariate(Law(partial(dist.cdf, **given), low, high, centre=loc, spread=scale))
+        return univariate(integrated(pdf, low, high, loc)[0])
+    law = Law(cdf, low, high, centre=loc, spread=scale, density=pdf, survival=sf)
+    if dist.name == _CIRCULAR:
+        return univariate(law, partial(_wrapped, low=low, high=high))
+    return univariate(law)
 
 
 def _wrapped(values: Array, low: float, high: float) -> Array:
     return np.where((values < low) | (values > high), (values - low) % (high - low) + low, values)
 
 
+def _evenly(low: int, high: int, loc: float) -> Target:
+    """`randint`, whose own arithmetic would overflow, or lose the low bits."""
+    first, count = low + loc, high - low
+    narrow = abs(first) + count > 2**53 > count or first != int(first)
+    origin, start = (first, 0.0) if narrow else (0, float(first))
+    law = Law(lambda k: (k - start + 1) / float(count), start, start + (count - 1), whole=True)
+    return counted_from(origin, law)
+
+
 def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
     given = dict(parameters)
     origin = given.pop("loc", 0)
-    if dist.name == "randint":
-        # scipy's own arithmetic would overflow, or lose the low bits.
-        first, count = int(given["low"]) + origin, int(given["high"]) - int(given["low"])
-        narrow = abs(first) > 2**53 > count or first != int(first)
-        origin, first = (first, 0) if narrow else (0, first)
-        law = Law(lambda k: (k - first + 1) / count, first, first + count - 1, whole=True)
+    law = None
+    if dist.name == "hypergeom":
+        law = hypergeometric(*(int(given[name]) for name in ("M", "n", "N")))
+    if law is None:
+        low, high = map(float, dist.support(**given))
+        cdf, pmf, sf = (partial(method, **given) for method in (dist.cdf, dist.pmf, dist.sf))
+        if type(dist)._cdf is stats.rv_discrete._cdf and np.isfinite(low):
+            law = Law(_summed(pmf, low), low, high, whole=True)
+        else:
+            law = Law(cdf, low, high, whole=True, density=pmf, survival=sf)
+    if not origin or origin != int(origin) or abs(origin) > 2**52:
         return counted_from(origin, law)
-    low, high = map(float, dist.support(**given))
-    cdf: Callable[[Floats], Array] = partial(dist.cdf, **given)
-    if type(dist)._cdf is stats.rv_discrete._cdf and np.isfinite(low):
-        cdf = _summed(partial(dist.pmf, **given), low, high)
-    if origin != int(origin) or abs(origin) > 2**52:
-        return counted_from(origin, Law(cdf, low, high, whole=True))
-    return univariate(Law(lambda k: cdf(k - origin), low + origin, high + origin, whole=True))
+    return univariate(_moved(law, origin))
 
 
-def _summed(pmf: Callable[[Floats], Array], low: float, high: float) -> Callable[[Floats], Array]:
+def _moved(law: Law, by: float) -> Law:
+    def moved(function: Any) -> Any:
+        return function and (lambda k: function(k - by))
+
+    return Law(
+        moved(law.cdf),
+        law.low + by,
+        law.high + by,
+        whole=True,
+        centre=law.centre + by,
+        density=moved(law.density),
+        survival=moved(law.survival),
+    )
+
+
+def _summed(pmf: Callable[[Floats], Array], low: float) -> Callable[[Floats], Array]:
     """scipy would sum the masses anew for every point. Too far out, this answers NaN."""
     cumulative = np.zeros(1)
 
@@ -138,17 +168,39 @@ def _newer(dist: Any) -> Target:
     if np.ndim(low) or np.isnan(low):
         raise HarnessError(f"{dist} is not one law: its parameters are arrays, or out of range")
     whole = any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__)
-    return univariate(Law(dist.cdf, float(low), float(high), whole=whole))
+    density = dist.pmf if whole else dist.pdf
+    ends = float(low), float(high)
+    return univariate(Law(dist.cdf, *ends, whole=whole, density=density, survival=dist.ccdf))
 
 
-def tabulated(law: Law, given: Any, parameters: dict[str, Any]) -> Law:
-    """The law with its table, made where a hang can be stopped if one is likely."""
+def runner(given: Any, parameters: dict[str, Any]) -> deadline.Runner:
+    """Where to evaluate a law, so that a hang can be stopped if one is likely."""
     dist = getattr(given, "dist", given)
     if not type(dist).__module__.startswith("scipy.") or not is_classic(dist):
-        return with_table(law, deadline.in_thread(law))
-    return with_table(law, deadline.in_process(law) if is_risky(parameters) else deadline.here(law))
-
-
-def is_risky(parameters: dict[str, Any]) -> bool:
+        return deadline.in_thread
     shapes = [value for name, value in parameters.items() if name not in ("loc", "scale")]
-    return any(np.max(np.abs(np.asarray(value, dtype=float))) > _RISKY for value in shapes)
+    risky = any(np.max(np.abs(np.asarray(value, dtype=float))) > _RISKY for value in shapes)
+    return deadline.in_process if risky else deadline.here
+
+
+def tabulated(law: Law, run: deadline.Runner) -> Law:
+    """The law with its table. Where scipy's CDF is plainly broken, its density may still serve."""
+    try:
+        return with_table(law, run(partial(tabulate, law)))
+    except deadline.NoAnswer:
+        raise
+    except TargetError as broken:
+        if law.density is None or law.whole:
+            raise
+        try:
+            table = run(partial(_table_from_density, law), "density")
+        except TargetError:
+            table = None
+        if table is None:
+            raise broken from broken.__cause__
+    return replace(law, cdf=interpolated(table, law.whole), ready_table=table)
+
+
+def _table_from_density(law: Law) -> Table | None:
+    other = review.from_density(law, np.empty(0))
+    return other and tabulate(other)

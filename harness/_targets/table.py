@@ -23,6 +23,7 @@ FAR_TAIL = 1e-9
 # scipy's numerical CDFs wobble by about 1e-8; a larger step down means a broken target.
 WOBBLE = 1e-6
 _MOST_PIECES = 16
+_NEAR_ATOM = 1e-6
 _LARGEST = float(np.finfo(float).max) / 8
 
 
@@ -36,7 +37,7 @@ class Table:
 def tabulate(law: Law) -> Table:
     if law.atoms is not None:
         return _between_atoms(law, law.atoms)
-    x, shares = _bracket(law)
+    x, shares = bracket(law)
     x, shares = _refine(law, x, shares, SLOW_CELLS)
     cells = SLOW_CELLS if _is_slow(law, x) else CELLS
     x, shares = _refine(law, x, shares, cells)
@@ -53,6 +54,13 @@ def _between_atoms(law: Law, atoms: Floats) -> Table:
     return Table(*_thin(edges, shares, CELLS)) if len(edges) > CELLS else Table(edges, shares)
 
 
+def edges_around(atoms: Floats, scale: float) -> Floats:
+    """Two edges on each side of each atom. Not even float32 carries it across the outer ones."""
+    gaps = np.diff(atoms, prepend=-np.inf, append=np.inf)
+    near = np.minimum(_NEAR_ATOM * (np.abs(atoms) + scale), np.minimum(gaps[:-1], gaps[1:]) / 5)
+    return np.unique(atoms + np.outer([-2, -1, 1, 2], near))
+
+
 def _evaluate(law: Law, x: Floats) -> Floats:
     shares = law.below(x)
     broken = ~((shares >= -WOBBLE) & (shares <= 1 + WOBBLE))
@@ -65,7 +73,7 @@ def _evaluate(law: Law, x: Floats) -> Floats:
     return np.clip(shares, 0.0, 1.0)
 
 
-def _bracket(law: Law) -> tuple[Floats, Floats]:
+def bracket(law: Law) -> tuple[Floats, Floats]:
     """Step outwards from the centre until both tails are negligible."""
     start = float(np.clip(law.centre, law.low, law.high))
     start = np.floor(start) if law.whole else start
