@@ -12,7 +12,7 @@ from scipy import special
 
 from harness._arrays import Array, Floats
 from harness._checks import battery, fit, repeats
-from harness._checks.draws import Draws, Sample
+from harness._checks.draws import LEVELS, Draws, Sample
 from harness._checks.evidence import Check, Evidence, Kind, approximate, proven, skipped
 from harness._targets.grid import Grid, Precision, grid_for
 from harness._targets.target import Target, View
@@ -25,7 +25,12 @@ _ONE_VALUE = "the trusted sampler gives a single value"
 
 def checks(target: Target, precision: Precision) -> list[Check]:
     finite = battery.possible_values(target, precision, False)[0]
-    return [finite, *(check for view in target.views for check in _of_view(view, precision))]
+    of_views = [check for view in target.views for check in _of_view(view, precision)]
+    if target.columns == 1:
+        return [finite, *of_views]
+    tally = partial(_tally_pairs, views=target.views[: target.columns], precision=precision)
+    judge = partial(_pairs, tolerance=precision.tolerance)
+    return [finite, *of_views, Check("pairs of coordinates", "law", tally, judge)]
 
 
 def _of_view(view: View, precision: Precision) -> Iterator[Check]:
@@ -144,6 +149,39 @@ def _smooth(below: Array, grid: Grid) -> Evidence:
     return approximate(
         2 * len(z) * special.ndtr(-z.max()),
         lambda: f"the {name} is {z.max():,.1f} standard errors from the trusted sampler's",
+    )
+
+
+def _tally_pairs(draws: Draws, views: tuple[View, ...], precision: Precision) -> Array:
+    """For each side: the sums of the products of two coordinates' levels, and of their squares."""
+    assert draws.trusted is not None
+    sums = []
+    for side in (draws, draws.trusted):
+        codes = [side.sample(view, grid_for(view.law, precision)).codes for view in views]
+        middles = [_middle_level(grid_for(view.law, precision)) for view in views]
+        scores = (np.array(codes).T - np.array(middles)) / LEVELS
+        count = np.full((len(views),) * 2, len(scores))
+        sums.append([scores.T @ scores, (scores**2).T @ scores**2, count])
+    return np.array(sums)
+
+
+def _middle_level(grid: Grid) -> float:
+    return len(grid.nearest(np.arange(1, LEVELS) / LEVELS)) / 2
+
+
+def _pairs(sums: Array, tolerance: float) -> Evidence:
+    (own, own_squares, n), (trusted, trusted_squares, _) = sums
+    variance = own_squares + trusted_squares - (own + trusted) ** 2 / (2 * n)
+    # A product is below 1, which serves as a correction for continuity.
+    gaps = np.maximum(np.abs(own - trusted) - 4 * tolerance * n - 1, 0)
+    z = np.triu(gaps / np.sqrt(np.maximum(variance, 1e-9)), 1)
+    first, second = np.unravel_index(z.argmax(), z.shape)
+    return approximate(
+        len(z) * (len(z) - 1) * special.ndtr(-z.max()),
+        lambda: (
+            f"coordinates {first + 1} and {max(second, 1) + 1} vary together "
+            f"{z.max():,.1f} standard errors differently from the trusted sampler's"
+        ),
     )
 
 

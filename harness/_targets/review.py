@@ -29,7 +29,7 @@ _HINTS = 512
 
 @dataclass(frozen=True)
 class Doubt:
-    """The sampler is tried again against `law`, if there is one, and fails only if it fails both."""
+    """If there is a `law`, the sampler is tried against it too, and must fail both to fail."""
 
     note: str
     law: Law | None = None
@@ -160,6 +160,6 @@ def _require_its_limit(function: Function, draw: float, end: float, side: int) -
         far, farther = function(end + (draw - end) * np.array([1e6, 1e9]))
     if abs(far - farther) < 1e-3 and side * (farther - (side > 0)) > WOBBLE:
         raise TargetError(
-            f"the target cannot be evaluated: its CDF tends to {farther:g}, not to {int(side > 0)}; "
-            f"if the law ends at {end:g}, clip the CDF there"
+            f"the target cannot be evaluated: its CDF tends to {farther:g}, not to "
+            f"{int(side > 0)}; if the law ends at {end:g}, clip the CDF there"
         )

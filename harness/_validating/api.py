@@ -1,7 +1,10 @@
 """`harness.check` and `harness.assert_samples`."""
 
 import operator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,9 @@ from harness._tasks.model import DEFAULT_TOLERANCE
 from harness._validating.defaults import DEFAULTS
 from harness._validating.report import Report
 from harness._validating.run import DEFAULT_DRAWS, Options, Validation
+from harness._validating.trusted import is_sampler
+
+_WIDEST_ARGUMENTS = 70
 
 
 def check(
@@ -20,7 +26,7 @@ def check(
     target: Any,
     *,
     n: int | None = None,
-    seed: int | None = None,
+    seed: int | np.random.Generator | None = None,
     false_fail_rate: float = 1e-6,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Report:
@@ -30,20 +36,25 @@ def check(
     1,000,000 by default, and for more if something looks suspicious. The target is a scipy.stats
     distribution or its name, a CDF function, a dict of probabilities, a `Density`, or a trusted
     sampler. A sampler whose CDF is within `tolerance` of the target's fails with probability at
-    most `false_fail_rate`. A wrong call, or a target that cannot be evaluated, raises HarnessError.
+    most `false_fail_rate`. `seed` is 0 unless given; a Generator is asked for one. A wrong call,
+    or a target that cannot be evaluated, raises HarnessError.
     """
     function = _as_function(sampler_or_draws)
     n = _whole("n", n) if n is not None else DEFAULTS.draws if function else None
-    seed = DEFAULTS.seed if seed is None else _whole("seed", seed)
+    seed = _seed(seed)
     options = Options(n=n, seed=seed, false_fail_rate=false_fail_rate, tolerance=tolerance)
     validation = Validation(target, options)
     if function:
         result = validation.of_sampler(LocalSampler(function))
-        result.repeat = f"harness.check(…, seed={seed}" + (f", n={n})" if n else ")")
     else:
-        result = validation.of_draws(_as_array(sampler_or_draws, validation.case.target.columns, n))
-    subject = getattr(function, "__name__", "the sampler" if function else "the draws")
-    return Report(f"{subject.strip('<>')} against {_name_of(target)}", result, seed)
+        result = validation.of_draws(_as_array(sampler_or_draws, validation.columns, n), None)
+    # A trusted sampler needs the seed even where the draws are fixed.
+    if validation.repeatable and (function or is_sampler(target)):
+        result.repeat = f"harness.check(…, seed={seed}" + (f", n={n})" if n else ")")
+    subject = _name_of(sampler_or_draws, "the sampler") if function else "the draws"
+    return Report(
+        f"{subject} against {_name_of(target, 'a function')}", result, seed, validation.cause
+    )
 
 
 def assert_samples(
@@ -51,7 +62,7 @@ def assert_samples(
     target: Any,
     *,
     n: int | None = None,
-    seed: int | None = None,
+    seed: int | np.random.Generator | None = None,
     false_fail_rate: float = 1e-6,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Report:
@@ -66,8 +77,14 @@ def assert_samples(
         tolerance=tolerance,
     )
     if not report.passed:
-        raise AssertionError(repr(report))
+        raise AssertionError(repr(report)) from report._cause
     return report
+
+
+def _seed(given: Any) -> int:
+    if isinstance(given, np.random.Generator):
+        return int(given.integers(2**32))
+    return DEFAULTS.seed if given is None else _whole("seed", given)
 
 
 def _whole(name: str, value: Any) -> int:
@@ -95,10 +112,10 @@ def _as_array(given: Any, columns: int, n: int | None) -> Array:
     if np.ma.is_masked(given):
         raise HarnessError("some of the draws are masked; fill or drop them first")
     try:
-        values = np.asarray(given)
+        values = _with_every_bit(given)
         if values.dtype.kind == "O" or (values.dtype.kind == "f" and values.dtype.itemsize > 8):
             values = values.astype(float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise HarnessError(f"the draws are not an array of numbers: {error}") from None
     if values.dtype.kind not in "biuf":
         raise HarnessError(f"the draws must be real numbers, not {values.dtype.name}")
@@ -112,13 +129,36 @@ def _as_array(given: Any, columns: int, n: int | None) -> Array:
     return values
 
 
-def _name_of(target: Any) -> str:
-    if isinstance(target, str):
-        return target
-    if hasattr(target, "dist") and hasattr(target, "kwds"):
-        arguments = [*map(str, target.args), *(f"{k}={v}" for k, v in target.kwds.items())]
-        return f"{target.dist.name}({', '.join(arguments)})"
-    if hasattr(target, "icdf"):
-        return str(target)
-    name = getattr(target, "__name__", type(target).__name__)
-    return {"dict": "a table", "<lambda>": "a function"}.get(name, name.removesuffix("_frozen"))
+def _with_every_bit(given: Any) -> Array:
+    """numpy makes floats of a list whose whole numbers lie on both sides of 2**63."""
+    values = np.asarray(given)
+    listed = given.tolist() if getattr(given, "dtype", None) == np.dtype(object) else given
+    whole = isinstance(listed, list | tuple) and values.dtype.kind in "fO"
+    if whole and all(isinstance(value, int | np.integer) for value in listed):
+        for kind in (np.int64, np.uint64):
+            with suppress(OverflowError):
+                return np.array([int(value) for value in listed], dtype=kind)
+    return values
+
+
+def _name_of(given: Any, unnamed: str) -> str:
+    if isinstance(given, str):
+        return given
+    if isinstance(given, partial):
+        return _as_call(_name_of(given.func, unnamed), given.args, given.keywords)
+    if hasattr(given, "dist") and hasattr(given, "kwds"):
+        return _as_call(given.dist.name, given.args, given.kwds)
+    if hasattr(given, "icdf") and not isinstance(given, type):
+        return " ".join(str(given).split())
+    if hasattr(given, "items") or isinstance(given, list | tuple | np.ndarray):
+        return "a table"
+    if getattr(given, "__name__", "") in ("rvs", "cdf") and hasattr(given, "__self__"):
+        return f"{_name_of(given.__self__, unnamed)}.{given.__name__}"
+    name = getattr(given, "__name__", type(given).__name__)
+    name = name.removesuffix("_frozen").removesuffix("_gen")
+    return {"<lambda>": unnamed, "Density": "a density"}.get(name, name)
+
+
+def _as_call(name: str, args: tuple[Any, ...], keywords: dict[str, Any]) -> str:
+    shown = [*map(str, args), *(f"{key}={value}" for key, value in keywords.items())]
+    return f"{name}({shorten(', '.join(shown), _WIDEST_ARGUMENTS, placeholder=' …')})"

@@ -4,6 +4,8 @@ import argparse
 import os
 import shlex
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from harness._validating.run import Validation
 
 PASSED, FAILED, WRONG_CALL = 0, 1, 2
+_SIGNATURE = b"Checked by sampler-harness"
 _CODE_SUFFIXES = (".py", ".r", ".ipynb", ".rmd", ".qmd")
 
 
@@ -83,12 +86,15 @@ def run(args: argparse.Namespace) -> int:
         with_plots=args.out is not None,
     )
     arguments = _arguments(args.arg)
-    validation = Validation(args.target, options)
-    if _names_a_sampler(args.source):
-        result = _of_sampler(args, arguments, validation)
-    else:
-        result = _of_file(args, validation)
-    result.repeat = _repeat(args)
+    if args.out:
+        _require_room(args.out)
+    with _printing_to_stderr():
+        validation = Validation(args.target, options)
+        if _names_a_sampler(args.source):
+            result = _of_sampler(args, arguments, validation)
+        else:
+            result = _of_file(args, validation)
+    result.repeat = _repeat(args) if validation.repeatable else ""
     title = f"{'standard input' if args.source == '-' else args.source} against {args.target}"
     _show(title, result, args)
     if args.out:
@@ -96,6 +102,24 @@ def run(args: argparse.Namespace) -> int:
     if any(diagnosis.code == TOO_FEW for diagnosis in result.diagnosis):
         return WRONG_CALL
     return PASSED if result.verdict == "pass" else FAILED
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """Only the result goes to stdout, whatever compiled code or a child process prints."""
+    import ctypes
+
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(stdout, 1)
+        os.close(stdout)
 
 
 def _arguments(given: list[str]) -> dict[str, Any]:
@@ -138,8 +162,9 @@ def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult"
 
     if args.arg:
         raise HarnessError("--arg is for a sampler, not for a file of draws")
-    draws = read_draws(args.source, columns=validation.case.target.columns, column=args.column)
-    result = validation.of_draws(draws.values, draws.decimals, draws.digits)
+    draws = read_draws(args.source, columns=validation.columns, column=args.column)
+    is_text = not args.source.lower().endswith(".npy")
+    result = validation.of_draws(draws.values, (draws.decimals, draws.digits) if is_text else None)
     result.notes[:0] = draws.notes
     if args.n and args.n > len(draws.values):
         result.notes.append(f"The file holds {len(draws.values):,} draws, fewer than --n.")
@@ -174,12 +199,22 @@ def _show(title: str, result: "TaskResult", args: argparse.Namespace) -> None:
     print(json.dumps(msgspec.to_builtins(whole | fields), allow_nan=False))
 
 
+def _require_room(folder: Path) -> None:
+    """Refuse before any work is done, and replace no page but an earlier check's."""
+    page = folder / "index.html"
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise HarnessError(f"--out takes a folder, and {folder} is a file")
+        if page.exists() and _SIGNATURE not in page.read_bytes():
+            raise HarnessError(f"{page} is not a check's page; choose another folder for --out")
+    except OSError as error:
+        raise HarnessError(f"cannot write {page}: {error.strerror or error}") from None
+
+
 def _write_page(title: str, result: "TaskResult", folder: Path) -> None:
     from harness._report.pages import check_page
 
     page, aside = folder / "index.html", folder / ".index.html.new"
-    if (folder / "results.json").exists():
-        raise HarnessError(f"{folder} holds a class's report; choose another folder for --out")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try:

@@ -1,4 +1,4 @@
-"""What `check` uses when it is given no seed or no n. The pytest plugin sets these from its options."""
+"""What `check` uses when given no seed or no n. The pytest plugin sets these from its options."""
 
 from dataclasses import dataclass
 

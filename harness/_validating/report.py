@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 class Report:
     """The verdict on one sampler. It is true if the sampler passed, and prints as a short table."""
 
-    def __init__(self, title: str, result: TaskResult, seed: int) -> None:
-        self._title, self._result, self.seed = title, result, seed
+    def __init__(
+        self, title: str, result: TaskResult, seed: int, cause: BaseException | None
+    ) -> None:
+        self._title, self._result, self._cause = title, result, cause
+        self.seed = seed
 
     @property
     def passed(self) -> bool:
@@ -57,7 +60,16 @@ class Report:
     def _repr_html_(self) -> str:
         result = self._result
         lines = [*(one.message for one in result.diagnosis), result.summary, *result.notes]
-        paragraphs = "".join(f"<p>{escape(line)}</p>" for line in [*lines, result.repeat] if line)
-        table = self.to_frame().drop(columns=["draws", "stages"]).to_html(index=False, na_rep="")
-        heading = f"<p><strong>{result.verdict.capitalize()}</strong>: {escape(self._title)}</p>"
-        return f"<div>{heading}{paragraphs}{table}</div>"
+        lines += [f"To repeat: {result.repeat}"] * bool(result.repeat)
+        parts = [f"<p><strong>{result.verdict.capitalize()}</strong>: {escape(self._title)}</p>"]
+        parts += [f"<p>{escape(line)}</p>" for line in lines if line]
+        if result.traceback:
+            parts.append(f"<pre>{escape(result.traceback)}</pre>")
+        if result.checks:
+            parts.append(self._html_table())
+        return f"<div>{''.join(parts)}</div>"
+
+    def _html_table(self) -> str:
+        frame = self.to_frame().sort_values("status", kind="stable")
+        frame = frame.drop(columns=["draws", "stages", *["where"] * (not frame["where"].any())])
+        return str(frame.to_html(index=False, na_rep="", float_format="{:.3g}".format))

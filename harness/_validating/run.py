@@ -1,16 +1,16 @@
 """Put one sampler, or one set of draws, through the battery."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array
+from harness._calling.local import LocalSampler
 from harness._diagnosis.seen import Case
-from harness._errors import HarnessError
+from harness._errors import HarnessError, TargetError
 from harness._judging.calls import Session
 from harness._judging.fixed import judge_draws
 from harness._judging.judge import failure_to_run
@@ -18,11 +18,14 @@ from harness._judging.plan import Plan
 from harness._judging.result import result_of
 from harness._judging.trial import Findings, examine, of_target
 from harness._results import Diagnosis, TaskResult
-from harness._sampling import Sampler, SamplerFailure
-from harness._targets.adapt import adapted
+from harness._sampling import Request, Sampler, SamplerFailure
+from harness._targets.adapt import Adapted, adapted, with_law
 from harness._targets.grid import Precision, precision_of
-from harness._targets.target import Target
+from harness._targets.review import Doubt
 from harness._validating import trusted
+from harness._validating.mapped import in_slices
+from harness._validating.printed import as_printed, printed_target
+from harness._validating.progress import progress
 
 DEFAULT_DRAWS = 1_000_000
 # With fewer, an error of a half in the CDF could pass unseen.
@@ -31,10 +34,20 @@ TOO_FEW = "too_few_draws"
 _CALL_SIZE = 250_000
 # Unless n is given, a slow sampler gets fewer draws, to take about a sixth of this.
 _SECONDS = 180.0
-# Rounding in a file is forgiven while a step is under this share of the law's middle half.
-_COARSEST_STEP = 0.1
-_DIGITS_OF_FLOAT32 = 9
-_BAR_FROM_DRAWS = 2_000_000
+# The CDF of a target is itself rounded, so no tolerance is finer than this.
+_LEAST_TOLERANCE = 1e-12
+# A pass that needs a target to be allowed a larger error than this says too little.
+_MOST_SLACK = 1e-3
+# Over five standard errors past any level, so moving the target by one cannot undo it.
+_GROSS = 1e-40
+_DRAWS_TO_REPEAT = 31
+_OWN_STATE = (
+    "The sampler keeps random state of its own, so no seed of the check repeats these draws. "
+    "Give it an `rng` parameter, or seed its generator yourself."
+)
+
+# Judge against a case by a plan: the findings, and notes on how.
+_Trial = Callable[[Case, Plan], tuple[Findings, list[str]]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,118 +74,122 @@ class Options:
 class Validation:
     def __init__(self, target: Any, options: Options) -> None:
         self._options = options
-        second = None
+        draws, second = options.n or DEFAULT_DRAWS, None
         if trusted.is_sampler(target):
-            second = trusted.Trusted(target, options.seed, options.n or DEFAULT_DRAWS)
-            self.case = Case(target=second.target)
-        else:
-            found = adapted(target)
-            self.case = Case(target=found.target, parameters=found.parameters, remake=found.remake)
-        collision = (
-            options.tolerance if options.tolerance > Precision.tolerance else Precision.collision
-        )
+            second = trusted.Trusted(target, options.seed, draws)
+        found = Adapted(second.target) if second else adapted(target)
+        self._case = Case(target=found.target, parameters=found.parameters, remake=found.remake)
+        self._review = found.review
+        self.columns = found.target.columns
+        self.cause: BaseException | None = None  # what the sampler raised
+        self.repeatable = True
+        loose = options.tolerance > Precision.tolerance
         self._plan = Plan(
             seed=options.seed,
-            draws=options.n or DEFAULT_DRAWS,
+            draws=draws,
             budget=options.false_fail_rate,
-            precision=Precision(tolerance=max(options.tolerance, 1e-12), collision=collision),
+            precision=Precision(
+                tolerance=max(options.tolerance, _LEAST_TOLERANCE),
+                collision=options.tolerance if loose else Precision.collision,
+            ),
             seconds=np.inf if options.n else _SECONDS,
             call_size=_CALL_SIZE,
             trusted=second,
         )
 
     def of_sampler(self, sampler: Sampler) -> TaskResult:
-        with _progress(self._plan.draws) as advance:
-            session = Session(sampler, replace(self._plan, progress=advance))
-            try:
-                found = sampler.start()
-                session.own_size = found.own_size
-                findings = examine(session, [self.case])
-            except SamplerFailure as failure:
-                return failure_to_run("sampler", failure, session)
-            finally:
-                sampler.close()
-        result = self._result(findings)
+        session = Session(sampler, self._plan)
+
+        def trial(case: Case, plan: Plan) -> tuple[Findings, list[str]]:
+            session.plan, session.spent = plan, 0.0
+            return examine(session, [case]), []
+
+        try:
+            found = sampler.start()
+            session.own_size = found.own_size
+            result = self._judged(trial, self._plan.draws)
+            self.repeatable = self._obeys_seed(sampler)
+        except SamplerFailure as failure:
+            self.cause = failure.__cause__
+            return failure_to_run("sampler", failure, session)
+        finally:
+            sampler.close()
         result.called_as, result.code = found.called_as, found.code
-        result.notes += result.attention
+        result.notes += result.attention + [_OWN_STATE] * (not self.repeatable)
         return result
 
-    def of_draws(
-        self, values: Array, decimals: int | None = None, digits: int | None = None
-    ) -> TaskResult:
-        values, target = values[: self._options.n], self.case.target
+    def _obeys_seed(self, sampler: Sampler) -> bool:
+        """R and scripts are seeded from the start; a function may hold a generator of its own."""
+        if not isinstance(sampler, LocalSampler):
+            return True
+        request = Request(arguments={}, sizes=(_DRAWS_TO_REPEAT,), seed=0, columns=self.columns)
+        first, second = (sampler.draw(request).values.tobytes() for _ in range(2))
+        return first == second
+
+    def of_draws(self, values: Array, text: tuple[int | None, int | None] | None) -> TaskResult:
+        """`text`: the decimals and the significant digits, for draws that were read from text."""
+        values = values[: self._options.n]
         if not len(values):
             raise HarnessError("there are no draws: too few to say anything")
-        precision = precision_of(values, target.law, self._plan.precision)
-        precision, notes = _as_printed(replace(precision, decimals=decimals, digits=digits), target)
-        with _progress(len(values)) as advance:
-            plan = replace(self._plan, precision=precision, progress=advance)
-            checks = of_target(target, precision, plan, retest_outlier=False)
-            seen = judge_draws(values, self.case, checks, plan)
-        findings = Findings([seen], live=False, resolution_checks=len(checks), budget=plan.budget)
-        result = self._result(findings)
-        result.notes += notes
-        return result
 
-    def _result(self, findings: Findings) -> TaskResult:
-        result = result_of("sampler", findings, self._plan, self._options.with_plots)
-        if result.verdict == "pass" and result.draws < FEWEST_DRAWS:
-            message = (
-                f"{result.draws} draws are too few to say anything; give {FEWEST_DRAWS} or more."
+        def trial(case: Case, plan: Plan) -> tuple[Findings, list[str]]:
+            precision = precision_of(values, case.target.law, plan.precision)
+            notes: list[str] = []
+            if text:
+                case = replace(case, target=printed_target(case.target, values, text[1]))
+                shown = replace(precision, decimals=text[0], digits=text[1])
+                precision, notes = as_printed(shown, case.target, values)
+            plan = replace(plan, precision=precision)
+            checks = of_target(case.target, precision, plan, retest_outlier=False)
+            seen = judge_draws(in_slices(values), case, checks, plan)
+            findings = Findings(
+                [seen], live=False, resolution_checks=len(checks), budget=plan.budget
             )
-            return TaskResult(
-                task="sampler",
-                verdict="error",
-                draws=result.draws,
-                diagnosis=[Diagnosis(TOO_FEW, message)],
-            )
-        return result
+            return findings, notes
+
+        return self._judged(trial, len(values))
+
+    def _judged(self, trial: _Trial, draws: int) -> TaskResult:
+        """A sampler that does not fit is blamed only once the target has had a second look."""
+        with progress(draws) as advance:
+            plan = replace(self._plan, progress=advance)
+            findings, notes = trial(self._case, plan)
+            doubt = self._doubt(findings)
+            if doubt and doubt.law:
+                tolerance = plan.precision.tolerance + doubt.slack
+                plan = replace(plan, precision=replace(plan.precision, tolerance=tolerance))
+                case = replace(self._case, target=with_law(self._case.target, doubt.law))
+                findings, notes = trial(case, plan)
+                if doubt.slack > _MOST_SLACK and not findings.failed:
+                    raise TargetError(f"the target cannot be evaluated well enough: {doubt.note}")
+        result = result_of(
+            "sampler",
+            findings,
+            replace(plan, precision=findings.cases[0].precision) if findings.cases else plan,
+            self._options.with_plots,
+        )
+        result.notes += [*notes, doubt.note] if doubt else notes
+        return (
+            _too_few(result) if result.verdict == "pass" and result.draws < FEWEST_DRAWS else result
+        )
+
+    def _doubt(self, findings: Findings) -> Doubt | None:
+        seen = next(
+            (seen for seen in findings.cases if seen.failures("law", "support", "small")), None
+        )
+        if seen is None or self._review is None:
+            return None
+        with np.errstate(all="ignore"):
+            doubt = self._review(seen.case.target.views[0].project(seen.values))
+        gross = [
+            outcome.draws
+            for outcome in seen.failures("law")
+            if outcome.check.name == "Kolmogorov-Smirnov" and outcome.evidence.bound < _GROSS
+        ]
+        return None if doubt and gross and doubt.moved * math.sqrt(gross[0]) < 1 else doubt
 
 
-def _as_printed(precision: Precision, target: Target) -> tuple[Precision, list[str]]:
-    """Allow for the rounding of a text file, unless it hides the law itself."""
-    plain = replace(precision, decimals=None, digits=None)
-    law = target.law
-    if not precision.rounded or law.whole:
-        return plain, []
-    if precision.digits is not None and precision.digits <= _DIGITS_OF_FLOAT32:
-        precision = replace(precision, dtype="float32")
-    if law.discrete:
-        return precision, []
-    steps = [
-        precision.step(view.law.quantile(np.array([0.25, 0.75]))).max() for view in target.views
-    ]
-    share = max(steps[: target.columns]) / min(view.law.scale for view in target.views)
-    if share > _COARSEST_STEP:
-        return plain, []
-    note = (
-        f"The file rounds the draws to steps of about {max(steps):g}; finer faults cannot be seen."
-    )
-    if target.columns == 1:
-        return precision, [note]
-    # A view that mixes columns has no printed steps, so the rounding goes into the tolerance.
-    if target.gaussian:
-        share = max(share, max(steps[: target.columns]) * np.abs(target.gaussian.whiten).max())
-    return replace(plain, tolerance=plain.tolerance + share * target.columns / 2, collision=1.0), [
-        note
-    ]
-
-
-@contextmanager
-def _progress(total: int) -> Iterator[Callable[[int], None] | None]:
-    if total < _BAR_FROM_DRAWS or not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task, done = bar.add_task("Drawing", total=total), 0
-
-        def advance(count: int) -> None:
-            nonlocal done
-            done += count
-            # Retests draw more than was planned.
-            bar.update(task, completed=done, total=max(total, done + (done > total) * count))
-
-        yield advance
+def _too_few(result: TaskResult) -> TaskResult:
+    message = f"{result.draws} draws are too few to say anything; give {FEWEST_DRAWS} or more."
+    diagnosis = [Diagnosis(TOO_FEW, message)]
+    return TaskResult(task="sampler", verdict="error", draws=result.draws, diagnosis=diagnosis)

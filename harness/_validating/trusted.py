@@ -12,9 +12,8 @@ from harness._calling.local.seeding import seeded
 from harness._errors import TargetError
 from harness._judging.plan import derived_seed
 from harness._sampling import Request, SamplerFailure
-from harness._targets import closed_forms
 from harness._targets.law import Law
-from harness._targets.table import CELLS, Table
+from harness._targets.table import CELLS, Table, edges_around
 from harness._targets.target import Target, View, column
 
 _SAMPLERS_PARAMETERS = {"size", "rng", "random_state", "seed"}
@@ -22,7 +21,11 @@ _SAMPLERS_PARAMETERS = {"size", "rng", "random_state", "seed"}
 _PILOT_DRAWS = 100_000
 _MOST_COLUMNS = 64
 _MOST_VIEWS = 8
+_CELLS = CELLS // 4
 _MOST_ATOMS = 200
+# Its remainders show a fault in the last bits, or in the last decimal digit.
+_MODULUS = 120
+_FEWEST_TO_TELL_A_SEED = 1000
 
 
 def is_sampler(given: Any) -> bool:
@@ -53,7 +56,17 @@ class Trusted:
         self._sampler = LocalSampler(function)
         self._columns = self._find_columns()
         pilot = self(min(max(draws, 1000), _PILOT_DRAWS), derived_seed(seed, "pilot"))
+        self._require_fresh_draws(pilot)
         self.target = Target(views=tuple(_views(pilot)), columns=self._columns)
+
+    def _require_fresh_draws(self, pilot: Array) -> None:
+        first, second = (self(_FEWEST_TO_TELL_A_SEED, seed) for seed in (1, 2))
+        # A law that is nearly constant repeats itself by chance.
+        varied = np.mean(pilot != np.median(pilot, axis=0)) > 0.05
+        if varied and np.array_equal(first, second):
+            raise TargetError(
+                "the trusted sampler gives the same draws on every call; set no seed inside it"
+            )
 
     def _find_columns(self) -> int:
         for columns in range(1, _MOST_COLUMNS + 1):
@@ -80,34 +93,53 @@ class Trusted:
 
 def _views(pilot: Array) -> list[View]:
     if pilot.ndim == 1:
-        return [View("", _empirical(pilot))]
+        return [View("", _empirical(pilot)), *_last_digits(pilot)]
     centre = np.median(pilot, axis=0)
     spread = np.abs(pilot - centre).mean(axis=0) + 1e-300
-    shown = range(min(pilot.shape[1], _MOST_VIEWS))
-    projections = {f"coordinate {i + 1}": column(i) for i in shown}
+    projections = {f"coordinate {i + 1}": column(i) for i in range(pilot.shape[1])}
+    serial = list(projections)[:_MOST_VIEWS]
 
     def joint(combine: Callable[[Array], Array]) -> Callable[[Array], Array]:
         # Rounded, or a sum that is constant in theory would compare two samplers' last bits.
         return lambda rows: combine((rows - centre) / spread).round(5)
 
-    for i in shown[1:]:
+    for i in range(1, len(serial)):
         pair = f"of coordinates {i} and {i + 1}"
         projections[f"sum {pair}"] = joint(lambda z, i=i: z[:, i - 1] + z[:, i])  # type: ignore[misc]
         projections[f"product {pair}"] = joint(lambda z, i=i: z[:, i - 1] * z[:, i])  # type: ignore[misc]
     projections["distance from the centre"] = joint(lambda z: (z * z).sum(axis=1))
     return [
-        View(name, _empirical(project(pilot)), project, serial=name.startswith("coordinate"))
+        View(name, _empirical(project(pilot)), project, serial=name in serial)
         for name, project in projections.items()
     ]
 
 
+def _last_digits(pilot: Array) -> list[View]:
+    """For whole numbers that are too many to have a cell each."""
+    whole = pilot.dtype.kind != "f" or (
+        (pilot == np.rint(pilot)).all() and np.abs(pilot).max() < 2.0**24
+    )
+    if not whole or len(np.unique(pilot)) <= _MOST_ATOMS:
+        return []
+    name = f"remainder after dividing by {_MODULUS}"
+    return [View(name, _empirical(pilot % _MODULUS), lambda draws: draws % _MODULUS, serial=False)]
+
+
 def _empirical(values: Array) -> Law:
-    distinct, counts = np.unique(values.astype(float), return_counts=True)
-    if len(distinct) <= _MOST_ATOMS:
-        return closed_forms.finite(distinct.tolist(), (counts / counts.sum()).tolist())
+    """Cells of about equal mass, and one on its own for each value that comes often."""
+    ordered = np.sort(values).astype(float)
+    distinct, counts = np.unique(ordered, return_counts=True)
     shares = counts.cumsum()[:-1] / len(values)
     far = 2.0 ** np.arange(np.log2(len(values) / CELLS * 4)) / len(values)
-    wanted = np.concatenate([far, 1 - far, np.arange(1, CELLS // 4) / (CELLS // 4)])
-    chosen = np.unique(shares.searchsorted(wanted).clip(0, len(shares) - 1))
-    table = Table((distinct[chosen] + distinct[chosen + 1]) / 2, shares[chosen], CELLS // 4)
+    wanted = np.concatenate([far, 1 - far, np.arange(1, _CELLS) / _CELLS])
+    edges = (distinct[:-1] + np.diff(distinct) / 2)[
+        np.unique(shares.searchsorted(wanted).clip(0, len(shares) - 1))[: len(shares)]
+    ]
+    few = len(distinct) <= _MOST_ATOMS
+    atoms = distinct if few else distinct[counts > max(len(values) / _MOST_ATOMS, 1)]
+    if len(atoms):
+        scale = float(np.diff(np.quantile(ordered, [0.1, 0.9]))[0]) or 1.0
+        around = edges_around(atoms, scale)
+        edges = around if few else np.union1d(edges, around)
+    table = Table(edges, ordered.searchsorted(edges, side="right") / len(values), _CELLS)
     return Law(lambda x: np.interp(x, table.edges, table.cdf), ready_table=table)
