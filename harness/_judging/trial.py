@@ -96,6 +96,7 @@ class _Trial:
         self.runs: list[_CaseRun] = []
         self.findings = Findings([], budget=self.budget)
         self.replayed = False
+        self.seconds = session.seconds_left()
 
     def run(self) -> Findings:
         for index, case in enumerate(self.cases):
@@ -109,12 +110,7 @@ class _Trial:
         self.findings.attention += notes
         self._retest()
         self.findings.cases = [run.seen() for run in self.runs]
-        varied = all(len(np.unique(seen.values[:100])) > 1 for seen in self.findings.cases[:1])
-        if (
-            self.replayed
-            and varied
-            and not any(s.failures("independence") for s in self.findings.cases)
-        ):
+        if self.replayed and _looks_random(self.findings.cases):
             self.findings.breaches.append(method.fixed_seed(self.session.seeded))
         return self.findings
 
@@ -145,7 +141,7 @@ class _Trial:
 
     def _first_looks(self, index: int, case: Case) -> None:
         readings = len(_PAIRINGS) if self.plan.flat_pairs else 1
-        caller = Caller(self.session, case, index, len(self.cases) * readings)
+        caller = Caller(self.session, case, index, len(self.cases) * readings, self.seconds)
         twice = caller.pilot()
         precision = precision_of(twice.values, case.target.law, self.plan.precision)
         replayed = not self.plan.own_generator and method.replays(caller, twice, self.budget)
@@ -210,7 +206,8 @@ class _Trial:
             checks.append(Check("exact inversion", "exact", *steps))
         if rate is not None:
             reported = partial(acceptance.reported, rate=rate)
-            checks.append(Check(RATE, "acceptance", acceptance.tally, reported))
+            tally = acceptance.tally_tries if self.plan.n_counts_proposals else acceptance.tally
+            checks.append(Check(RATE, "acceptance", tally, reported))
         return checks
 
     def _small_calls(self, run: _CaseRun, rounds: int) -> None:
@@ -233,6 +230,12 @@ class _Trial:
             run.look(Experiment([check], caller.repeated((1,), calls), self.budget))
 
 
+def _looks_random(cases: list[Seen]) -> bool:
+    """A constant or a grid is the same on every call too, and no seed is to blame."""
+    varied = len(np.unique(cases[0].values[:100])) > 1
+    return varied and not any(seen.failures("independence") for seen in cases)
+
+
 def of_target(
     target: Target, precision: Precision, plan: Plan, retest_outlier: bool
 ) -> list[Check]:
@@ -248,7 +251,8 @@ def _allowed_counts(asked: Array, counts: Array, plan: Plan, flat: bool) -> Mask
     allowed = counts == asked
     if flat:
         allowed |= (counts == 2 * asked) | ((asked % 2 == 1) & (np.abs(counts - asked) == 1))
-    return allowed | (plan.n_counts_proposals & (counts < asked))
+    some_accepted = (counts < asked) & ((counts > 0) | (asked <= max(small_calls.SIZES)))
+    return allowed | (plan.n_counts_proposals & some_accepted)
 
 
 def _single_calls_needed(caller: Caller, rate: float) -> int:
