@@ -12,8 +12,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -90,10 +91,10 @@ def median_seconds(repeats: int, *arguments: str) -> float:
     return statistics.median(python(*arguments).seconds for _ in range(repeats))
 
 
-def grade(folder: Path) -> Cost:
+def timed_grading(folder: Path, options: list[str]) -> Cost:
     """A time counts only if the marks are right."""
     out = folder.with_name(f"{folder.name}-report")
-    cost = python("-c", GRADER, "grade", folder, "--out", out)
+    cost = python("-c", GRADER, "grade", folder, "--out", out, *options)
     for student, result in enumerate(
         json.loads((out / "results.json").read_bytes())["submissions"]
     ):
@@ -117,7 +118,9 @@ def against(work: str, seconds: float, baseline: float, at_most: float | None = 
     return Row(work, seconds / baseline, f"{seconds:.3g} s against {baseline:.3g} s", at_most)
 
 
-def rows(scratch: Path, sizes: Sizes, nbgrader: Path | None) -> Iterator[Row]:
+def rows(
+    scratch: Path, sizes: Sizes, nbgrader: Path | None, grade: Callable[[Path], Cost]
+) -> Iterator[Row]:
     bare = median_seconds(sizes.repeats, "-c", BARE_SCRIPT)
     importing = median_seconds(sizes.repeats, "-c", "import scipy.stats")
     helping = median_seconds(sizes.repeats, "-m", "harness", "--help")
@@ -174,14 +177,18 @@ def main() -> int:
         type=Path,
         help="where nbgrader is, or is to be installed (default: build/nbgrader, unless --quick)",
     )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="grade on this Dask cluster")
     args = parser.parse_args()
+    grade_on = partial(
+        timed_grading, options=["--scheduler", args.scheduler] if args.scheduler else []
+    )
     default = None if args.quick else Path(__file__).parents[1] / "build" / "nbgrader"
     if nbgrader := args.nbgrader or default:
         with_nbgrader.install(nbgrader)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
-        for row in rows(Path(scratch), QUICK if args.quick else FULL, nbgrader):
+        for row in rows(Path(scratch), QUICK if args.quick else FULL, nbgrader, grade_on):
             print(Row(row.work, row.figure, row.seen) if args.quick else row, flush=True)
             missed |= row.missed
     return int(missed and not args.quick)

@@ -6,7 +6,7 @@ import time
 import uuid
 from collections.abc import Collection, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from harness._errors import HarnessError
 from harness._grading.jobs import Answer, encode
@@ -16,6 +16,8 @@ from harness._grading.versions import differences, identity
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 120  # long enough for a worker that was lost to be started again
 _COUNT_SECONDS = 1.0  # how often to ask the scheduler how many workers it has
+# They would print tracebacks for what we report in a line.
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 _pools: dict[str, Pool] = {}  # on a Dask worker: the processes of each run under way
 
@@ -40,11 +42,15 @@ class ClusterWorkers:
             raise HarnessError(
                 "--scheduler needs Dask: install the `cluster` extra, or `dask[distributed]`"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report failures ourselves
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise HarnessError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        with ExitStack() as stack:
+            for logger in map(logging.getLogger, _LOGGERS):
+                stack.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL)
+            try:
+                self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError, TypeError) as error:
+                raise HarnessError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+            self._cleanup = stack.pop_all()
         self._address = address
         self._most = most or sys.maxsize
         self._executor = self._client.get_executor(pure=False)
@@ -72,7 +78,8 @@ class ClusterWorkers:
         with suppress(Exception):  # a lost scheduler has been reported already
             if self._client.status == "running":
                 self._client.run(_release, self._run, on_error="ignore")
-        self._client.close(timeout=CONNECT_SECONDS)
+        with self._cleanup:
+            self._client.close(timeout=CONNECT_SECONDS)
 
     def _answer(self, future: Future[bytes]) -> bytes:
         from distributed import KilledWorker

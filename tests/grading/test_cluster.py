@@ -1,6 +1,7 @@
 """A real Dask scheduler and two real workers, on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from harness._grading import cluster
 from harness._grading.jobs import Answer, decode
 from harness._grading.versions import identity
 from tests.grading.classes import (
+    ASLEEP,
     ASSIGNMENT,
     OWN_TASKS,
     PATIENCE_SECONDS,
@@ -82,6 +84,13 @@ def test_the_report_is_that_of_a_local_run_though_a_worker_is_lost(tmp_path, mon
     run = results("remote")
     assert (marks(run)["both"], marks(run)["wrong"], marks(run)["pauses0"]) == (20, 5, 10)
     assert run["guards"]["separate process"]
+
+    write(tmp_path, {"asleep.py": ASLEEP})
+    run = start("grade", "asleep.py", "--out", "stopped", "--scheduler", address)
+    wait_until(lambda: run.poll() is not None or descendants(survivor))
+    run.send_signal(signal.SIGINT)
+    assert run.communicate(timeout=PATIENCE_SECONDS) == ("", "harness: interrupted\n")
+    assert alive(descendants(survivor)) == []
 
 
 def test_a_worker_with_other_versions_is_refused():
