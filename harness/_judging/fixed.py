@@ -44,8 +44,8 @@ def _piece(values: Array, piece: int, pieces: int) -> Array:
     half = len(values) // 2
     start, stop = half * piece // pieces, half * (piece + 1) // pieces
     odd_one = values[half : len(values) - half if piece == pieces - 1 else half]
-    second = values[len(values) - half :]
-    return _widened(np.concatenate([values[start:stop], odd_one, second[start:stop]]))
+    second = values[len(values) - half + start : len(values) - half + stop]
+    return _widened(np.concatenate([values[start:stop], odd_one, second]))
 
 
 def _widened(values: Array) -> Array:
