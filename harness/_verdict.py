@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from harness._checks.battery import FINITE
 from harness._checks.draws import Draws
 from harness._checks.evidence import Check, Evidence, skipped
@@ -46,8 +48,9 @@ def tally(checks: Sequence[Check], batches: Iterable[Draws]) -> tuple[Tallies, i
         size += len(batch.values)
         for check in checks:
             if check.kind == "count" or (len(batch.values) and not spoiled):
-                part = check.tally(batch)
-                totals[check] = totals[check] + part if check in totals else part
+                with np.errstate(all="ignore"):
+                    part = check.tally(batch)
+                    totals[check] = totals[check] + part if check in totals else part
                 # With NaN among the draws, every other check would only fail for the same reason.
                 spoiled = spoiled or (check.name == FINITE and "NaN" in part.example)
     if spoiled:
@@ -55,6 +58,7 @@ def tally(checks: Sequence[Check], batches: Iterable[Draws]) -> tuple[Tallies, i
     return totals, size
 
 
+@np.errstate(all="ignore")  # wrong draws may be of any size
 def judge(checks: Sequence[Check], totals: Tallies) -> list[Evidence]:
     absent = skipped("there were no numbers to check")
     return [check.judge(totals[check]) if check in totals else absent for check in checks]

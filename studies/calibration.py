@@ -253,7 +253,7 @@ def main() -> int:
     frame = table(sum(results, Counter()))
     by_check = frame.groupby(level=0).sum()
     print(
-        f"{sum(job.runs for job in work):,} runs. A ratio of 1 is uniform, and less is conservative.\n"
+        f"{sum(job.runs for job in work):,} runs. A ratio of 1 is uniform; less is conservative.\n"
     )
     print(_ratios(by_check), _ratios(frame.groupby(level=1).sum()), sep="\n\n")
     if args.by_kind:

@@ -1,6 +1,6 @@
 """The acceptance rate of a rejection sampler, against 1/M."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -38,6 +38,13 @@ def tally(draws: Draws) -> Calls:
     by_propose = bool(draws.proposed.any())
     used = draws.proposed if by_propose else draws.consumed
     return Calls(draws.asked, draws.counts, draws.extras, used, by_propose)
+
+
+def tally_tries(draws: Draws) -> Calls:
+    """Where n may count proposals: calls that return fewer draws have made n."""
+    calls = tally(draws)
+    short = (calls.counts < calls.asked).any()
+    return replace(calls, extras=calls.asked.astype(float)) if short else calls
 
 
 def proposals(calls: Calls) -> float | None:

@@ -1,6 +1,7 @@
 """Call a sampler for one case: fresh seeds, and sizes that suit its speed. Slow is not wrong."""
 
 import copy
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -42,6 +43,7 @@ class Session:
     library: dict[str, tuple[str, Request]] = field(default_factory=dict)
     forbidden: set[str] = field(default_factory=set)
     seeded: str = ""
+    largest_call: float | None = None  # found on the first case, for them all
     hidden_reached: bool = False
     output: str = ""
     last_call: str = ""  # in words, for when it fails
@@ -55,12 +57,17 @@ class Session:
             self.output += self.sampler.take_output()
             self.hidden_reached = True
 
+    def _clock(self) -> float:
+        """The sampler's own, if it keeps one: it leaves out time spent queueing for a core."""
+        left = self.sampler.seconds_left()
+        return -left if math.isfinite(left) else time.monotonic()
+
     def draw(self, request: Request) -> tuple[Reply, float]:
-        started = time.monotonic()
+        started = self._clock()
         try:
             reply = self.sampler.draw(request)
         finally:
-            took = time.monotonic() - started
+            took = self._clock() - started
             self.spent += took
         for kind, call in (reply.library or {}).items():
             self.library.setdefault(kind, (call, request))
@@ -70,10 +77,13 @@ class Session:
 
 
 class Caller:
-    def __init__(self, session: Session, case: Case, index: int, cases: int) -> None:
+    def __init__(
+        self, session: Session, case: Case, index: int, cases: int, seconds: float
+    ) -> None:
+        """`seconds` is the time for all the `cases`, most of which is kept for retests."""
         self.session, self.plan, self.case = session, session.plan, case
         self._index: object = index
-        self._allowance = min(self.plan.seconds, 1e9) / max(4 * cases, 6)
+        self._allowance = seconds / max(4 * cases, 6)
         self._steps = self.plan.steps / cases
         self._record = False
         self._calls_a_request = 1
@@ -147,6 +157,12 @@ class Caller:
             self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
         elif self.plan.fair is not None and not self.plan.own_generator:
             self._calls_a_request = _FEWEST_CALLS
+        if not self.session.own_size and not self.plan.own_generator:
+            if self.session.largest_call is None:
+                self.session.largest_call = self._pace.largest_call(
+                    self.call_size, self.size, self._allowance, self._timed
+                )
+            self.call_size = int(min(self.call_size, self.session.largest_call))
         self._pace.measure(self.size, self._allowance, self._timed)
         self.size = self._pace.halved_to_fit(self.size, _FEWEST_DRAWS, self._allowance)
         if not self.session.own_size:
@@ -157,14 +173,9 @@ class Caller:
             calls = -(-draws // self.call_size)
             size = -(-draws // calls)
             try:
-                took = self.ask(("timing", draws), (size,) * calls)[1]
+                return self.ask(("timing", draws), (size,) * calls)[1]
             except SamplerFailure as failure:
                 self._shrink_or_raise(failure, size)
-                continue
-            quadratic = took > max(2 * self._pace.cost(draws), self._allowance / 4)
-            if quadratic and not self.session.own_size:
-                self.call_size = min(self.call_size, size)
-            return took
 
     def _shrink_or_raise(self, failure: SamplerFailure, size: int) -> None:
         if failure.kind != "memory" or size <= _PILOT_SIZES[1] or self.session.own_size:

@@ -4,6 +4,7 @@ The clock only ever halves a size, and only on the word of a long timing, so tha
 ordinary speed gets the same draws on any machine and under any load.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -40,3 +41,19 @@ class Pace:
             seconds = timed(self.units * _GROWTH)
             grew = seconds > 2 * self.seconds
             self.units, self.seconds = self.units * _GROWTH, seconds
+
+    def largest_call(
+        self, call_size: int, wanted: int, allowance: float, timed: Callable[[int], float]
+    ) -> float:
+        """Work up to `call_size` for as long as quadratic time would overrun, and stop if it is."""
+        size = call_size // _GROWTH**2
+        while self.units < size <= call_size and self.cost(size) < allowance / 2:
+            seconds = timed(size)
+            if seconds > max(2 * self.cost(size), _RELIABLE_SECONDS):
+                self.units, self.seconds = size // _GROWTH, seconds / _GROWTH**2
+                return self.units
+            self.units, self.seconds = size, seconds
+            if self.cost(wanted) * call_size / size <= allowance:
+                break
+            size *= _GROWTH
+        return math.inf

@@ -14,6 +14,7 @@ from harness._targets.target import View
 _BARS = 40
 _MOST_LABELS = 30
 _POINTS = 500
+_LARGEST = 1e300  # so that a range is finite too
 # A plot with no fault to show is as good from this many, and sorting them all is dear.
 _DRAWS_OF_A_PASS = 25_000
 # A bar or an entry is marked when it is this many standard errors off.
@@ -23,7 +24,7 @@ _QQ_SHARES = np.concatenate([[0.001, 0.003], np.linspace(0.01, 0.99, 50), [0.997
 
 def _listed(values: Array, digits: int = 5) -> list[float]:
     """Rounded against their range, to keep stored results small."""
-    values = np.nan_to_num(np.asarray(values, dtype=float)).clip(-1e300, 1e300)
+    values = np.nan_to_num(np.asarray(values, dtype=float)).clip(-_LARGEST, _LARGEST)
     span = np.ptp(values) if values.size else 0
     if not 1e-12 < span < 1e12:
         return values.tolist()
@@ -43,13 +44,13 @@ def plots_of(seen: Seen) -> list[Plot]:
     )
     sample = seen.draws.sample(view, grid_for(view.law, seen.precision))
     ordered = sample.sorted if seen.failures() else np.sort(sample.values[:_DRAWS_OF_A_PASS])
-    ordered = ordered[np.isfinite(ordered)].astype(float, copy=False)
+    ordered = ordered[np.isfinite(ordered)].astype(float).clip(-_LARGEST, _LARGEST)
     plots: list[Plot] = []
     if len(ordered):
         plots.append(_histogram(ordered, view.law, _title(seen, "Draws against the target", view)))
         if not view.law.discrete or view.law.scale > _MOST_LABELS:
             plots.append(_quantiles(ordered, view.law, _title(seen, "Quantiles", view)))
-    if wrong_law and isinstance(plots[0], Histogram) and not plots[0].misfit:
+    if plots and wrong_law and isinstance(plots[0], Histogram) and not plots[0].misfit:
         plots.reverse()
     if target.columns > 1:
         plots.insert(0, _pairs(seen))
@@ -161,7 +162,7 @@ def _covariance(seen: Seen) -> Covariance:
     normal = seen.case.target.gaussian
     assert normal is not None
     with np.errstate(all="ignore"):
-        observed = np.nan_to_num(np.cov(seen.values.T)).clip(-1e300, 1e300)
+        observed = np.nan_to_num(np.cov(seen.values.T)).clip(-_LARGEST, _LARGEST)
     variances = np.diag(normal.cov)
     errors = np.sqrt((np.outer(variances, variances) + normal.cov**2) / len(seen.values))
     off = np.argwhere(np.abs(observed - normal.cov) > _MARKED * errors + 1e-6 * variances.max())

@@ -4,8 +4,11 @@ case."""
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from harness._diagnosis import wording
-from harness._diagnosis.diagnose import MOST_DIAGNOSES, Account, diagnose, failing
+from harness._diagnosis.account import MOST_DIAGNOSES, Account, failing
+from harness._diagnosis.diagnose import diagnose
 from harness._diagnosis.seen import Seen
 from harness._judging import method
 from harness._judging.plan import Plan
@@ -20,6 +23,7 @@ _WORST_FIRST = {"fail": 0, "pass": 1, "skip": 2}
 _HIDDEN_CASE = "a hidden case"
 
 
+@np.errstate(all="ignore")  # wrong draws may be of any size
 def result_of(name: str, findings: Findings, plan: Plan, with_plots: bool = True) -> TaskResult:
     cases = findings.cases
     result = TaskResult(

@@ -9,7 +9,7 @@ import numpy as np
 from harness._arrays import Array, Mask
 from harness._checks import acceptance, battery, exact, lattice, small_calls, support, two_sample
 from harness._checks.evidence import Check
-from harness._diagnosis.diagnose import NOT_MEASURED
+from harness._diagnosis.of_counts import NOT_MEASURED
 from harness._diagnosis.seen import Case, Seen
 from harness._judging import method
 from harness._judging.calls import Caller, Session

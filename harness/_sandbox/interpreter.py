@@ -10,7 +10,7 @@ from importlib.util import find_spec
 ANSWERS = "reference"
 HARNESS = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
-_LIBRARIES = ("numpy", "scipy", "msgspec", "parso", "landlockpy", "pyseccomp")
+_LIBRARIES = ("numpy", "scipy", "msgspec", "landlockpy", "pyseccomp")
 
 # Some installations cannot start without these. They name folders, and hold no secrets.
 _INHERITED = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYTHONHOME", "SYSTEMROOT", "COMSPEC")

@@ -1,0 +1,120 @@
+import json
+from pathlib import Path
+
+import msgspec
+import pytest
+
+import harness
+from harness._results import Covariance, Histogram, Quantiles, Scatter
+from harness._tasks.catalogue import CATALOGUE
+from tests.judging.judged import codes, judged, row
+
+ANSWERS = Path(__file__).parent / "answers"
+RIGHT = "return -np.log(rng.random(n)) / rate"
+HIDDEN = {"cases": [{"rate": 2.5}], "hidden_cases": [{"rate": 7.125}]}
+CHOLESKY = "return mean + rng.normal(size=(n, len(mean))) @ np.linalg.cholesky(cov)"
+POLAR = "r, t = np.sqrt(rng.exponential(2, {k})), 2 * np.pi * rng.random({k})\n"
+
+
+def test_right_answers_by_other_methods_get_full_marks(tmp_path):
+    assignment = tmp_path / "assignment.toml"
+    assignment.write_text("".join(f"[tasks.{name}]\ndraws = 4000\n" for name in CATALOGUE))
+    results = harness.grade(ANSWERS, assignment=assignment, jobs=1).results
+    verdicts = [task["verdict"] for one in results["submissions"] for task in one["tasks"]]
+    assert verdicts == ["pass"] * 82
+
+
+def test_the_seed_decides_the_result():
+    assert judged("exponential", RIGHT, seed=5) == judged("exponential", RIGHT, seed=5)
+    assert judged("exponential", RIGHT, seed=5) != judged("exponential", RIGHT, seed=6)
+
+
+def test_an_error_that_a_pass_rules_out_is_caught_at_once():
+    assert "above 0.044 " in judged("exponential", RIGHT).summary
+    moved = "u = rng.random((2, n))\nreturn -np.log(np.where(u[0] < 0.044, 1, u[1])) / rate"
+    check = row(judged("exponential", moved), "Kolmogorov-Smirnov")
+    assert (check.status, check.stages) == ("fail", 1)
+
+
+def test_nan_fails_one_check_and_skips_the_rest():
+    result = judged("exponential", "return np.full(n, np.nan)")
+    assert [check.name for check in result.checks if check.status == "fail"] == ["finite values"]
+    assert row(result, "chi-square").status == "skip"
+
+
+def test_one_infinity_must_recur_to_count():
+    once = (
+        "x = -np.log(rng.random(n)) / rate\nif n > 1000 and left:\n    x[0] = left.pop()\nreturn x"
+    )
+    assert judged("exponential", once, top="left = [np.inf]").verdict == "pass"
+    assert judged("exponential", once, top="left = [np.inf] * 99").verdict == "fail"
+    assert judged("exponential", once, top="left = [-1.0]").verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "return -np.log(rng.random(n)) / min(rate, 5)",
+        "assert rate < 5, rate\n" + RIGHT,
+        "return -np.log(rng.random(n + (rate > 5))) / rate",
+    ],
+    ids=["wrong law", "exception", "wrong count"],
+)
+def test_a_hidden_case_fails_without_showing_itself(body):
+    result = judged("exponential", body, **HIDDEN)
+    assert result.verdict != "pass"
+    assert "7.125" in result.for_instructor
+    result.for_instructor = ""
+    assert b"7.125" not in msgspec.json.encode(result)
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        (POLAR.format(k="n") + "return np.append(r * np.cos(t), r * np.sin(t))", "pass"),
+        (
+            POLAR.format(k="n // 2")
+            + "return np.column_stack([r * np.cos(t), r * np.sin(t)]).ravel()",
+            "pass",
+        ),
+        (POLAR.format(k="n") + "return r * np.cos(t)", "pass"),
+        (POLAR.format(k="n") + "return np.append(r * np.cos(t), r * np.cos(t + 1))", "fail"),
+        (
+            POLAR.format(k="n")
+            + "return np.column_stack([r * np.cos(t), r * np.sin(2 * t)]).ravel()",
+            "fail",
+        ),
+        (POLAR.format(k="3 * n") + "return r * np.cos(t)", "fail"),
+    ],
+)
+def test_box_muller_may_be_flat(body, verdict):
+    assert judged("box_muller", body).verdict == verdict
+
+
+def test_the_plot_that_shows_the_fault_comes_first():
+    def first(task, body):
+        return judged(task, body).plots[0]
+
+    histogram = first("exponential", "return -np.log(rng.random(n)) * rate")
+    assert isinstance(histogram, Histogram) and 0 in histogram.misfit
+    assert sum(histogram.expected) + histogram.outside_expected == pytest.approx(1, abs=1e-3)
+    assert isinstance(first("mvn_cholesky", CHOLESKY), Covariance)
+    assert isinstance(
+        first("exponential", "return np.sort(-np.log(rng.random(n)) / rate)"), Scatter
+    )
+    right = judged("exponential", RIGHT).plots
+    assert [type(plot) for plot in right] == [Histogram, Quantiles] and not right[0].misfit
+
+
+@pytest.mark.parametrize(
+    "task", ["exponential", "poisson", "discrete", "mvn_cholesky", "disk_rejection"]
+)
+@pytest.mark.parametrize(
+    "value", ["0", "np.inf", "-1e308", "2**62", "1e308 * rng.uniform(-1, 1, shape)"]
+)
+def test_wild_draws_give_a_strict_result(task, value, recwarn):
+    columns = {"mvn_cholesky": "(n, len(mean))", "disk_rejection": "(n, 2)"}.get(task, "n")
+    result = judged(task, f"shape = {columns}\nreturn np.full(shape, {value})", draws=2000)
+    assert (result.verdict, result.slip) == ("fail", None), codes(result)
+    json.dumps(msgspec.to_builtins(result), allow_nan=False)
+    assert not recwarn.list
