@@ -8,12 +8,12 @@ from scipy import special
 from harness._arrays import Array, Floats
 from harness._checks import binomial
 from harness._checks.draws import Draws
-from harness._checks.evidence import Evidence, approximate, proven, skipped
+from harness._checks.evidence import UNREMARKABLE, Evidence, approximate, proven, skipped
 
 # So that a bound rounded up, as 1.32 for 1.3155, passes.
 SLACK = 0.02
 # Tries of single draws that fit a geometric law worse than this are not counts of proposals.
-_NOT_GEOMETRIC = 1e-3
+_NOT_GEOMETRIC = 1e-5
 _FEWEST_SINGLE_CALLS = 50
 _UNMEASURABLE = "no count of proposals came back, and none can be read off the uniforms used"
 
@@ -135,6 +135,6 @@ def observed(calls: Calls, rate: float) -> Evidence:
     if tries is None:
         return skipped(_UNMEASURABLE)
     slow, fast = _tails(len(tries), float(tries.sum()), rate)
-    if fast < _NOT_GEOMETRIC:
+    if fast < UNREMARKABLE:
         return skipped("proposals seem to be made in batches, so the rate cannot be measured")
     return approximate(slow, lambda: _worded(len(tries), tries.sum(), rate))

@@ -44,7 +44,7 @@ def test_nan_fails_one_check_and_skips_the_rest():
 
 def test_one_infinity_must_recur_to_count():
     once = (
-        "x = -np.log(rng.random(n)) / rate\nif n > 1000 and left:\n    x[0] = left.pop()\nreturn x"
+        "x = -np.log(rng.random(n)) / rate\nif n >= 5000 and left:\n    x[0] = left.pop()\nreturn x"
     )
     assert judged("exponential", once, top="left = [np.inf]").verdict == "pass"
     assert judged("exponential", once, top="left = [np.inf] * 99").verdict == "fail"
