@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from harness._validating.defaults import DEFAULTS
+from harness._validating.defaults import DEFAULTS, count
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -18,11 +18,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         type=int,
         default=0,
         metavar="N",
-        help="the seed of the sampler_rng fixture, and of each check that is given none (default: 0)",
+        help="the seed of sampler_rng, and of each check that is given none (default: 0)",
     )
     group.addoption(
         "--sampler-draws",
-        type=int,
+        type=count,
         metavar="N",
         help="draws for each check of a sampler that is given no n (default: 1,000,000)",
     )

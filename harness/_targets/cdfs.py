@@ -22,6 +22,7 @@ _STEPS = 2.0 ** np.arange(-60, 1000, 1 / 2)
 _MOST_MEDIANS = 8
 # Each zoom narrows an interval sixteen times or more, so this many reach the last bit.
 _ZOOMS, _ZOOM_POINTS = 16, 33
+_ZOOMS_AT_TURNS = 4
 _ROUNDING = 1e-12
 
 
@@ -87,8 +88,8 @@ def _steps_at_whole_numbers(law: Law, table: Table) -> bool:
 
 def _stretches(function: Function) -> Iterator[Law]:
     """Intervals over which the function rises from 0 to 1: the nearest positive ones first."""
-    x = np.concatenate([-_PROBES[::-1], [0], _PROBES])
     with np.errstate(all="ignore"):
+        x = _probes(function)
         rises = sorted(_passing_a_half(function(x)), key=lambda at: (x[at] < 0, abs(x[at])))
         medians = (_median(function, x[at], x[at + 1]) for at in rises)
         found = [
@@ -98,6 +99,16 @@ def _stretches(function: Function) -> Iterator[Law]:
     for low, high, median in found:
         if low < high:
             yield Law(function, low, high, centre=median)
+
+
+def _probes(function: Function) -> Floats:
+    """Closer together where the function turns, as a narrow support may lie between two."""
+    x = np.concatenate([-_PROBES[::-1], [0], _PROBES])
+    for _ in range(_ZOOMS_AT_TURNS):
+        slopes = np.sign(np.diff(function(x)))
+        turns = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)[:_MOST_MEDIANS]
+        x = np.union1d(x, np.linspace(x[turns], x[turns + 2], _ZOOM_POINTS))
+    return x
 
 
 def _passing_a_half(shares: Floats) -> list[int]:
@@ -119,9 +130,11 @@ def _median(function: Function, left: float, right: float) -> float:
 def _end(function: Function, median: float, side: int) -> float:
     """Where the tail on one side runs out. NaN if the function breaks off with mass left."""
     x = median + side * np.append(0, _STEPS) * (abs(median) or 1.0)
-    for _ in range(_ZOOMS):
+    for zoom in range(_ZOOMS):
         tail = function(x) if side < 0 else 1 - function(x)
         falling = np.append(True, (tail[1:] > 0) & (np.diff(tail) <= _ROUNDING))
+        if falling.all() and zoom:  # it turns back up, by less than rounding
+            return x[tail.argmin()] if tail.min() <= WOBBLE else np.nan
         if falling.all():
             return side * np.inf if tail[-1] <= WOBBLE else np.nan
         stop = int(falling.argmin())

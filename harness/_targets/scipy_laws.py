@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from harness._arrays import Array, Floats
 from harness._errors import HarnessError, TargetError
@@ -16,6 +16,7 @@ from harness._targets.gaussian import multivariate_normal
 from harness._targets.hypergeometric import hypergeometric
 from harness._targets.integration import integrated
 from harness._targets.law import Law
+from harness._targets.near_normal import near_normal
 from harness._targets.table import Table, tabulate
 from harness._targets.target import Target, univariate
 
@@ -81,7 +82,7 @@ def _classic(dist: Any, **parameters: Any) -> Target:
     loc = parameters.get("loc", 0)
     if hasattr(dist, "xk"):
         return from_table((dist.xk + loc).tolist(), dist.pk)
-    if dist.name == "randint" and parameters["low"] < parameters["high"]:
+    if _name(dist) == "randint" and parameters["low"] < parameters["high"]:
         return _evenly(int(parameters["low"]), int(parameters["high"]), loc)
     if np.isnan(np.asarray(dist.support(**given), dtype=float)).any():
         listed = ", ".join(f"{name}={value}" for name, value in parameters.items())
@@ -90,6 +91,8 @@ def _classic(dist: Any, **parameters: Any) -> Target:
         return _discrete(dist, given)
     scale = float(given.get("scale", 1))
     low, high = map(float, dist.support(**given))
+    if law := near_normal(_name(dist), given, (low, high), whole=False):
+        return univariate(law)
     if dist.name == _CIRCULAR:
         low, high = loc - np.pi * scale, loc + np.pi * scale
     cdf, pdf, sf = (partial(method, **given) for method in (dist.cdf, dist.pdf, dist.sf))
@@ -117,11 +120,9 @@ def _evenly(low: int, high: int, loc: float) -> Target:
 def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
     given = dict(parameters)
     origin = given.pop("loc", 0)
-    law = None
-    if dist.name == "hypergeom":
-        law = hypergeometric(*(int(given[name]) for name in ("M", "n", "N")))
+    low, high = map(float, dist.support(**given))
+    law = _better_than_scipys(_name(dist), given, (low, high))
     if law is None:
-        low, high = map(float, dist.support(**given))
         cdf, pmf, sf = (partial(method, **given) for method in (dist.cdf, dist.pmf, dist.sf))
         if type(dist)._cdf is stats.rv_discrete._cdf and np.isfinite(low):
             law = Law(_summed(pmf, low), low, high, whole=True)
@@ -130,6 +131,20 @@ def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
     if not origin or origin != int(origin) or abs(origin) > 2**52:
         return counted_from(origin, law)
     return univariate(_moved(law, origin))
+
+
+def _name(dist: Any) -> str:
+    """A user's own subclass may carry any name."""
+    return dist.name if type(dist) is type(getattr(stats, dist.name, None)) else ""
+
+
+def _better_than_scipys(name: str, given: dict[str, Any], ends: tuple[float, float]) -> Law | None:
+    if name == "hypergeom":
+        return hypergeometric(int(given["M"]), int(given["n"]), int(given["N"]))
+    if name == "zipf":  # scipy sums its masses, which never reaches a heavy tail
+        whole_sum = special.zeta(given["a"])
+        return Law(lambda k: 1 - special.zeta(given["a"], k + 1) / whole_sum, *ends, whole=True)
+    return near_normal(name, given, ends, whole=True)
 
 
 def _moved(law: Law, by: float) -> Law:

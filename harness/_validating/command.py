@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harness._errors import HarnessError
+from harness._validating.defaults import count
 
 if TYPE_CHECKING:
     from harness._results import TaskResult
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--n",
-        type=_count,
+        type=count,
         metavar="N",
         help="how many draws (default: 1,000,000, or the whole file)",
     )
@@ -63,16 +64,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--out", type=Path, metavar="DIR", help="write a page with plots to DIR/index.html")
-
-
-def _count(text: str) -> int:
-    try:
-        value = float(text.replace(",", ""))
-        if value == int(value):
-            return int(value)
-    except (ValueError, OverflowError):
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
 
 
 def run(args: argparse.Namespace) -> int:

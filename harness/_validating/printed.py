@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from harness._arrays import Array
+from harness._errors import HarnessError
 from harness._targets.adapt import with_law
 from harness._targets.grid import Precision
 from harness._targets.target import Target
 
 # Rounding is the printer's, not the sampler's, while a step is under this share of the law's
-# middle half, or while the values show this many digits.
+# middle half, or while the values show this many digits or decimals.
 _COARSEST_STEP = 0.1
 _FEWEST_DIGITS = 3
 _DIGITS_OF_FLOAT32 = 9
@@ -33,10 +34,15 @@ def as_printed(precision: Precision, target: Target, values: Array) -> tuple[Pre
     quartiles = np.array([one.quantile(np.array([0.25, 0.75])) for one in coordinates])
     steps = precision.step(quartiles).max(axis=1)
     fine = steps <= _COARSEST_STEP * np.array([one.scale for one in coordinates])
-    if not (fine | (np.abs(quartiles).max(axis=1) >= steps * 10 ** (_FEWEST_DIGITS - 1))).all():
-        return plain, [
-            f"The file rounds the draws to steps of {steps.max():g}, which is too coarse."
-        ]
+    shown = np.abs(quartiles).max(axis=1) >= steps * 10 ** (_FEWEST_DIGITS - 1)
+    if not (fine | shown).all() and (precision.decimals or 0) < _FEWEST_DIGITS:
+        return plain, [f"The file rounds the draws to steps of {steps.max():g}, too few digits."]
+    for one, step in zip(coordinates, steps, strict=True):
+        if np.ptp(one.quantile(np.array([0.05, 0.95]))) < step:
+            raise HarnessError(
+                f"the file rounds the draws to steps of {step:g}, which hides the whole law; "
+                "write more digits"
+            )
     note = (
         f"The file rounds the draws to steps of about {steps.max():g}; finer faults cannot be seen."
     )
