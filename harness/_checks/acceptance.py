@@ -15,6 +15,8 @@ SLACK = 0.02
 # Tries of single draws that fit a geometric law worse than this are not counts of proposals.
 _NOT_GEOMETRIC = 1e-5
 _FEWEST_SINGLE_CALLS = 50
+# A rate may come as a percentage. A smaller number is more likely M, or tries for each draw.
+_LEAST_PERCENTAGE = 10
 _UNMEASURABLE = "no count of proposals came back, and none can be read off the uniforms used"
 
 
@@ -54,6 +56,8 @@ def proposals(calls: Calls) -> float | None:
         return float(extras.sum())
     if ((extras > 0) & (extras <= 1)).all():
         return float(np.minimum(counts / extras, 1e15).sum())
+    if ((extras >= _LEAST_PERCENTAGE) & (extras <= 100)).all():
+        return float((100 * counts / extras).sum())
     return None
 
 
