@@ -1,67 +1,128 @@
-"""Mistakes in a multivariate normal, and in points drawn by radius and angle."""
+"""Mistakes in a multivariate normal. Each predicts a normal with another mean or covariance."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import product
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy import special
 
 from harness._arrays import Array, Floats
 from harness._checks.recovery import vector
-from harness._diagnosis.distortions import stretched
-from harness._diagnosis.seen import NO_FIT, Misfit, Mistake, Seen, misfit_of, saying
-from harness._targets.gaussian import conditional_moments, multivariate_normal
+from harness._diagnosis.distortions import SCALE_ADVICE, stretched
+from harness._diagnosis.mistake import Mistake, both
+from harness._diagnosis.seen import NO_FIT, Cells, Misfit, Seen, all_of, best_of
+from harness._targets import closed_forms as laws
+from harness._targets.gaussian import conditional_moments
 from harness._targets.round_shapes import squared_length
 
-Moments = tuple[Floats, Floats]
-
-# A prediction whose moments are this many standard errors off is not worth a full test.
-_SCREEN = 7
 # An eigenvector's sign is arbitrary, so each pattern is tried, up to this dimension.
-_MOST_SIGNS = 6
+_MOST_SIGNS = 5
+# Added to every variance, as a share of the largest, so that singular matrices can be compared.
+_JITTER = 1e-7
+_MOST_ROWS = 20_000
 
 
-def _right_moments(seen: Seen) -> Moments:
-    given = seen.case.parameters
-    if "observed" in given:
-        return conditional_moments(**given)
-    return np.asarray(given["mean"], dtype=float), np.asarray(given["cov"], dtype=float)
+def applies(seen: Seen) -> bool:
+    return seen.case.target.gaussian is not None or {"mean", "cov"} <= set(seen.case.parameters)
 
 
-@lru_cache(maxsize=8)
-def _sample_moments(seen: Seen) -> Moments:
-    rows = seen.values.reshape(len(seen.values), -1).astype(float)
-    with np.errstate(all="ignore"):
-        return rows.mean(axis=0), np.atleast_2d(np.cov(rows.T))
+class _Normal:
+    """One case: the right moments, and those of the draws."""
+
+    def __init__(self, seen: Seen) -> None:
+        given, normal = seen.case.parameters, seen.case.target.gaussian
+        self.rows = seen.rows
+        if normal:
+            self.mean, self.cov = normal.mean, normal.cov
+        elif "observed" in given:
+            self.mean, self.cov = conditional_moments(
+                *(given[k] for k in ("mean", "cov", "observed"))
+            )
+        else:
+            self.mean, self.cov = np.atleast_1d(given["mean"]), np.atleast_2d(given["cov"])
+        free, conditioned = len(self.mean), "observed" in given
+        self.prior_mean = np.array(given["mean"])[:free] if conditioned else self.mean
+        self.prior_cov = np.array(given["cov"])[:free, :free] if conditioned else self.cov
+        self.own_mean = self.rows.mean(axis=0)
+        self.own_cov = np.atleast_2d(np.cov(self.rows.T))
+
+    @cached_property
+    def factor(self) -> Floats:
+        return np.linalg.cholesky(self.cov + 1e-12 * self.cov.max() * np.eye(len(self.cov)))
+
+    @cached_property
+    def shape(self) -> Misfit:
+        """Whether the draws are normal at all."""
+        variances, axes = np.linalg.eigh(self.own_cov)
+        spanned = variances > _JITTER * variances[-1]
+        if not spanned.any():
+            return NO_FIT
+        centred = self.rows[:_MOST_ROWS] - self.own_mean
+        white = centred @ (axes[:, spanned] / np.sqrt(variances[spanned]))
+        form = Cells(np.sort(squared_length(white))).against(laws.chi_square(white.shape[1]))
+        return all_of([form, Cells(np.sort(white[:, -1])).against(laws.STANDARD_NORMAL)])
+
+    def misfit(self, mean: Floats, cov: Floats) -> Misfit:
+        """The likelihood ratio of these moments against the draws' own."""
+        size = len(mean)
+        jitter = _JITTER * np.abs(cov).max() * np.eye(size)
+        try:
+            root = np.linalg.inv(np.linalg.cholesky(cov + jitter))
+            ratios = np.linalg.eigvalsh(root @ (self.own_cov + jitter) @ root.T)
+        except np.linalg.LinAlgError:
+            return NO_FIT
+        offset = root @ (self.own_mean - mean)
+        statistic = len(self.rows) * float((ratios - 1 - np.log(ratios)).sum() + offset @ offset)
+        if not np.isfinite(statistic):
+            return NO_FIT
+        p = float(special.chdtrc(size * (size + 3) / 2, max(statistic, 0)))
+        return Misfit(statistic, p and min(p, self.shape.p))
 
 
-def _best(seen: Seen, candidates: Iterable[Moments]) -> Misfit:
-    sample_mean, sample_cov = _sample_moments(seen)
-    best = NO_FIT
-    for mean, cov in candidates:
-        error = np.sqrt(np.abs(np.diag(cov)) * _SCREEN**2 / len(seen.values)) + 1e-6
-        spread = np.sqrt(np.abs(np.diag(cov)))
-        near = (np.abs(sample_mean - mean) <= error).all() and (
-            np.abs(sample_cov - cov) <= 1.5 * np.outer(error, spread) + 1e-6
-        ).all()
-        if near and cov.any():
-            found = seen.against(multivariate_normal(mean, (cov + cov.T) / 2))
-            best = min(best, found, key=lambda fit: fit.statistic)
-    return best
+_NORMALS: WeakKeyDictionary[Seen, _Normal] = WeakKeyDictionary()
 
 
-def _of_cov(code: str, covs: Callable[[Floats], Iterable[Floats]], message: str) -> Mistake:
-    def misfit(seen: Seen) -> Misfit:
-        mean, cov = _right_moments(seen)
-        return _best(seen, ((mean, wrong) for wrong in covs(cov)))
-
-    return Mistake(code, misfit, saying(message))
+def _normal(seen: Seen) -> _Normal:
+    if seen not in _NORMALS:
+        _NORMALS[seen] = _Normal(seen)
+    return _NORMALS[seen]
 
 
-def _transposed(cov: Floats) -> Iterator[Floats]:
-    if np.linalg.eigvalsh(cov)[0] > 1e-10:
-        factor = np.linalg.cholesky(cov)
-        yield factor.T @ factor
+@dataclass(frozen=True)
+class _Change:
+    code: str
+    advice: str
+    means: Callable[[_Normal], Iterable[Floats]] = lambda normal: [normal.mean]
+    covs: Callable[[_Normal], Iterable[Floats]] = lambda normal: [normal.cov]
+
+    def mistake(self) -> Mistake:
+        return Mistake(self.code, partial(_misfit, of_mean=self, of_cov=self), self.advice)
+
+
+def _misfit(seen: Seen, of_mean: _Change, of_cov: _Change) -> Misfit:
+    normal = _normal(seen)
+
+    def distance(cov: Floats) -> float:
+        return float(np.nan_to_num(np.abs(cov - normal.own_cov).sum(), nan=np.inf))
+
+    cov = min(of_cov.covs(normal), key=distance)
+    return best_of(normal.misfit(mean, cov) for mean in of_mean.means(normal))
+
+
+def own_misfit(seen: Seen) -> Misfit:
+    return _normal(seen).misfit(_normal(seen).mean, _normal(seen).cov)
+
+
+def _outer(factor: Array) -> Floats:
+    return factor @ factor.T
+
+
+def _transposed(normal: _Normal) -> Iterator[Floats]:
+    cov = normal.cov
+    yield _outer(normal.factor.T)
     variances, axes = np.linalg.eigh(cov)
     unsorted = np.linalg.eig(cov)[0].real
     rising = np.arange(len(cov))
@@ -69,129 +130,121 @@ def _transposed(cov: Floats) -> Iterator[Floats]:
         diagonal = np.diag(variances[order].clip(0))
         yield diagonal
         turned = axes[:, order].T @ diagonal @ axes[:, order]
-        for signs in product((1, -1), repeat=len(cov) if len(cov) <= _MOST_SIGNS else 0):
-            yield turned * np.outer(signs or 1, signs or 1)
+        for signs in product((1, -1), repeat=len(cov) - 1 if len(cov) <= _MOST_SIGNS else 0):
+            yield turned * np.outer((1, *signs), (1, *signs))
 
 
-def _unconditioned(seen: Seen) -> Misfit:
-    (mean, cov), given = _right_moments(seen), seen.case.parameters
-    free = len(mean)
-    prior_mean, prior_cov = np.array(given["mean"])[:free], np.array(given["cov"])[:free, :free]
-    return _best(seen, [(prior_mean, prior_cov), (mean, prior_cov), (prior_mean, cov)])
+def _entrywise_roots(normal: _Normal) -> list[Floats]:
+    roots = np.sqrt(np.abs(normal.cov))
+    return [_outer(roots), _outer(np.sign(normal.cov) * roots)]
 
 
-def normal_predicted(cases: list[Seen]) -> Iterator[Mistake]:
-    yield _of_cov(
+_OF_COV = [
+    _Change(
         "transposed_factor",
-        _transposed,
         "Their covariance is the one that a transposed factor gives. Check whether your draws "
         "are rows or columns, and which way round the library returns the factor.",
-    )
-    yield _of_cov(
+        covs=_transposed,
+    ),
+    _Change(
         "cov_as_factor",
-        lambda cov: [cov @ cov],
         "Their covariance is the square of the one asked for, so the normals are probably "
         "multiplied by the covariance itself, or by eigenvalues without their root.",
-    )
-    yield _of_cov(
+        covs=lambda normal: [_outer(normal.cov)],
+    ),
+    _Change(
+        "cov_as_factor",
+        "Their covariance is the one that comes from taking the root of each entry of `cov`. "
+        "That is not a root of the matrix.",
+        covs=_entrywise_roots,
+    ),
+    _Change(
         "correlation_lost",
-        lambda cov: [np.diag(np.diag(cov))],
-        "Each coordinate is right on its own, but they are uncorrelated. Only the diagonal of "
-        "the covariance reaches the draws.",
-    )
-    yield _of_cov(
+        "They are uncorrelated: only a diagonal reaches the draws. Check for `*` where a matrix "
+        "product is meant.",
+        covs=lambda normal: [np.diag(np.diag(m)) for m in (normal.cov, normal.factor**2)],
+    ),
+    _Change(
+        "reciprocal_parameter",
+        "Their covariance is the one that the inverse of the factor gives.",
+        covs=lambda normal: [_outer(np.linalg.pinv(m)) for m in (normal.factor, normal.factor.T)],
+    ),
+    _Change(
+        "reused_uniform",
+        "They lie on a line, as if one normal served every coordinate. Each needs its own.",
+        covs=lambda normal: [_outer(normal.factor.sum(axis=1, keepdims=True))],
+    ),
+    _Change(
         "ignored_parameter",
-        lambda cov: [np.eye(len(cov))],
         "They are independent, with variance 1, so `cov` probably never reaches your formula.",
-    )
-    yield Mistake(
+        covs=lambda normal: [np.eye(len(normal.cov))],
+    ),
+]
+_OF_MEAN = [
+    _Change(
         "ignored_parameter",
-        lambda seen: _best(seen, [(0 * _right_moments(seen)[0], _right_moments(seen)[1])]),
-        saying("They have the right covariance about zero, so the mean is probably never added."),
-    )
-    if "observed" in cases[0].case.parameters:
-        yield Mistake(
-            "ignored_parameter",
-            _unconditioned,
-            saying(
-                "Their mean or covariance is the one from before anything was observed. "
-                "Conditioning changes both."
-            ),
-        )
+        "They are centred on zero, so the mean is probably never added.",
+        means=lambda normal: [0 * normal.mean],
+    ),
+    _Change(
+        "shifted",
+        "The mean is transformed along with the normals. Check your brackets.",
+        means=lambda normal: [normal.factor @ normal.mean, normal.mean @ normal.factor],
+    ),
+]
+_OF_CONDITIONING = [
+    _Change(
+        "ignored_parameter",
+        "Their mean or covariance is the one from before anything was observed. Conditioning "
+        "changes both.",
+        means=lambda normal: [normal.prior_mean, normal.mean],
+        covs=lambda normal: [normal.prior_cov, normal.cov],
+    ),
+    _Change(
+        "missing_sign",
+        "What is observed moves their mean or covariance by the right amount in the wrong "
+        "direction. Check each sign.",
+        means=lambda normal: [2 * normal.prior_mean - normal.mean, normal.mean],
+        covs=lambda normal: [2 * normal.prior_cov - normal.cov, normal.cov],
+    ),
+]
 
 
-def normal_fitted(cases: list[Seen]) -> Iterator[Mistake]:
-    def factor(seen: Seen) -> float:
-        return float(
-            np.sqrt(np.trace(_sample_moments(seen)[1]) / np.trace(_right_moments(seen)[1]))
-        )
+def predicted(cases: list[Seen]) -> Iterator[Mistake]:
+    conditioning = _OF_CONDITIONING if "observed" in cases[0].case.parameters else []
+    return (change.mistake() for change in [*_OF_COV, *_OF_MEAN, *conditioning])
 
-    def scaled(seen: Seen) -> Misfit:
-        (mean, cov), by = _right_moments(seen), factor(seen)
-        return _best(seen, [(mean, cov * by**2), (mean * by, cov * by**2)])
 
+def fitted(cases: list[Seen]) -> Iterator[Mistake]:
+    def factor(normal: _Normal) -> float:
+        return float(np.sqrt(np.trace(normal.own_cov) / np.trace(normal.cov)))
+
+    def moved(seen: Seen) -> str:
+        normal = _normal(seen)
+        return f"They fit the right law moved by {vector(normal.own_mean - normal.mean)}."
+
+    shifted = _Change("shifted", "", means=lambda normal: [normal.own_mean])
     yield Mistake(
         "shifted",
-        lambda seen: _best(seen, [(_sample_moments(seen)[0], _right_moments(seen)[1])]),
-        lambda seen: (
-            "They fit the right law moved by "
-            f"{vector(_sample_moments(seen)[0] - _right_moments(seen)[0])}. The covariance is "
-            "right, so look at how the mean is computed and where it is added."
-        ),
+        shifted.mistake().misfit,
+        "The covariance is right, so look at how the mean is computed and where it is added.",
+        moved,
     )
-    yield Mistake("scaled", scaled, lambda seen: stretched(factor(seen)))
-
-
-def _undone(undo: Callable[[Array], Array]) -> Callable[[Seen], Misfit]:
-    def misfit(seen: Seen) -> Misfit:
-        with np.errstate(all="ignore"):
-            return misfit_of(undo(seen.values.astype(float)), seen.case.target)
-
-    return misfit
-
-
-def _radius_to_power(power: float) -> Callable[[Array], Array]:
-    return lambda rows: rows * (squared_length(rows) ** ((power - 1) / 2))[:, None]
-
-
-def _with_signs(rows: Array) -> Array:
-    """Give fair signs to the columns that have only one."""
-    one_sided = (rows >= 0).all(axis=0) | (rows <= 0).all(axis=0)
-    signs = np.random.default_rng(0).choice([-1, 1], rows.shape)
-    return np.where(one_sided, signs * rows, rows)
-
-
-def round_predicted(cases: list[Seen]) -> Iterator[Mistake]:
-    def unrooted(seen: Seen) -> Misfit:
-        ball = seen.case.target.impossible is not None
-        return _undone(_radius_to_power(1 / seen.case.target.columns if ball else 0.5))(seen)
-
-    yield Mistake(
-        "radius_not_rooted",
-        unrooted,
-        saying(
-            "The directions are right, but the radius follows the law that belongs to a power of "
-            "it. Work out the chance that a point lies within a distance r of the centre."
-        ),
+    scaled = _Change(
+        "scaled",
+        "",
+        means=lambda normal: [normal.mean, normal.mean * factor(normal)],
+        covs=lambda normal: [normal.cov * factor(normal) ** 2],
     )
-    yield Mistake(
-        "missing_sign",
-        _undone(_with_signs),
-        saying(
-            "They fit the right law folded onto one side of an axis. Check that the angle, or "
-            "each coordinate, covers its whole range."
-        ),
-    )
-
-
-def round_fitted(cases: list[Seen]) -> Iterator[Mistake]:
-    def factor(seen: Seen) -> float:
-        squares, target = squared_length(seen.values.astype(float)), seen.case.target
-        # A ball's size shows best at its rim, and a normal's in its mean square.
-        return float(np.sqrt(squares.max() if target.impossible else squares.mean() / 2))
-
     yield Mistake(
         "scaled",
-        lambda seen: _undone(lambda rows: rows / factor(seen))(seen),
-        lambda seen: stretched(factor(seen)),
+        scaled.mistake().misfit,
+        SCALE_ADVICE,
+        lambda seen: stretched(factor(_normal(seen))),
     )
+
+
+def two_at_once(cases: list[Seen]) -> Iterator[Mistake]:
+    for of_cov, of_mean in product(_OF_COV, _OF_MEAN):
+        misfit = partial(_misfit, of_mean=of_mean, of_cov=of_cov)
+        yield both(of_cov.mistake(), of_mean.mistake(), misfit)

@@ -1,53 +1,73 @@
 """Try every candidate for a wrong law, and keep those whose prediction holds in every case."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
-from harness._diagnosis import distortions, multivariate, parameters, rejection
-from harness._diagnosis.seen import Mistake, Seen, enough
+from harness._diagnosis import distortions, methods, multivariate, parameters, polar, rejection
+from harness._diagnosis.mistake import Candidates, Mistake
+from harness._diagnosis.seen import FITS, Misfit, Seen, enough
 
-# A prediction with a smaller p-value, in any case, is refuted.
-FITS = 1e-5
-# It must also fit better than the target does, by this much deviance: over five standard errors.
+# A prediction must also fit better than the target does, by this much: over five standard errors.
 _GAIN = 30
+# A number fitted in each case improves any fit, so it must do so by more than chance would.
+_PER_NUMBER = 8
+_MOST_READINGS = 2
+
+# Tried in order: one mistake with nothing to fit, then with a number to fit, then two mistakes.
+Tiers = list[list[Candidates]]
+_NORMAL: Tiers = [[multivariate.predicted], [multivariate.fitted], [multivariate.two_at_once]]
+_ROUND: Tiers = [[polar.predicted], [polar.fitted], [polar.two_at_once], [polar.radius_alone]]
+_ON_THE_LINE: Tiers = [
+    [parameters.predicted, distortions.predicted, methods.predicted],
+    [parameters.rarer, parameters.typed_in, distortions.fitted],
+    [distortions.rarer, methods.not_inverted],
+    [parameters.two_at_once],
+    [distortions.two_at_once],
+]
 
 
-def _deviance(mistake: Mistake, cases: list[Seen]) -> float | None:
-    total = gain = 0.0
+def _tiers(cases: list[Seen]) -> Iterator[Iterable[Mistake]]:
+    target, tiers = cases[0].case.target, []
+    if multivariate.applies(cases[0]):
+        tiers = _NORMAL
+    elif all(polar.radius_of(seen.case.target) for seen in cases):
+        tiers = _ROUND
+    elif all(seen.case.target.columns == 1 for seen in cases):
+        tiers = _ON_THE_LINE
+    own = rejection.candidates(cases) if cases[0].case.acceptance and not target.gaussian else ()
+    for index, tier in enumerate(tiers):
+        yield chain(*own[index : index + 1], *(candidates(cases) for candidates in tier))
+
+
+def _deviance(mistake: Mistake, cases: list[Seen], own: Callable[[Seen], Misfit]) -> float | None:
+    total = 0.0
     for seen in cases:
         misfit = mistake.misfit(seen)
         if not misfit.p > FITS:
             return None
         total += misfit.statistic
-        gain += seen.own_misfit.statistic - misfit.statistic
-    return total + mistake.penalty if gain > _GAIN else None
-
-
-def _fitting(mistakes: Iterable[Mistake], cases: list[Seen]) -> list[tuple[float, Mistake]]:
-    scored = ((_deviance(mistake, cases), mistake) for mistake in mistakes)
-    return [(deviance, mistake) for deviance, mistake in scored if deviance is not None]
+    if mistake.shows_in_counts and not sum(own(one).statistic for one in cases) - total > _GAIN:
+        return None
+    return total + _PER_NUMBER * mistake.numbers_fitted * len(cases)
 
 
 def mistakes(cases: list[Seen]) -> list[Mistake]:
-    """Accounts of one mistake, likeliest first. Those with nothing to fit go before the rest."""
+    """Accounts that fit, likeliest first."""
     if not all(enough(seen.values) for seen in cases):
         return []
     # The worst case refutes most candidates soonest.
-    cases = sorted(cases, key=lambda seen: -seen.own_misfit.statistic)
-    first = cases[0].case
-    if "cov" in first.parameters and "mean" in first.parameters:
-        predicted, fitted = [multivariate.normal_predicted], [multivariate.normal_fitted]
-    elif all(seen.case.target.outline for seen in cases):
-        predicted, fitted = [multivariate.round_predicted], [multivariate.round_fitted]
-    elif all(seen.case.target.columns == 1 for seen in cases):
-        predicted, fitted = [parameters.predicted, distortions.predicted], [distortions.fitted]
-    else:
-        return []
-    if first.acceptance is not None:
-        predicted.insert(0, rejection.predicted)
-        fitted.append(rejection.fitted)
-    for family in (predicted, [parameters.typed_in] if first.target.columns == 1 else []):
-        if found := _fitting(chain(*(candidates(cases) for candidates in family)), cases):
-            return [mistake for _, mistake in found]
-    found = _fitting(chain(*(candidates(cases) for candidates in fitted)), cases)
-    return [min(found, key=lambda pair: pair[0])[1]] if found else []
+    cases = sorted(cases, key=lambda seen: -len(seen.failures()))
+    own = multivariate.own_misfit if multivariate.applies(cases[0]) else _own_misfit
+    for index, tier in enumerate(_tiers(cases)):
+        scored = [(_deviance(mistake, cases, own), mistake) for mistake in tier]
+        found = [(deviance, mistake) for deviance, mistake in scored if deviance is not None]
+        if found and index:
+            return [min(found, key=lambda pair: pair[0])[1]]
+        if found:
+            # Two mistakes may give one law, and then the draws cannot tell which was made.
+            return [mistake for _, mistake in found][:_MOST_READINGS]
+    return []
+
+
+def _own_misfit(seen: Seen) -> Misfit:
+    return seen.own_misfit

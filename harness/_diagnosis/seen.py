@@ -1,6 +1,6 @@
 """What a diagnosis works from, and how it tests a prediction against the draws."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from harness._arrays import Array, Floats
+from harness._arrays import Array, Floats, Mask
 from harness._checks.draws import Draws
 from harness._targets.grid import Precision, grid_for
 from harness._targets.law import Law
@@ -17,8 +17,11 @@ from harness._verdict import Outcome
 
 _BULK_CELLS = 32
 _LEAST_IN_CELL = 20
+_FEWEST = 3 * _LEAST_IN_CELL
 # Predictions about several columns are tested on this many rows, as each view costs a sort.
-_MOST_ROWS = 50_000
+_MOST_ROWS = 16_000
+# Equal draws are taken as an atom that may lie this share of their size away, as float32 may.
+_ATOM_WIDTH = 2e-7
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +44,17 @@ class Misfit:
 
 
 NO_FIT = Misfit(np.inf, 0.0)
+# A prediction with a smaller p-value, in any case, is refuted.
+FITS = 1e-5
+
+
+def best_of(misfits: Iterable[Misfit]) -> Misfit:
+    return min(misfits, key=lambda misfit: misfit.statistic, default=NO_FIT)
+
+
+def all_of(misfits: list[Misfit]) -> Misfit:
+    least = min(one.p for one in misfits)
+    return Misfit(sum(one.statistic for one in misfits), min(len(misfits) * least, 1.0))
 
 
 class Cells:
@@ -54,9 +68,11 @@ class Cells:
         ranks = np.concatenate([far, n - far, np.arange(1, bulk) * n / bulk]).astype(int)
         values = np.unique(ordered[np.append(ranks, [0, n - 1])])
         first, after = ordered.searchsorted(values), ordered.searchsorted(values, side="right")
-        margin = 2e-7 * np.abs(values) * (after - first > 1) + np.spacing(np.abs(values)) + blur
+        tied = after - first > 1
+        # An atom at 0 needs a width too, or a shift of its edges would round it away.
+        sizes = np.where(values == 0, min(np.abs(values).max(), 1) * 1e-3 or 1e-3, np.abs(values))
+        margin = _ATOM_WIDTH * sizes * tied + np.spacing(np.abs(values)) + blur
         if ties_are_atoms:
-            tied = after - first > 1
             edges = [
                 (values + margin)[1:],
                 (values + margin)[:1][tied[:1]],
@@ -89,8 +105,11 @@ class Cells:
 
 
 def enough(values: Array) -> bool:
-    finite = np.isfinite(values if values.ndim == 1 else values.sum(axis=1))
-    return np.count_nonzero(finite) >= 3 * _LEAST_IN_CELL
+    return any(finite_rows(part).sum() >= _FEWEST for part in (values[:1000], values))
+
+
+def finite_rows(values: Array) -> Mask:
+    return np.asarray(np.isfinite(values).all(axis=tuple(range(1, values.ndim))))
 
 
 def misfit_of(values: Array, target: Target) -> Misfit:
@@ -105,7 +124,7 @@ def misfit_of(values: Array, target: Target) -> Misfit:
             if not enough(projected):
                 return NO_FIT
             found.append(Cells(np.sort(projected), view.law.blur).against(view.law))
-    return Misfit(sum(one.statistic for one in found), len(found) * min(one.p for one in found))
+    return all_of(found)
 
 
 @dataclass(eq=False)
@@ -133,6 +152,16 @@ class Seen:
         return Cells(self.ordered, self.case.target.law.blur)
 
     @cached_property
+    def rows(self) -> Floats:
+        """The finite draws, one a row."""
+        rows = self.values.reshape(len(self.values), self.case.target.columns).astype(float)
+        return rows if np.isfinite(rows).all() else rows[finite_rows(rows)]
+
+    @cached_property
+    def constant(self) -> bool:
+        return len(self.values) > 1 and bool((self.values == self.values[0]).all())
+
+    @cached_property
     def own_misfit(self) -> Misfit:
         return self.against(self.case.target)
 
@@ -153,20 +182,6 @@ class Seen:
             if outcome.status == "fail" and (not kinds or outcome.check.kind in kinds)
         ]
         return sorted(failed, key=lambda outcome: max(outcome.evidence.p or 0, 1e-30))
-
-
-@dataclass(frozen=True)
-class Mistake:
-    """A candidate: how badly its prediction fits a case, and what to say if it fits them all."""
-
-    code: str
-    misfit: Callable[[Seen], Misfit]
-    explain: Callable[[Seen], str]
-    penalty: float = 0.0  # added to its deviance, so that a plainer account wins a near tie
-
-
-def saying(text: str) -> Callable[[Seen], str]:
-    return lambda seen: text
 
 
 def minimise(deviance: Callable[[Floats], Floats], starts: Array, width: float) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from harness._checks.battery import WITHIN_PAIRS
+from harness._diagnosis.polar import radius_of
 from harness._diagnosis.seen import Seen, enough
 from harness._verdict import Outcome
 
@@ -20,16 +21,27 @@ def sentence(seen: Seen, clause: str) -> str:
 def of_outcome(seen: Seen, outcome: Outcome) -> str:
     check, clause = outcome.check, outcome.evidence.describe()
     names_its_views = not check.view or check.name == WITHIN_PAIRS
-    return sentence(seen, clause if names_its_views else f"{check.view}: {clause}")
+    return sentence(seen, clause if names_its_views else f"in {_the(check.view)}, {clause}")
+
+
+def _the(view: str) -> str:
+    return view if view[-1].isdigit() and not view.startswith(("angle", "sum")) else f"the {view}"
 
 
 def of_law(seen: Seen) -> str:
     """The most telling difference between the draws' law and the target."""
+    with np.errstate(all="ignore"):
+        return _of_law(seen)
+
+
+def _of_law(seen: Seen) -> str:
     if (
         seen.case.target.columns == 1
         and enough(seen.values)
         and (clause := _centre_or_spread(seen))
     ):
+        return sentence(seen, clause)
+    if clause := _radius(seen):
         return sentence(seen, clause)
     failures = seen.failures("law") or seen.failures("support", "exact") or seen.failures()
     # Counts and moments can be checked by hand, and a chi-square cannot.
@@ -39,6 +51,20 @@ def of_law(seen: Seen) -> str:
             if outcome.check.name == name:
                 return of_outcome(seen, outcome)
     return of_outcome(seen, failures[0])
+
+
+def _radius(seen: Seen) -> str:
+    """Where the radius is wrong the coordinates are too, and say less."""
+    view = radius_of(seen.case.target)
+    failed = {outcome.check.view for outcome in seen.failures("law")}
+    if view is None or view.name not in failed or not enough(seen.values):
+        return ""
+    median = float(view.law.quantile(0.5))
+    share = float(np.mean(view.project(seen.rows) <= median))
+    if abs(share - 0.5) < max(_PLAIN_ERRORS / np.sqrt(len(seen.rows)), _VISIBLE):
+        return ""
+    reach = np.sqrt(median) if view.name.startswith("squared") else median
+    return f"{share:.0%} of your points lie within {reach:.3g} of the centre; half should"
 
 
 def _apart(first: float, second: float) -> tuple[str, str]:
@@ -55,8 +81,7 @@ def _centre_or_spread(seen: Seen) -> str:
         mean = float(masses @ values)
         sd = float(np.sqrt(masses @ (values - mean) ** 2))
         mean = 0.0 if abs(mean) < 1e-4 * sd else mean
-        with np.errstate(all="ignore"):
-            own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
+        own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
         if abs(own_mean - mean) > least * sd:
             return "your draws average {}; they should average {}".format(*_apart(own_mean, mean))
         if abs(own_sd - sd) > 2 * least * sd:

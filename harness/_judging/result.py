@@ -105,8 +105,10 @@ def _what_failed(worst: Seen, result: TaskResult, account: Account) -> str:
     summary = f"Failed: {listed}."
     if worst.case.hidden and worst.failures():
         return f"The visible cases pass, but a hidden one does not. {summary}"
-    if worst.failures() and (account.unexplained or not account.diagnoses):
+    if worst.failures() and not account.diagnoses:
         return f"{_facts(worst)} No usual mistake gives exactly this law. {summary}"
+    if worst.failures("law") and account.unexplained:
+        return f"{_facts(worst)} {summary}"
     return summary
 
 

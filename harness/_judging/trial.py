@@ -232,8 +232,8 @@ class _Trial:
 
 def _looks_random(cases: list[Seen]) -> bool:
     """A constant or a grid is the same on every call too, and no seed is to blame."""
-    varied = len(np.unique(cases[0].values[:100])) > 1
-    return varied and not any(seen.failures("independence") for seen in cases)
+    constant = all(seen.constant for seen in cases) and any(seen.failures() for seen in cases)
+    return not constant and not any(seen.failures("independence") for seen in cases)
 
 
 def of_target(
