@@ -36,7 +36,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture
 def sampler_rng(request: pytest.FixtureRequest) -> "Generator":
-    """A numpy Generator seeded by --sampler-seed and the test's id, whatever the order or worker."""
+    """A numpy Generator seeded by --sampler-seed and the test's id, in any order or worker."""
     import numpy as np
 
     seed = request.config.option.sampler_seed

@@ -132,7 +132,8 @@ def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
     run = scipy_laws.runner(given, parameters)
     law = scipy_laws.tabulated(target.law, run)
     # Other members of the family are tried only where that is quick, and cannot hang.
-    safe = law.table.cells == CELLS and run is deadline.here
+    quick = law.table.cells == CELLS and run is deadline.in_thread
+    safe = quick and scipy_laws.is_scipys_own(given)
     second_look = partial(review.of_scipy, law, run)
     return Adapted(with_law(target, law), parameters, make if safe else None, second_look)
 

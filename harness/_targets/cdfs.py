@@ -15,7 +15,7 @@ from harness._errors import TargetError
 from harness._targets import closed_forms
 from harness._targets.functions import Function, on_arrays, with_table
 from harness._targets.law import Law
-from harness._targets.table import WOBBLE, Table, bracket, edges_around, tabulate
+from harness._targets.table import WOBBLE, Table, bracket, edges_around, jumps_of, tabulate
 
 _PROBES = 2.0 ** np.arange(-30, 50, 1 / 8)
 _STEPS = 2.0 ** np.arange(-60, 1000, 1 / 2)
@@ -64,11 +64,9 @@ def _tabulated(law: Law, forgiving: Function) -> Law:
     if law.whole or _steps_at_whole_numbers(law, table):
         law = replace(law, whole=True, low=np.ceil(low), high=np.floor(high))
         return with_table(law, tabulate(law))
-    masses = np.diff(table.cdf)
-    jumps = (masses > 0) & (np.diff(table.edges) <= 2 * np.spacing(np.abs(table.edges[1:])))
-    atoms = table.edges[1:][jumps]
-    if masses[jumps].sum() > 1 - _ROUNDING:
-        return closed_forms.finite(atoms.tolist(), masses[jumps].tolist())
+    atoms, masses = jumps_of(table)
+    if masses.sum() > 1 - _ROUNDING:
+        return closed_forms.finite(atoms.tolist(), masses.tolist())
     if len(atoms):
         # An edge at an atom is dropped, as rounding may put the atom on either side of it.
         edges = np.union1d(table.edges, edges_around(atoms, with_table(law, table).scale))
@@ -102,11 +100,13 @@ def _stretches(function: Function) -> Iterator[Law]:
 
 
 def _probes(function: Function) -> Floats:
-    """Closer together where the function turns, as a narrow support may lie between two."""
+    """Closer together where it turns or passes a half: a narrow support may lie between two."""
     x = np.concatenate([-_PROBES[::-1], [0], _PROBES])
     for _ in range(_ZOOMS_AT_TURNS):
-        slopes = np.sign(np.diff(function(x)))
-        turns = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)[:_MOST_MEDIANS]
+        shares = function(x)
+        slopes, sides = np.sign(np.diff(shares)), np.sign(shares - 0.5)
+        turning = (slopes[:-1] * slopes[1:] < 0) | (sides[:-2] * sides[2:] < 0)
+        turns = np.flatnonzero(turning)[:_MOST_MEDIANS]
         x = np.union1d(x, np.linspace(x[turns], x[turns + 2], _ZOOM_POINTS))
     return x
 

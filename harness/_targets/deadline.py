@@ -4,6 +4,7 @@ import ctypes
 import os
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from multiprocessing import Pipe
@@ -14,6 +15,8 @@ from harness._errors import HarnessError, TargetError
 T = TypeVar("T")
 
 SECONDS = 20.0
+# A thread that had less than this share of a core is blocked, not slowed.
+_IDLE = 0.02
 
 
 class Runner(Protocol):
@@ -47,13 +50,8 @@ def _unwrapped(outcome: T | HarnessError) -> T:
     return outcome
 
 
-def here(work: Callable[[], T], what: str = "CDF") -> T:
-    with warnings.catch_warnings(action="ignore"):
-        return _unwrapped(_attempt(work, what))
-
-
 def in_thread(work: Callable[[], T], what: str = "CDF") -> T:
-    """For a user's own code, which may not survive a fork."""
+    """For code that is written in Python, or is a user's own and may not survive a fork."""
     outcomes: list[T | HarnessError] = []
 
     def run() -> None:
@@ -66,12 +64,23 @@ def in_thread(work: Callable[[], T], what: str = "CDF") -> T:
     with warnings.catch_warnings(action="ignore"):
         thread.start()
         try:
-            thread.join(SECONDS)
+            _wait(thread)
         finally:
             _stop(thread)
     if not outcomes:
         raise _no_answer(what)
     return _unwrapped(outcomes[0])
+
+
+def _wait(thread: threading.Thread) -> None:
+    """On a busy machine, a thread that is still computing gets its full share of CPU time."""
+    began = before = time.process_time()
+    while True:
+        thread.join(SECONDS)
+        now = time.process_time()
+        if not thread.is_alive() or now - began > SECONDS / 2 or now - before < _IDLE * SECONDS:
+            return
+        before = now
 
 
 def _stop(thread: threading.Thread) -> None:

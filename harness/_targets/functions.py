@@ -1,5 +1,6 @@
 """Laws from a user's own functions and tables."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Real
@@ -100,7 +101,7 @@ def _fault_of_table(values: Sequence[Any], probabilities: Sequence[Any]) -> str:
     if not len(values) or len(values) != len(probabilities):
         return f"it has {len(values)} values and {len(probabilities)} probabilities"
     for value in values:
-        if not isinstance(value, Real | np.bool_) or not abs(value) < np.inf:
+        if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
             return f"the value {value!r} is not a finite number; number any labels 0, 1, 2, …"
     try:
         shares = np.array([float(probability) for probability in probabilities])

@@ -3,6 +3,7 @@
 It costs nothing while samplers pass. Each review is given the draws that failed.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -14,7 +15,7 @@ from harness._targets import deadline
 from harness._targets.functions import Function, interpolated, with_table
 from harness._targets.integration import integrated
 from harness._targets.law import Law
-from harness._targets.table import CELLS, WOBBLE, Table, tabulate
+from harness._targets.table import WOBBLE, Table, jumps_of, tabulate
 
 # Two accounts of a law that are this close are one, for up to 1e9 draws at any tolerance.
 _AGREEMENT = 2e-8
@@ -23,8 +24,13 @@ _OFF_ONE = 1e-6
 # scipy's incomplete gamma function loses up to 3.4e-6 of a tail at a huge shape, and its
 # numerical CDFs about as much.
 _UNCONFIRMED = 1e-5
+_LARGEST_CUT = 0.01
+# Next to a pole x^(a - 1), one float holds 1/a times the density times its width.
+_PAST_ANY_POLE = 1e8
 _MOST_SUMMED = 1 << 20
 _HINTS = 512
+# Integration takes some 300,000 points, too many for a density that is itself an integral.
+_SLOW_SECONDS_A_POINT, _TIMED_POINTS = 2e-5, 256
 
 
 @dataclass(frozen=True)
@@ -50,8 +56,13 @@ def _distance(law: Law, other: Law) -> float:
 
 
 def from_density(law: Law, hints: Floats) -> Law | None:
-    """The law by its density or masses alone, unless they do not come to 1."""
+    """The law by its density or masses alone, unless they are slow or do not come to 1."""
     assert law.density is not None
+    point = hints[len(hints) // 2] if len(hints) else law.centre + law.spread / 3
+    started = time.thread_time()
+    law.density(np.full(_TIMED_POINTS, np.floor(point) if law.whole else point))
+    if time.thread_time() - started > _SLOW_SECONDS_A_POINT * _TIMED_POINTS:
+        return None
     if law.whole:
         return _summed(law, hints)
     other, total = integrated(law.density, law.low, law.high, law.centre, hints)
@@ -89,8 +100,7 @@ def of_scipy(law: Law, run: deadline.Runner, draws: Array) -> Doubt | None:
         return gap, tabulate(other) if gap > _AGREEMENT else None
 
     try:
-        # Where the CDF is slow, the density is an integral too, and far too slow to integrate.
-        compared = run(compare, "density") if law.table.cells == CELLS else None
+        compared = run(compare, "density")
     except TargetError:
         compared = None
     if compared is None:
@@ -106,19 +116,30 @@ def _unconfirmed(law: Law, run: deadline.Runner) -> Doubt:
     table, survival = law.table, law.survival
     edges = table.edges[:: len(table.edges) // 64 + 1]
     edges = np.floor(edges) if law.whole else edges
-    slack = _UNCONFIRMED
+    slack = max(_UNCONFIRMED, 2 * run(lambda: _false_atom(law), "density"))
     if survival is not None:
         gaps = np.abs(law.below(edges) + run(lambda: survival(edges), "survival function") - 1)
         slack = max(slack, 2 * float(np.nan_to_num(gaps).max()))
     # Without its far tails, a table calls no draw wild.
-    first = max(int(table.cdf.searchsorted(_UNCONFIRMED)) - 1, 0)
-    kept = slice(first, int(table.cdf.searchsorted(1 - _UNCONFIRMED)) + 1)
+    far = min(slack, _LARGEST_CUT)
+    kept = slice(max(table.cdf.searchsorted(far) - 1, 0), table.cdf.searchsorted(1 - far) + 1)
     cut = Table(table.edges[kept], table.cdf[kept], table.cells)
     note = (
         "scipy's CDF could not be confirmed from its density at these parameters, so it was "
         f"trusted only to within {slack:.2g}."
     )
     return Doubt(note, replace(law, ready_table=cut), slack, slack)
+
+
+def _false_atom(law: Law) -> float:
+    """The largest jump of a CDF at which the density is far too low to account for it."""
+    atoms, masses = jumps_of(law.table)
+    if law.whole or law.density is None or not len(atoms):
+        return 0.0
+    widths = np.spacing(np.abs(atoms))
+    with np.errstate(all="ignore"):
+        heights = np.maximum(law.density(atoms), law.density(atoms - widths))
+        return float(masses[masses > _PAST_ANY_POLE * heights * widths].max(initial=0))
 
 
 def of_density(law: Law, draws: Array) -> Doubt | None:

@@ -135,7 +135,8 @@ def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
 
 def _name(dist: Any) -> str:
     """A user's own subclass may carry any name."""
-    return dist.name if type(dist) is type(getattr(stats, dist.name, None)) else ""
+    name = str(dist.name)
+    return name if isinstance(getattr(stats, name, None), type(dist)) else ""
 
 
 def _better_than_scipys(name: str, given: dict[str, Any], ends: tuple[float, float]) -> Law | None:
@@ -170,7 +171,7 @@ def _summed(pmf: Callable[[Floats], Array], low: float) -> Callable[[Floats], Ar
         nonlocal cumulative
         places = (k - low + 1).clip(0, _MOST_SUMMED + 1).astype(np.intp)
         while len(cumulative) <= min(places.max(), _MOST_SUMMED) and cumulative[-1] < 1 - 1e-12:
-            values = low + np.arange(len(cumulative) - 1, 2 * len(cumulative) + 62)
+            values: Array = np.arange(len(cumulative) - 1, 2 * len(cumulative) + 62) + low
             cumulative = np.append(cumulative, cumulative[-1] + pmf(values).cumsum())
         known = cumulative[np.minimum(places, len(cumulative) - 1)]
         return np.where((places <= _MOST_SUMMED) | (known > 1 - 1e-9), known, np.nan)
@@ -188,14 +189,18 @@ def _newer(dist: Any) -> Target:
     return univariate(Law(dist.cdf, *ends, whole=whole, density=density, survival=dist.ccdf))
 
 
-def runner(given: Any, parameters: dict[str, Any]) -> deadline.Runner:
-    """Where to evaluate a law, so that a hang can be stopped if one is likely."""
+def is_scipys_own(given: Any) -> bool:
     dist = getattr(given, "dist", given)
-    if not type(dist).__module__.startswith("scipy.") or not is_classic(dist):
+    return is_classic(dist) and bool(_name(dist))
+
+
+def runner(given: Any, parameters: dict[str, Any]) -> deadline.Runner:
+    """Where to evaluate a law, so that a hang can be stopped."""
+    if not is_scipys_own(given):
         return deadline.in_thread
     shapes = [value for name, value in parameters.items() if name not in ("loc", "scale")]
     risky = any(np.max(np.abs(np.asarray(value, dtype=float))) > _RISKY for value in shapes)
-    return deadline.in_process if risky else deadline.here
+    return deadline.in_process if risky else deadline.in_thread
 
 
 def tabulated(law: Law, run: deadline.Runner) -> Law:
@@ -218,4 +223,4 @@ def tabulated(law: Law, run: deadline.Runner) -> Law:
 
 def _table_from_density(law: Law) -> Table | None:
     other = review.from_density(law, np.empty(0))
-    return other and tabulate(other)
+    return tabulate(other) if other else None

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 CELLS = 4096
 # A CDF that integrates numerically for each point gets fewer cells.
 SLOW_CELLS = 256
-SLOW_SECONDS_A_POINT = 5e-4
+SLOW_SECONDS_A_POINT = 2e-4
 # Tails are followed this far: well past what 1e8 draws reach.
 FAR_TAIL = 1e-9
 # scipy's numerical CDFs wobble by about 1e-8; a larger step down means a broken target.
 WOBBLE = 1e-6
+# In a tail smaller than this, some of scipy's numerical CDFs are no longer to be believed.
+_NUMERICAL_TAIL = 1e-4
 _MOST_PIECES = 16
 _NEAR_ATOM = 1e-6
 _LARGEST = float(np.finfo(float).max) / 8
@@ -41,7 +43,7 @@ def tabulate(law: Law) -> Table:
     x, shares = _refine(law, x, shares, SLOW_CELLS)
     cells = SLOW_CELLS if _is_slow(law, x) else CELLS
     x, shares = _refine(law, x, shares, cells)
-    x, shares = _thin(x, _monotone(x, shares), cells)
+    x, shares = _thin(*_monotone(x, shares), cells)
     return Table(x + 0.5 if law.whole else x, shares, cells)
 
 
@@ -52,6 +54,13 @@ def _between_atoms(law: Law, atoms: Floats) -> Table:
     )
     shares = law.below(edges)
     return Table(*_thin(edges, shares, CELLS)) if len(edges) > CELLS else Table(edges, shares)
+
+
+def jumps_of(table: Table) -> tuple[Floats, Floats]:
+    """The atoms that the table has narrowed down to one float, and their masses."""
+    masses = np.diff(table.cdf)
+    jumps = (masses > 0) & (np.diff(table.edges) <= 2 * np.spacing(np.abs(table.edges[1:])))
+    return table.edges[1:][jumps], masses[jumps]
 
 
 def edges_around(atoms: Floats, scale: float) -> Floats:
@@ -82,13 +91,14 @@ def bracket(law: Law) -> tuple[Floats, Floats]:
     for direction, end in ((-1, just_below), (1, law.high)):
         step = max(law.spread, abs(start) * 1e-15, 1.0 if law.whole else 0.0)
         tail = found[start] if direction < 0 else 1 - found[start]
+        before = np.inf
         while tail > FAR_TAIL and step < _LARGEST:
             x = float(np.clip(start + direction * step, just_below, law.high))
             x = np.floor(x) if law.whole else x
             share = float(law.below(x))
             beyond = share if direction < 0 else 1 - share
             # Far out, a numerical CDF may give up. What is left then stays one cell.
-            if (np.isnan(share) and tail < 0.5) or (tail < 1e-5 and not -WOBBLE <= beyond <= tail):
+            if _gives_up(before, tail, beyond) and x != end:
                 break
             found[x] = share if 0 <= share <= 1 else float(_evaluate(law, np.array([x]))[0])
             if x == end:
@@ -98,9 +108,17 @@ def bracket(law: Law) -> tuple[Floats, Floats]:
                 raise TargetError(
                     f"the target cannot be evaluated: its CDF tends to {share:g}, not to {limit}"
                 )
-            tail, step = beyond, step * 4
+            before, tail, step = tail, beyond, step * 4
     points = sorted(found)
     return np.array(points), np.array([found[x] for x in points])
+
+
+def _gives_up(before: float, tail: float, beyond: float) -> bool:
+    """From the mass past three points: it is NaN, it grows, or a heavy tail stops dead."""
+    if np.isnan(beyond):
+        return tail < 0.5
+    stops_dead = tail > before / 100 and beyond < tail / 1000
+    return tail < _NUMERICAL_TAIL and (stops_dead or not -WOBBLE <= beyond <= tail)
 
 
 def _is_slow(law: Law, x: Floats) -> bool:
@@ -145,15 +163,20 @@ def _refine(law: Law, x: Floats, shares: Floats, cells: int) -> tuple[Floats, Fl
     return x, np.concatenate(all_shares)[first]
 
 
-def _monotone(x: Floats, shares: Floats) -> Floats:
+def _monotone(x: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """A far tail in which the CDF flickers is left as one cell."""
     rising = np.maximum.accumulate(shares)
-    at = int(np.argmax(rising - shares))
-    if rising[at] - shares[at] > WOBBLE:
+    falls = rising - shares > WOBBLE
+    lower, upper = falls & (rising < _NUMERICAL_TAIL), falls & (shares > 1 - _NUMERICAL_TAIL)
+    if (falls & ~lower & ~upper).any():
+        at = int(np.argmax(rising - shares))
         raise TargetError(
             f"the target cannot be evaluated: its CDF falls from {rising[at]:g} to "
             f"{shares[at]:g} at {x[at]:g}, and a CDF never falls"
         )
-    return rising
+    least, most = rising[lower].max(initial=-np.inf), shares[upper].min(initial=np.inf)
+    kept = (rising > 2 * least) & (rising < 2 * most - 1)
+    return x[kept], rising[kept]
 
 
 def _thin(x: Floats, shares: Floats, cells: int) -> tuple[Floats, Floats]:

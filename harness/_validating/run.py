@@ -37,7 +37,7 @@ _SECONDS = 180.0
 # The CDF of a target is itself rounded, so no tolerance is finer than this.
 _LEAST_TOLERANCE = 1e-12
 # A pass that needs a target to be allowed a larger error than this says too little.
-_MOST_SLACK = 1e-3
+_MOST_SLACK = 0.01
 # Over five standard errors past any level, so moving the target by one cannot undo it.
 _GROSS = 1e-40
 _DRAWS_TO_REPEAT = 31

@@ -115,11 +115,12 @@ def _views(pilot: Array) -> list[View]:
 
 
 def _last_digits(pilot: Array) -> list[View]:
-    """For whole numbers that are too many to have a cell each."""
+    """For whole numbers that are too many, or too large, to have a cell each."""
     whole = pilot.dtype.kind != "f" or (
         (pilot == np.rint(pilot)).all() and np.abs(pilot).max() < 2.0**24
     )
-    if not whole or len(np.unique(pilot)) <= _MOST_ATOMS:
+    few = len(np.unique(pilot)) <= _MOST_ATOMS and np.abs(pilot.astype(float)).max() < 2.0**48
+    if not whole or few:
         return []
     name = f"remainder after dividing by {_MODULUS}"
     return [View(name, _empirical(pilot % _MODULUS), lambda draws: draws % _MODULUS, serial=False)]

@@ -101,7 +101,7 @@ def test_hypergeometric_masses_are_those_of_exact_arithmetic(data, total):
         stats.poisson(2.6e5),
         stats.skellam(2e5, 1e5),
         stats.gamma(1e6, 3, 0.5),
-        stats.ncx2(1e6, 1.2e6),
+        stats.ncx2(1e6, 2e6),
     ],
     ids=lambda frozen: frozen.dist.name,
 )
@@ -116,6 +116,12 @@ def test_zipfs_law_reaches_its_far_tail():
     law, frozen = as_target("zipf(1.2)").law, stats.zipf(1.2)
     assert law.below(np.arange(9)) == pytest.approx(frozen.cdf(np.arange(9)), abs=1e-12)
     assert law.table.cdf[-1] > 1 - 1e-8
+
+
+def test_a_tail_is_left_where_a_numerical_cdf_gives_up():
+    law = as_target(stats.jf_skew_t(0.3, 0.3)).law  # Student's t on 0.6 degrees of freedom
+    assert law.table.cdf[0] < 1e-4
+    assert law.table.cdf == pytest.approx(special.stdtr(0.6, law.table.edges), abs=1e-6)
 
 
 def test_a_coarse_table_is_interpolated_closely():

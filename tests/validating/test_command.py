@@ -96,7 +96,7 @@ def test_nothing_but_json_reaches_stdout(checked):
 
 
 def test_the_printed_command_repeats_the_run(checked):
-    words = "mine.py:draw --arg rate=2 --n 2000 --seed 7 --tolerance 1e-4 --target".split()
+    words = shlex.split("mine.py:draw --arg rate=2 --n 2000 --seed 7 --tolerance 1e-4 --target")
     first = checked(*words, WRONG)[1]
     assert checked(*shlex.split(first["repeat"])[2:])[1] == first
 

@@ -64,6 +64,15 @@ def test_no_one_is_blamed_when_nothing_confirms_a_cdf_that_contradicts_its_survi
     assert check(normal(5), law, n=N).verdict == "fail"
 
 
+def test_a_cdf_that_drops_its_tails_is_allowed_the_mass_it_dropped():
+    def dropped(x):
+        return np.where(abs(x) < 100, stats.cauchy.cdf(x), x > 0)
+
+    law = normal_law(_cdf=dropped, _sf=lambda x: dropped(-x), _pdf=lambda x: abs(x) < 100)
+    assert "within 0.0064" in " ".join(repr(assert_samples(stats.cauchy, law, n=N)).split())
+    assert check(stats.cauchy(0, 1.3), law, n=N).verdict == "fail"
+
+
 def test_a_right_sampler_passes_where_scipys_own_cdf_underflows():
     def flat_topped(n, rng):
         # A gamma of shape a is one of shape a + 1 times U^(1/a), and here 1/a is the power.

@@ -56,6 +56,11 @@ PAIRS = {
     ),
     "constant": (lambda n: np.ones(n), lambda n: np.ones(n), lambda n: np.full(n, 1.1)),
     "last digits": (wide, wide, lambda n, rng: wide(n, rng) // 2 * 2),
+    "past 53 bits": (
+        lambda n, rng: 2**62 + poisson(n, rng),
+        lambda n, rng: poisson(n, rng) + 2**62,
+        lambda n, rng: 2**62 + 1 + poisson(n, rng),
+    ),
     "an atom": (half_zeros, half_zeros, lambda n, rng: half_zeros(n, rng) - 1e-4),
     "shares": (
         stats.dirichlet([1, 2, 3]).rvs,
