@@ -87,6 +87,20 @@ def _worded(accepted: float, tries: float, rate: float) -> str:
     return f"{accepted / max(tries, 1):.1%} of proposals were accepted; 1/M is {rate:.1%}"
 
 
+def possible_counts(calls: Calls) -> Evidence:
+    """A count that is off by one hides in a large call, but may be too small to be true."""
+    extras = calls.extras
+    are_counts = (
+        np.isfinite(extras).all() and (extras == extras.round()).all() and (extras > 1).any()
+    )
+    # A percentage is 100 whenever the first proposal is accepted.
+    short = np.flatnonzero(extras < calls.counts) if are_counts and 100 not in extras else []
+    if not len(short):
+        return skipped(_UNMEASURABLE)
+    at = short[-1]
+    return proven(0.0, lambda: f"it counts {extras[at]:.0f} proposals for {calls.counts[at]} draws")
+
+
 def measured_not_typed(calls: Calls, rate: float) -> Evidence:
     """A measured rate differs from call to call; one that is typed in does not."""
     if np.isnan(calls.extras).all():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harness._arrays import Array, Floats
+from harness._arrays import Array, Floats, Mask
 from harness._checks import binning
 from harness._checks.draws import Draws, Sample
 from harness._checks.evidence import Evidence, approximate, skipped
@@ -15,8 +15,9 @@ from harness._targets.target import View
 _FEWEST_DRAWS = 200
 _POINTS = 512
 _EXTREMES = 32
-# A coarser look first spares the sort for samplers that are plainly not monotone.
-_FIRST_LOOK = 64
+# Draws may be out of order around this many joins of a formula, and this share of them in all.
+_MOST_JOINS, _MOST_ASTRAY = 3, 0.05
+_BESIDE_A_JOIN = 32  # these may seem in order only because their neighbours are sparse
 # A right sampler is cleared on its first draws, with those of the most extreme uniforms.
 _SCREENED, _EXTREME_SHARE = 1024, 1e-3
 
@@ -34,20 +35,35 @@ def inversion(draws: Draws) -> Inversion | None:
     u, x = draws.uniforms, draws.values
     if u is None or x.ndim != 1 or len(u) != len(x) or len(x) < _FEWEST_DRAWS:
         return None
-    for size in (_FIRST_LOOK, len(x)):
-        order = np.argsort(u[:size])
-        ordered = x[order].astype(float)
-        # Floating point may put very close draws out of order, by a little.
-        allowance = 8 * float(np.finfo(x.dtype if x.dtype.kind == "f" else float).eps)
-        with np.errstate(invalid="ignore"):
-            steps = np.diff(ordered)
-            wiggle = allowance * np.abs(ordered[1:])
-            rising, falling = not (steps < -wiggle).any(), not (steps > wiggle).any()
-        if not (rising or falling) or np.isnan(ordered).any():
-            return None
-    if rising and falling:
+    order = np.argsort(u)
+    u, ordered = u[order], x[order].astype(float)
+    if np.isnan(ordered).any() or ordered[0] == ordered[-1]:
         return None
-    return Inversion(u[order], ordered) if rising else Inversion(1 - u[order][::-1], ordered[::-1])
+    if ordered[0] > ordered[-1]:
+        u, ordered = 1 - u[::-1], ordered[::-1]
+    kept = _in_order(ordered, float(np.finfo(x.dtype if x.dtype.kind == "f" else float).eps))
+    return None if kept is None else Inversion(u[kept], ordered[kept])
+
+
+def _in_order(x: Floats, eps: float) -> Mask | None:
+    """The draws that are above all before them and below all after, if nearly all are.
+
+    At such a draw F(x) must equal u, whatever happens elsewhere. So a wrong formula whose pieces
+    fail to meet, and overlap a little, is still checked.
+    """
+    with np.errstate(invalid="ignore"):
+        wiggle = 8 * eps * np.abs(x)  # floating point may swap very close draws
+        astray = (np.maximum.accumulate(x) > x + wiggle) | (
+            np.minimum.accumulate(x[::-1])[::-1] < x - wiggle
+        )
+    starts = np.flatnonzero(np.diff(astray, prepend=False) & astray)
+    if len(starts) > _MOST_JOINS or astray.mean() > _MOST_ASTRAY:
+        return None
+    return (
+        np.convolve(astray, np.ones(2 * _BESIDE_A_JOIN + 1), "same") == 0
+        if len(starts)
+        else ~astray
+    )
 
 
 def errors(pairs: Inversion, grid: Grid) -> tuple[Floats, Floats, Floats]:

@@ -13,8 +13,8 @@ from harness._tasks.model import TaskSpec
 # The budget is split as if there were this many tasks at least, so that a task's verdict does not
 # depend on which others were set.
 _TASKS_BUDGETED = 64
-# A few seconds of a Python or R loop, for each 100,000 draws that the task asks for.
-_STEPS_A_DRAW = 15
+# A few seconds of a Python or R loop, for every 300,000 draws that the task asks for.
+_STEPS_A_DRAW = 5
 _VERDICTS: dict[FailureKind, Verdict] = {
     "missing": "missing",
     "stub": "missing",
@@ -39,7 +39,7 @@ def judge_task(
         budget=false_fail_rate / max(tasks, _TASKS_BUDGETED),
         precision=Precision(tolerance=task.tolerance, collision=max(task.tolerance, 2.0**-23)),
         seconds=sampler.seconds_left(),
-        steps=_STEPS_A_DRAW * task.draws,
+        steps=_STEPS_A_DRAW * task.draws * (len(task.cases) + len(task.hidden_cases)),
         fair=frozenset(task.fair),
         flat_pairs=task.flat_pairs,
         own_generator=task.own_generator,

@@ -223,6 +223,7 @@ class _Trial:
         if rate is not None:
             varies = partial(acceptance.measured_not_typed, rate=rate)
             checks.append(Check(NOT_MEASURED, "acceptance", acceptance.tally, varies))
+            checks.append(Check(RATE, "acceptance", acceptance.tally, acceptance.possible_counts))
         run.look(Experiment(checks, caller.repeated(small_calls.SIZES, rounds), self.budget))
         if rate is not None and (calls := _single_calls_needed(caller, rate)):
             observed = partial(acceptance.observed, rate=rate)

@@ -19,6 +19,8 @@ from harness._tasks.model import TaskSpec
 
 # Bisection to three decimals is a fair numerical inverse.
 _NUMERICAL_INVERSION = 1e-3
+# A task with no parameters has one case, which gets as many draws as three would.
+_DRAWS_OF_ONE_CASE = 300_000
 _PICKING = ("choice", "integers", "binomial", "multinomial", "shuffle")
 _WITH_PROPOSALS = "(draws, proposals): n draws, and how many proposals it took to reach the n-th"
 
@@ -434,7 +436,7 @@ _SOURCE = _group(
 )
 
 CATALOGUE: dict[str, TaskSpec] = {
-    task.name: task
+    task.name: task if task.parameters else replace(task, draws=_DRAWS_OF_ONE_CASE)
     for task in (
         *_INVERSION,
         *_DISCRETE,

@@ -50,6 +50,11 @@ def test_a_typed_in_rate_fails_though_it_is_right(typed):
     ]
 
 
+def test_a_count_that_is_one_short_fails():
+    result = half_normal("x, tries = as_needed(n, rng, 1.32)\nreturn x, tries - 1")
+    assert codes(result) == ["proposals_miscounted"]
+
+
 def test_proposals_by_a_rejection_of_their_own_are_not_miscounted():
     body = """\
 kept = []

@@ -30,6 +30,7 @@ def test_right_inversions_pass_it(task, body):
     ("task", "body"),
     [
         ("normal_inversion", RATIONAL.format(last=0.0000453642210148)),
+        ("normal_inversion", RATIONAL.format(last=-0.0000907)),  # its halves overlap at u = 1/2
         ("exponential", "return -np.log(rng.random(n)) / (rate * 1.0001)"),
         ("cauchy", "return loc + scale * np.tan(3.1415 * (rng.random(n) - 0.5))"),
         ("bernoulli", "return rng.random(n) < p + 0.001"),
@@ -55,6 +56,12 @@ def test_errors_too_small_for_sampling_fail_it(task, body):
 def test_right_samplers_that_it_does_not_fit_skip_it(task, body):
     result = judged(task, body)
     assert (result.verdict, row(result, "exact inversion").status) == ("pass", "skip")
+
+
+def test_a_right_sampler_that_is_out_of_order_in_one_stretch_passes_it():
+    body = "u = rng.random(n)\nreturn -np.log(np.where(abs(u - 0.4) < 0.002, 0.8 - u, u)) / rate"
+    result = judged("exponential", body)
+    assert (result.verdict, row(result, "exact inversion").status) == ("pass", "pass")
 
 
 def test_a_value_too_rare_to_be_seen_may_be_out_of_order():
