@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 
 # `make bench GRADING=--quick` grades small classes and leaves nbgrader out.
 bench: .venv/installed
+	$(BIN)/python benchmarks/validating.py
 	$(BIN)/python benchmarks/grading.py $(GRADING)
 	$(BIN)/python benchmarks/confinement.py
 	$(BIN)/python benchmarks/reference_samplers.py
