@@ -13,7 +13,7 @@ from harness._arrays import Array, Floats
 from harness._errors import HarnessError
 from harness._targets import closed_forms
 from harness._targets.law import Law
-from harness._targets.table import CELLS, Table
+from harness._targets.table import CELLS, FAR_TAIL, Table
 from harness._targets.target import Target, View, univariate
 
 Function = Callable[[Floats], Floats]
@@ -77,9 +77,14 @@ def interpolated(table: Table, whole: bool) -> Function:
         except ValueError:  # an atom makes a slope overflow
             return lambda x: np.interp(x, edges, table.cdf)
 
+    # A tail that the table followed to its end holds nothing more, so a wild draw there shows.
+    before = table.cdf[0] if table.cdf[0] > FAR_TAIL else 0.0
+    after = table.cdf[-1] if table.cdf[-1] < 1 - FAR_TAIL else 1.0
+
     def cdf(x: Floats) -> Floats:
         shares = special.ndtr(curve(x.clip(edges[0], edges[-1])))
-        return np.where(np.isfinite(shares), shares, np.interp(x, edges, table.cdf))
+        shares = np.where(np.isfinite(shares), shares, np.interp(x, edges, table.cdf))
+        return np.where(x < edges[0], before, np.where(x > edges[-1], after, shares))
 
     return cdf
 

@@ -22,6 +22,7 @@ from harness._sampling import Request, Sampler, SamplerFailure
 from harness._targets.adapt import Adapted, adapted, with_law
 from harness._targets.grid import Precision, precision_of
 from harness._targets.review import Doubt
+from harness._targets.table import Table
 from harness._validating import trusted
 from harness._validating.mapped import in_slices
 from harness._validating.printed import as_printed, printed_target
@@ -169,6 +170,8 @@ class Validation:
             self._options.with_plots,
         )
         result.notes += [*notes, doubt.note] if doubt else notes
+        if plan.trusted is None:
+            result.notes += _unreached(self._case.target.law.table)
         return (
             _too_few(result) if result.verdict == "pass" and result.draws < FEWEST_DRAWS else result
         )
@@ -187,6 +190,16 @@ class Validation:
             if outcome.check.name == "Kolmogorov-Smirnov" and outcome.evidence.bound < _GROSS
         ]
         return None if doubt and gross and doubt.moved * math.sqrt(gross[0]) < 1 else doubt
+
+
+def _unreached(table: Table) -> list[str]:
+    beyond = table.cdf[0] + 1 - table.cdf[-1]
+    if beyond < 1 / table.cells:
+        return []
+    return [
+        f"The target could be evaluated only from {table.edges[0]:.4g} to {table.edges[-1]:.4g}. "
+        f"Of the {beyond:.2%} of it that lies outside, only the amount is tested."
+    ]
 
 
 def _too_few(result: TaskResult) -> TaskResult:

@@ -12,11 +12,13 @@ from harness._calling.local.seeding import seeded
 from harness._errors import TargetError
 from harness._judging.plan import derived_seed
 from harness._sampling import Request, SamplerFailure
+from harness._targets import deadline
 from harness._targets.law import Law
 from harness._targets.table import CELLS, Table, edges_around
 from harness._targets.target import Target, View, column
 
 _SAMPLERS_PARAMETERS = {"size", "rng", "random_state", "seed"}
+_NAMES_OF_A_POINT = ("x", "t", "q", "z", "y")
 # A first sample only places the cells. It is never compared with anything.
 _PILOT_DRAWS = 100_000
 _MOST_COLUMNS = 64
@@ -40,15 +42,18 @@ def is_sampler(given: Any) -> bool:
         return False
     if not parameters or _SAMPLERS_PARAMETERS & set(parameters):
         return True
-    # A first parameter with a point's name is not tried: a broken CDF might hang.
-    if next(iter(parameters)) in ("x", "t", "q", "z", "y"):
+    if next(iter(parameters)) in _NAMES_OF_A_POINT:
         return False
+    return deadline.in_thread(lambda: _varies(given), "function")
+
+
+def _varies(given: Callable[..., Any]) -> bool:
     try:
         with seeded(0), np.errstate(all="ignore"):
             first, second = given(3), given(3)
+        return np.size(first) > 1 or bool(first != second and first == first)
     except Exception:  # whichever it is, the error is reported when it is used
         return False
-    return not np.isscalar(first) and np.shape(first) != () or bool(first != second)
 
 
 class Trusted:
@@ -143,4 +148,4 @@ def _empirical(values: Array) -> Law:
         around = edges_around(atoms, scale)
         edges = around if few else np.union1d(edges, around)
     table = Table(edges, ordered.searchsorted(edges, side="right") / len(values), _CELLS)
-    return Law(lambda x: np.interp(x, table.edges, table.cdf), ready_table=table)
+    return Law(lambda x: np.interp(x, table.edges, table.cdf, left=0, right=1), ready_table=table)

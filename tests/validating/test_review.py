@@ -101,6 +101,11 @@ def test_a_peak_that_the_integration_missed_is_found_at_the_draws():
     assert check(mixed(0.4), density, n=N).verdict == "fail"
 
 
+def test_a_pass_says_which_part_of_the_target_could_not_be_reached():
+    report = assert_samples(normal(), lambda x: np.where(x < 3, special.ndtr(x), np.nan), n=N)
+    assert "evaluated only from" in " ".join(repr(report).split())
+
+
 def test_whole_draws_against_a_smooth_cdf_get_a_hint():
     report = check(lambda n, rng: rng.geometric(0.3, n), lambda k: 1 - 0.7**k, n=N)
     assert not report.passed

@@ -83,6 +83,7 @@ def test_fixed_draws_against_a_trusted_sampler(sampler_rng):
     draws = exponential(N, sampler_rng)
     assert_samples(draws, exponential)
     assert not check(draws * 1.1, exponential)
+    assert not check(np.append(draws, np.inf), exponential)
 
 
 @pytest.mark.parametrize(
