@@ -44,6 +44,7 @@ def entry_in(failure, submission="some_id"):
         ("exponential", "n, lam, rng=None, seed=None, plot=False", "n=n, lam=rate, rng=rng"),
         ("exponential", "n, lam, rng=random", "n=n, lam=rate"),
         ("exponential", "n, scale", "n=n, scale=1/rate"),
+        ("exponential", "n, mu", "n=n, mu=rate"),
         ("poisson", "mean, nsim", "mean=rate, nsim=n"),
         ("logistic", "n, mu, rate", "n=n, mu=loc, rate=1/scale"),
         ("normal_inversion", "n, mu, sigma2", "n=n, mu=mean, sigma2=sd**2"),

@@ -85,8 +85,8 @@ _BY_TASK = {
 
 # Names that say another parametrisation, and what such a parameter is given.
 _OTHER_FORMS: dict[tuple[str, str], tuple[str, Conversion]] = {
-    ("exponential", "rate"): ("scale|mean|mu|μ", "reciprocal"),
-    ("zero_inflated_exponential", "rate"): ("scale|mean|mu|μ", "reciprocal"),
+    ("exponential", "rate"): ("scale|mean", "reciprocal"),
+    ("zero_inflated_exponential", "rate"): ("scale|mean", "reciprocal"),
     ("gamma_sum", "rate"): ("scale|theta|θ", "reciprocal"),
     ("logistic", "scale"): (f"rate|{_LAMBDA}", "reciprocal"),
     ("weibull", "scale"): ("rate", "reciprocal"),
