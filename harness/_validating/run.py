@@ -163,25 +163,22 @@ class Validation:
                 findings, notes = trial(case, plan)
                 if doubt.slack > _MOST_SLACK and not findings.failed:
                     raise TargetError(f"the target cannot be evaluated well enough: {doubt.note}")
-        result = result_of(
-            "sampler",
-            findings,
-            replace(plan, precision=findings.cases[0].precision) if findings.cases else plan,
-            self._options.with_plots,
-        )
+        if findings.cases:  # what a pass rules out depends on the precision that was allowed
+            plan = replace(plan, precision=findings.cases[0].precision)
+        result = result_of("sampler", findings, plan, self._options.with_plots)
+        if result.verdict == "pass" and result.draws < FEWEST_DRAWS:
+            return _too_few(result)
         result.notes += [*notes, doubt.note] if doubt else notes
         if plan.trusted is None:
             result.notes += _unreached(self._case.target.law.table)
-        return (
-            _too_few(result) if result.verdict == "pass" and result.draws < FEWEST_DRAWS else result
-        )
+        return result
 
     def _doubt(self, findings: Findings) -> Doubt | None:
-        seen = next(
-            (seen for seen in findings.cases if seen.failures("law", "support", "small")), None
-        )
-        if seen is None or self._review is None:
+        """None if the target stands, or if what is in doubt is too small to explain the misfit."""
+        misfits = [seen for seen in findings.cases if seen.failures("law", "support", "small")]
+        if not misfits or self._review is None:
             return None
+        seen = misfits[0]
         with np.errstate(all="ignore"):
             doubt = self._review(seen.case.target.views[0].project(seen.values))
         gross = [
