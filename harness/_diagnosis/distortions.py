@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from harness._arrays import Array, Floats
+from harness._checks.fit import dkw
 from harness._diagnosis.mistake import Mistake, both, by_cdf
 from harness._diagnosis.seen import NO_FIT, Misfit, Seen, best_of, minimise
 from harness._targets.law import Law
@@ -68,6 +69,9 @@ def predicted(cases: list[Seen]) -> Iterator[Mistake]:
             one_sided.format("its centre", "upper"),
         ),
     ]
+    law = cases[0].case.target.law
+    if np.isfinite(law.high - law.low):  # half of a bounded law is likelier a wrong factor
+        del signs[1:]
     if any(abs(_middle(seen.case.target.law)) > 1e-3 for seen in cases):
         signs.append((lambda law, x: _folded(law, x, 0), one_sided.format("0", "negative")))
     yield from (Mistake("missing_sign", by_cdf(cdf), advice) for cdf, advice in signs)
@@ -90,7 +94,8 @@ def rarer(cases: list[Seen]) -> Iterator[Mistake]:
         _unfair_sign,
         "Their sizes are right, but the two signs do not have their right chances.",
     )
-    if not any(seen.case.target.law.discrete for seen in cases):
+    laws = [seen.case.target.law for seen in cases]
+    if not all(law.discrete for law in laws) and all(law.blur or not law.discrete for law in laws):
         yield Mistake(
             "coarse_values",
             _rounded,
@@ -123,8 +128,15 @@ def _step(seen: Seen) -> float:
 
 def _rounded(seen: Seen) -> Misfit:
     law, cells, step = seen.case.target.law, seen.cells, _step(seen)
+    if law.discrete:  # a few atoms do not show the grid that they were moved to
+        step = law.scale
     if np.isnan(step):
         return NO_FIT
+    if law.blur:
+        # A numerical inverse may put an atom at the grid point on either side of it.
+        own, reach = cells.counts.cumsum()[:-1] / cells.n, min(step, law.scale / 4)
+        allowed = own.clip(law.below(cells.edges - reach), law.below(cells.edges + reach))
+        return Misfit(float(cells.df), float(dkw(np.abs(own - allowed).max(), cells.n)))
     origin = cells.quantile(0.5)
     points = origin + step * np.floor((cells.edges - origin) / step)
     # Up, to the nearest, down, and towards zero.
@@ -259,5 +271,7 @@ def _truncated(seen: Seen) -> Misfit:
 
 def _cut_in_words(seen: Seen) -> str:
     (low, high), ordered = _cut(seen), seen.cells.ordered
-    side = f"below {ordered[0]:.4g}" if low > 1 - high else f"above {ordered[-1]:.4g}"
-    return f"No draw is {side}, where {max(low, 1 - high):.2%} of the law lies; the rest fits."
+    sides = {f"below {ordered[0]:.4g}": low, f"above {ordered[-1]:.4g}": 1 - high}
+    cut = {side: share for side, share in sides.items() if share >= max(low, 1 - high) / 3}
+    share = f"{100 * sum(cut.values()):.2g}%"
+    return f"No draw is {' or '.join(cut)}, where {share} of the law lies; the rest fits."

@@ -54,6 +54,12 @@ def of_proposals(cases: list[Seen], account: Account, law_right: bool) -> None:
     named = {diagnosis.code for diagnosis in account.diagnoses}
     # A sampler that makes n tries, whatever becomes of them, has a constant count by that mistake.
     separate = not named & {"rejects_kept", "wrong_count"}
+    if (
+        not law_right
+        and seen.small
+        and np.array_equal(seen.small.counts, acceptance.tally(seen.small).extras)
+    ):
+        separate = False  # so has one that rejects next to nothing
     for one in sorted(cases, key=lambda one: one.case.hidden):
         for outcome in one.failures("acceptance"):
             if outcome.check.name == NOT_MEASURED:
@@ -76,9 +82,10 @@ def _of_rate(seen: Seen) -> tuple[str, str]:
     tries, accepted = acceptance.proposals(calls), float(calls.counts.sum())
     if tries is None or tries > calls.used.sum():
         return _MISCOUNTED
-    if (calls.extras <= 1).all() and _is_share_accepted(
-        round(tries - accepted), round(tries), rate
-    ):
+    # A call in which nothing was rejected then gives 0, as no count or rate does.
+    zeros = seen.small is not None and (acceptance.tally(seen.small).extras == 0).any()
+    rejected = round(tries - accepted), round(tries)
+    if zeros and (calls.extras <= 1).all() and _is_share_accepted(*rejected, rate):
         return _MISCOUNTED[0], "That is the share of proposals rejected, not of those accepted."
     if accepted / tries < rate:
         return _MISCOUNTED if _counts_surplus(seen, accepted / tries) else _TOO_LARGE

@@ -1,6 +1,7 @@
 """Tell draws that depend on each other from draws that are merely coarse, or of a wrong law."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,11 +18,11 @@ _DRAWS_AS_ONE = 20
 _MOST_DECIMALS = 8
 # Fewer distinct values fit almost any law, if each is taken for a rounded range.
 _FEWEST_VALUES = 12
+_LATTICE = "planes and lines"  # run only on a generator of one's own
 _ADVICE = {
     battery.TOO_GOOD: "Independent draws are rougher. Look for a grid, strata or fixed counts.",
     battery.REPEATS: "Look for draws that are copied or recycled, or for a short period.",
     battery.WITHIN_PAIRS: "Look for a uniform that serves both, or a part that they should share.",
-    "planes and lines": "The multiplier and modulus of the recurrence are a poor pair.",
 }
 
 
@@ -98,7 +99,13 @@ def _roughly_fit(seen: Seen, views: Sequence[View]) -> bool:
     return True
 
 
-def advice(check: str) -> str:
+def discounted(cases: list[Seen]) -> list[Seen]:
+    return [replace(seen, draws_as_one=_DRAWS_AS_ONE) for seen in cases]
+
+
+def advice(seen: Seen, check: str) -> str:
+    if any(outcome.check.name == _LATTICE for outcome in seen.outcomes):
+        return "Check the recurrence: its period may be short, or its constants a poor set."
     return _ADVICE.get(
         check,
         "Every draw, and every part of one, needs fresh randomness. Look for a uniform that is "

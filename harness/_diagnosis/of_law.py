@@ -3,7 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
-from harness._diagnosis import distortions, methods, multivariate, parameters, polar, rejection
+from harness._diagnosis import (
+    distortions,
+    inversion,
+    methods,
+    multivariate,
+    parameters,
+    polar,
+    rejection,
+)
 from harness._diagnosis.mistake import Candidates, Mistake
 from harness._diagnosis.seen import FITS, Misfit, Seen, enough
 
@@ -47,6 +55,8 @@ def _deviance(mistake: Mistake, cases: list[Seen], own: Callable[[Seen], Misfit]
             return None
         total += misfit.statistic
     if mistake.shows_in_counts and not sum(own(one).statistic for one in cases) - total > _GAIN:
+        return None
+    if any(inversion.refutes(mistake, seen) for seen in cases):
         return None
     return total + _PER_NUMBER * mistake.numbers_fitted * len(cases)
 

@@ -216,8 +216,8 @@ def rarer(cases: list[Seen]) -> Iterator[Mistake]:
         yield Mistake(
             "reused_uniform",
             partial(_one_term_repeated, name=name),
-            f"They fit one term multiplied by `{name}`. Each term of the sum needs randomness "
-            "of its own.",
+            f"They fit one term multiplied by `{name}`. Each term needs randomness of its own, "
+            "and must be complete before it is added.",
         )
 
 

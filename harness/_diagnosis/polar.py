@@ -7,13 +7,15 @@ from functools import partial
 import numpy as np
 
 from harness._arrays import Floats
-from harness._diagnosis.distortions import SCALE_ADVICE, stretched
+from harness._checks.recovery import vector
+from harness._diagnosis.distortions import SCALE_ADVICE, SHIFT_ADVICE, stretched
 from harness._diagnosis.mistake import Mistake, both
 from harness._diagnosis.seen import FITS, NO_FIT, Cells, Misfit, Seen, enough, misfit_of
 from harness._targets.round_shapes import squared_length
 from harness._targets.target import Target, View
 
 _MOST_ROWS = 16_000
+_LEAST_KEPT = 0.65  # of the law, for what is missing to be a tail
 
 
 def radius_of(target: Target) -> View | None:
@@ -67,6 +69,22 @@ def _factor(rows: Floats, target: Target) -> float:
     return float(np.sqrt(squares.max() if target.impossible else squares.mean() / 2))
 
 
+def _centre(rows: Floats, target: Target) -> Floats:
+    """Rounded for a ball, as the least error would put points outside it."""
+    return rows.mean(axis=0).round(1) + 0.0 if target.impossible else rows.mean(axis=0)
+
+
+def _uncut(rows: Floats, target: Target) -> Floats:
+    """Spread the squared radii of normal pairs over the tail that they do not reach."""
+    squares = squared_length(rows)
+    shares = -np.expm1(-squares / 2)
+    if target.impossible or shares.max() < _LEAST_KEPT:
+        return rows
+    return (
+        rows * np.sqrt(-2 * np.log1p(-shares / (shares.max() + 1 / len(rows))) / squares)[:, None]
+    )
+
+
 def _angles(rows: Floats) -> Floats:
     return np.arctan2(rows[:, 1], rows[:, 0]) % (2 * np.pi)
 
@@ -83,8 +101,8 @@ def _whole_turn(rows: Floats, target: Target) -> Floats:
 
 _UNROOTED = _Change(
     "radius_not_rooted",
-    "The radius follows the law that belongs to a power of it. Work out the chance that a point "
-    "lies within a distance r of the centre.",
+    "Your radius has the law that a power of the radius should have. Work out the chance that a "
+    "point lies within a distance r of the centre.",
     lambda rows, target: _radius_to(1 / target.columns if target.impossible else 0.5, rows),
 )
 _SQUARED = _Change(
@@ -113,6 +131,20 @@ _ARC = _Change(
 )
 
 
+_SHIFTED = _Change(
+    "shifted",
+    SHIFT_ADVICE,
+    lambda rows, target: rows - _centre(rows, target),
+    lambda seen: f"They fit the right law moved by {vector(_centre(seen.rows, seen.case.target))}.",
+)
+_CUT = _Change(
+    "truncated_tail",
+    "Look for a cap, or for uniforms that do not span (0, 1).",
+    _uncut,
+    lambda seen: f"No radius is above {squared_length(seen.rows).max() ** 0.5:.3g}; the rest fit.",
+)
+
+
 def _one_column(index: int) -> _Change:
     def undo(rows: Floats, target: Target) -> Floats:
         if target.impossible:
@@ -133,11 +165,27 @@ def _one_column(index: int) -> _Change:
 
 
 def predicted(cases: list[Seen]) -> Iterator[Mistake]:
-    return (change.mistake() for change in (_UNROOTED, _SQUARED, _FOLDED))
+    yield from (change.mistake() for change in (_UNROOTED, _SQUARED, _FOLDED))
+    if not cases[0].case.target.impossible:
+        yield replace(_UNROOTED.mistake(), misfit=_one_of_each_pair_unrooted)
+
+
+def _one_of_each_pair_unrooted(seen: Seen) -> Misfit:
+    """Independent values R²·cos(angle), from a sampler that keeps only the first of each pair."""
+    cells = Cells(np.sort(seen.rows[:_MOST_ROWS].ravel()))
+    cosines = np.cos((np.arange(256) + 0.5) * np.pi / 512)
+    beyond = np.exp(-np.abs(cells.edges)[:, None] / (2 * cosines)).mean(axis=1) / 2
+    radius = _of_radius(_radius_to(0.5, seen.rows[:_MOST_ROWS]), seen.case.target)
+    # Where the pairs do share their radius, it is the angles that may be wrong as well.
+    return (
+        NO_FIT if radius.p > FITS else cells.misfit(np.where(cells.edges < 0, beyond, 1 - beyond))
+    )
 
 
 def fitted(cases: list[Seen]) -> Iterator[Mistake]:
-    return (change.mistake() for change in (_SCALED, _ARC, _one_column(0), _one_column(1)))
+    return (
+        change.mistake() for change in (_SCALED, _SHIFTED, _CUT, _ARC, *map(_one_column, (0, 1)))
+    )
 
 
 def two_at_once(cases: list[Seen]) -> Iterator[Mistake]:

@@ -7,12 +7,14 @@ from functools import cache, partial
 import numpy as np
 
 from harness._arrays import Array, Floats
+from harness._checks import acceptance
 from harness._diagnosis import slots
 from harness._diagnosis.mistake import Mistake
 from harness._diagnosis.seen import NO_FIT, Cells, Misfit, Seen, all_of, best_of, minimise
 
 # With fewer empty rows than this share of those expected to be rejected, they are something else.
 _LEAST_OF_REJECTS = 0.5
+_NEARLY_ALL = 0.97
 _SHARES = np.arange(1, 21) / 20
 _BOX = ("u_max", "v_min", "v_max")
 BOUND_ADVICE = "M must be at least the largest ratio of the density to the proposal's."
@@ -140,6 +142,9 @@ def _rejects_kept(
         "They follow the law of the proposals, so rejected ones are probably kept with the rest. "
         "Check that the test decides what goes into the result.",
     )
+    if all(map(_rejects_a_few, cases)):
+        advice = f"Almost every proposal passes the test, so they keep its law. {BOUND_ADVICE}"
+        mistake = replace(mistake, code="bound_too_small", advice=advice)
     yield replace(mistake, beyond_a_slip=_never_tests(cases[0]))
     yield Mistake(
         "rejects_kept",
@@ -153,6 +158,13 @@ def _rejects_kept(
         "proposing until n have been accepted.",
         shows_in_counts=False,
     )
+
+
+def _rejects_a_few(seen: Seen) -> bool:
+    if seen.draws.extras is None or seen.case.proposal is None or not seen.failures("acceptance"):
+        return False
+    tries = acceptance.proposals(acceptance.tally(seen.draws))
+    return tries is not None and _NEARLY_ALL < seen.draws.counts.sum() / tries < 1
 
 
 def _never_tests(seen: Seen) -> bool:

@@ -60,7 +60,10 @@ def all_of(misfits: list[Misfit]) -> Misfit:
 class Cells:
     """A sample counted between its own quantiles, so that any law can be tried against it."""
 
-    def __init__(self, ordered: Array, blur: float = 0.0, ties_are_atoms: bool = True) -> None:
+    def __init__(
+        self, ordered: Array, blur: float = 0.0, ties_are_atoms: bool = True, as_one: int = 1
+    ) -> None:
+        self._as_one = as_one
         self.ordered = ordered = ordered[np.isfinite(ordered)].astype(float, copy=False)
         self.n = n = len(ordered)
         bulk = min(_BULK_CELLS, n // _LEAST_IN_CELL)
@@ -94,7 +97,7 @@ class Cells:
         """For the CDF at the edges, or for each row of several."""
         expected = np.maximum(self.n * np.diff(cdf, prepend=0.0, append=1.0), 0) + 1e-6
         terms = special.xlogy(self.counts, self.counts / expected) - self.counts + expected
-        return np.nan_to_num(2 * terms.sum(axis=-1), nan=np.inf, posinf=np.inf)
+        return np.nan_to_num(2 * terms.sum(axis=-1) / self._as_one, nan=np.inf, posinf=np.inf)
 
     def misfit(self, cdf: Floats) -> Misfit:
         statistic = float(self.deviance(cdf))
@@ -136,6 +139,7 @@ class Seen:
     draws: Draws
     outcomes: list[Outcome]
     small: Draws | None = None
+    draws_as_one: int = 1  # above 1 where they depend on each other, and so say less
 
     @property
     def values(self) -> Array:
@@ -149,7 +153,7 @@ class Seen:
 
     @cached_property
     def cells(self) -> Cells:
-        return Cells(self.ordered, self.case.target.law.blur)
+        return Cells(self.ordered, self.case.target.law.blur, as_one=self.draws_as_one)
 
     @cached_property
     def rows(self) -> Floats:

@@ -1,5 +1,7 @@
 """Say in plain words how draws differ from their target."""
 
+import re
+
 import numpy as np
 
 from harness._checks.battery import WITHIN_PAIRS
@@ -13,7 +15,8 @@ _VISIBLE = 0.02
 
 
 def sentence(seen: Seen, clause: str) -> str:
-    if seen.case.label:
+    # A generator is given many seeds, and none is the one that its case lists.
+    if seen.case.label and list(seen.case.parameters) != ["seed"]:
         return f"With {seen.case.label}, {clause}."
     return f"{clause[:1].upper() if clause[:1].isascii() else clause[:1]}{clause[1:]}."
 
@@ -22,6 +25,15 @@ def of_outcome(seen: Seen, outcome: Outcome) -> str:
     check, clause = outcome.check, outcome.evidence.describe()
     names_its_views = not check.view or check.name == WITHIN_PAIRS
     return sentence(seen, clause if names_its_views else f"in {_the(check.view)}, {clause}")
+
+
+def of_dependence(seen: Seen, outcome: Outcome) -> str:
+    """Without the statistic, unless it is a plain correlation. The list of checks has it."""
+    text = re.sub(r" \((?!rank correlation)[^()]*\)\.$", ".", of_outcome(seen, outcome))
+    if outcome.check.name == WITHIN_PAIRS:
+        for view in outcome.check.view.split(" and ", 1):
+            text = re.sub(f"(?<!draw's ){re.escape(view)}", _the(view), text, count=1, flags=re.I)
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
 def _the(view: str) -> str:
@@ -69,7 +81,12 @@ def _radius(seen: Seen) -> str:
 
 def _apart(first: float, second: float) -> tuple[str, str]:
     digits = next((d for d in range(3, 16) if f"{first:.{d}g}" != f"{second:.{d}g}"), 16)
-    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+    return _number(first, digits), _number(second, digits)
+
+
+def _number(value: float, digits: int) -> str:
+    text = f"{value:.{digits}g}"
+    return f"{float(text):,.0f}" if "e+" in text and abs(value) < 1e12 else text
 
 
 def _centre_or_spread(seen: Seen) -> str:
@@ -82,7 +99,7 @@ def _centre_or_spread(seen: Seen) -> str:
         sd = float(np.sqrt(masses @ (values - mean) ** 2))
         mean = 0.0 if abs(mean) < 1e-4 * sd else mean
         own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
-        if abs(own_mean - mean) > least * sd:
+        if abs(own_mean - mean) > max(least * sd, _PLAIN_ERRORS * own_sd / np.sqrt(cells.n)):
             return "your draws average {}; they should average {}".format(*_apart(own_mean, mean))
         if abs(own_sd - sd) > 2 * least * sd:
             return "your draws have standard deviation {}; it should be {}".format(

@@ -233,7 +233,7 @@ class _Trial:
 
 def _looks_random(cases: list[Seen]) -> bool:
     """A constant or a grid is the same on every call too, and no seed is to blame."""
-    constant = all(seen.constant for seen in cases) and any(seen.failures() for seen in cases)
+    constant = any(seen.constant and seen.failures() for seen in cases)
     return not constant and not any(seen.failures("independence") for seen in cases)
 
 

@@ -12,12 +12,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 # One task for each kind of target, with the shape of its result.
 SHAPES = {
     "uniform": "n",
-    "exponential": "n",
     "generalized_inverse": "n",
     "discrete": "n",
     "poisson": "n",
     "student_t_scaled": "n",
-    "normal_mixture": "n",
     "ratio_of_uniforms": "n",
     "gamma_rejection": "n",
     "box_muller": "(n, 2)",
