@@ -1,0 +1,122 @@
+"""Run one mutant in the sandbox: whether it runs, whether it differs, and who catches it."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from harness._judging.cases import cases_of
+from harness._judging.judge import judge_task
+from harness._judging.plan import derived_seed
+from harness._sampling import Limits, Program, Reply, Request, Sampler, SamplerFailure, SourceFile
+from harness._sandbox.sampler import open_sampler, shutdown
+from harness._tasks.catalogue import CATALOGUE
+
+from . import baselines, source
+from .edits import Mutant, mutants_of
+
+Fate = Literal["crashed", "hung", "identical", "caught", "passed"]
+
+_SMALL_CALLS = (1, 2, 7, 31)
+# For those few draws, which take `reference` some milliseconds.
+_HANG = Limits(seconds=0.5)
+# Draws this near are the same but for rounding.
+_ROUNDING = 1e-9
+
+
+@dataclass
+class Graded:
+    mutant: Mutant
+    fate: Fate
+    failed_checks: list[str] = field(default_factory=list)
+    diagnosis: list[str] = field(default_factory=list)
+    baselines: dict[str, bool] = field(default_factory=dict)
+
+
+def _open(task: str, text: str, limits: Limits) -> closing[Sampler]:
+    program = Program((SourceFile("mutant.py", "python", text),))
+    return closing(open_sampler(program, CATALOGUE[task].contract(), limits))
+
+
+def _replies(task: str, sampler: Sampler, sizes: tuple[int, ...], seed: int) -> Iterator[Reply]:
+    for index, case in enumerate(cases_of(CATALOGUE[task])):
+        yield sampler.draw(
+            Request(
+                arguments=dict(case.parameters),
+                sizes=sizes,
+                seed=derived_seed(seed, index),
+                columns=case.target.columns,
+            )
+        )
+
+
+@lru_cache(maxsize=2)
+def _right_replies(task: str, sizes: tuple[int, ...], seed: int) -> list[Reply]:
+    with _open(task, source.text_of(task), Limits()) as sampler:
+        return list(_replies(task, sampler, sizes, seed))
+
+
+def _is_identical(mutant: Mutant, sizes: tuple[int, ...], limits: Limits, seed: int) -> bool:
+    with _open(mutant.task, mutant.text, limits) as sampler:
+        replies = list(_replies(mutant.task, sampler, sizes, seed))
+    return all(
+        own.values.shape == right.values.shape
+        and np.allclose(own.values, right.values, rtol=_ROUNDING, atol=_ROUNDING)
+        and np.array_equal(own.extras, right.extras, equal_nan=True)
+        for own, right in zip(replies, _right_replies(mutant.task, sizes, seed), strict=True)
+    )
+
+
+def _baselines(task: str, sampler: Sampler, seed: int) -> dict[str, bool]:
+    n, cases = CATALOGUE[task].draws, cases_of(CATALOGUE[task])
+    tests, distances = [case.target.columns for case in cases], []
+    for case, reply in zip(cases, _replies(task, sampler, (n,), seed), strict=True):
+        distances.append(baselines.scaled_distance(reply.values, n, case.target, seed))
+        if baselines.dkw_rejects(distances[-1], sum(tests)):
+            break  # the other cases can change nothing
+    return {
+        "one KS test at 0.05": baselines.ks_rejects(distances[0], tests[0]),
+        "KS in every case, at 0.05 in all": baselines.ks_rejects(max(distances), sum(tests)),
+        "DKW band in every case, at 1e-6 in all": baselines.dkw_rejects(max(distances), sum(tests)),
+    }
+
+
+def grade_task(task: str, seed: int) -> list[Graded]:
+    try:
+        with threadpool_limits(1):
+            return [grade(mutant, seed) for mutant in mutants_of(task)]
+    finally:
+        shutdown()
+
+
+def grade(mutant: Mutant, seed: int) -> Graded:
+    try:
+        return _graded(mutant, seed)
+    except SamplerFailure as failure:
+        if failure.kind == "unavailable":
+            raise
+        return Graded(mutant, "hung" if failure.kind == "timeout" else "crashed")
+
+
+def _graded(mutant: Mutant, seed: int) -> Graded:
+    task = CATALOGUE[mutant.task]
+    if _is_identical(mutant, _SMALL_CALLS, _HANG, seed) and _is_identical(
+        mutant, (task.draws,), Limits(), seed
+    ):
+        return Graded(mutant, "identical")
+    seed = derived_seed(seed, mutant.function, mutant.after)
+    with _open(task.name, mutant.text, Limits()) as sampler:
+        result = judge_task(task, sampler, seed=seed, with_plots=False)
+        if result.verdict not in ("pass", "fail"):
+            return Graded(mutant, "hung" if result.verdict == "timeout" else "crashed")
+        return Graded(
+            mutant,
+            "passed" if result.verdict == "pass" else "caught",
+            [check.name for check in result.checks if check.status == "fail"],
+            [diagnosis.code for diagnosis in result.diagnosis],
+            _baselines(task.name, sampler, seed),
+        )
