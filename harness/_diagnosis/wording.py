@@ -91,13 +91,16 @@ def _number(value: float, digits: int) -> str:
 
 def _centre_or_spread(seen: Seen) -> str:
     law, cells = seen.case.target.law, seen.cells
+    # Residues are checked where the numbers may be too large for their mean to be computed well.
+    if {outcome.check.name for outcome in seen.failures("law")} == {"residues"}:
+        return ""
     least = max(_PLAIN_ERRORS / np.sqrt(cells.n), _VISIBLE)
     if law.finite_moments > 4:
         masses = np.diff(law.table.cdf)
         values = law.quantile(law.table.cdf[:-1] + masses / 2)
         mean = float(masses @ values)
         sd = float(np.sqrt(masses @ (values - mean) ** 2))
-        mean = 0.0 if abs(mean) < 1e-4 * sd else mean
+        mean = 0.0 if abs(mean) < 1e-4 * sd and law.low < 0 else mean
         own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
         if abs(own_mean - mean) > max(least * sd, _PLAIN_ERRORS * own_sd / np.sqrt(cells.n)):
             return "your draws average {}; they should average {}".format(*_apart(own_mean, mean))
@@ -108,7 +111,7 @@ def _centre_or_spread(seen: Seen) -> str:
         return ""
     quartiles = np.array([0.25, 0.5, 0.75])
     own, due = cells.quantile(quartiles), law.quantile(quartiles).round(12)
-    due[np.abs(due) < 1e-4 * law.scale] = 0
+    due[(np.abs(due) < 1e-4 * law.scale) & (law.low < 0)] = 0
     if abs(own[1] - due[1]) > 2 * least * law.scale:
         return "your draws have median {}; it should be {}".format(*_apart(own[1], due[1]))
     if np.abs(own - due).max() > 3 * least * law.scale:
