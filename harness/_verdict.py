@@ -17,6 +17,8 @@ from harness._checks.evidence import Check, Evidence, skipped
 from harness._results import Status
 
 FIRST_LEVEL = 1e-3
+# Where draws are cheap, retesting on slighter suspicion buys power, and costs only time.
+EAGER_LEVEL = 1e-2
 RETEST_LEVEL = 1e-4
 # Each level is counted as this many times itself, in case an approximate p-value runs small.
 SAFETY = 2
@@ -65,12 +67,12 @@ def judge(checks: Sequence[Check], totals: Tallies) -> list[Evidence]:
 
 
 def at_once_level(budget: float, checks: int) -> float:
-    # Retests may fail at once too, but are reached so seldom that 1% covers them.
-    return budget / 2 / checks / 1.01
+    # Retests may fail at once too, but are reached so seldom that 3% covers them.
+    return budget / 2 / checks / 1.03
 
 
-def retests_needed(budget: float, checks: int) -> int:
-    left = budget / 2 / checks / (SAFETY * FIRST_LEVEL)
+def retests_needed(budget: float, checks: int, first_level: float) -> int:
+    left = budget / 2 / checks / (SAFETY * first_level)
     return max(1, math.ceil(math.log(left) / math.log(SAFETY * RETEST_LEVEL)))
 
 
@@ -84,6 +86,7 @@ class Experiment:
     checks: Sequence[Check]
     draw: Callable[[int, int], Iterable[Draws]]
     budget: float
+    first_level: float = FIRST_LEVEL
     outcomes: list[Outcome] = field(default_factory=list)
     unfinished: bool = False  # a retest was due, and there was no time for it
 
@@ -94,11 +97,11 @@ class Experiment:
     def first_look(self) -> None:
         totals, size = tally(self.checks, self.draw(0, 1))
         for check, evidence in zip(self.checks, judge(self.checks, totals), strict=True):
-            status = "skip" if evidence.p is None else self._status(evidence, FIRST_LEVEL)
+            status = "skip" if evidence.p is None else self._status(evidence, self.first_level)
             self.outcomes.append(Outcome(check, evidence, size, status))
 
     def retest(self) -> None:
-        retests = retests_needed(self.budget, len(self.checks))
+        retests = retests_needed(self.budget, len(self.checks), self.first_level)
         for stage in range(1, retests + 1):
             open_ones = [outcome for outcome in self.outcomes if outcome.status is None]
             if not open_ones or self.failed:

@@ -35,7 +35,7 @@ from harness._targets.grid import Precision
 from harness._targets.round_shapes import normal_pairs, unit_ball
 from harness._targets.target import Target, univariate
 
-LEVELS = (1e-2, verdict.FIRST_LEVEL, verdict.RETEST_LEVEL)
+LEVELS = (verdict.EAGER_LEVEL, verdict.FIRST_LEVEL, verdict.RETEST_LEVEL)
 # From the fewest draws that the slowest sampler gets, to those of a heavy loop.
 SMALL_SIZES = (96, 388, 1560, 6248)
 FULL_SIZE = 100_000
@@ -115,7 +115,7 @@ class Job(NamedTuple):
     size: int
     runs: int
     seed: tuple[int, ...]
-    only: str = ""  # one check, that the main runs left with too few p-values
+    only: str = ""  # one check, in place of them all
 
 
 Counts = Counter[tuple[str, str, float]]  # (check, kind of law, level) to p-values at or below it
@@ -182,11 +182,11 @@ def run_job(job: Job) -> Counts:
     return counts
 
 
-def jobs(runs: int, sizes: tuple[int, ...], seed: int) -> list[Job]:
+def jobs(runs: int, sizes: tuple[int, ...], seed: int, only: str = "") -> list[Job]:
     """At least `runs` in all, spread over every subject and size."""
     unit = -(-runs // (len(sizes) * sum(subject.weight for subject in SUBJECTS.values())))
     return [
-        Job(name, size, min(RUNS_A_JOB, unit * subject.weight - start), (seed, start))
+        Job(name, size, min(RUNS_A_JOB, unit * subject.weight - start), (seed, start), only)
         for name, subject in SUBJECTS.items()
         for size in sizes
         for start in range(0, unit * subject.weight, RUNS_A_JOB)
@@ -245,8 +245,11 @@ def main() -> int:
     parser.add_argument(
         "--by-kind", action="store_true", help="also list each check for each kind of law"
     )
+    parser.add_argument("--only", default="", metavar="CHECK", help="calibrate one check")
     args = parser.parse_args()
-    work = jobs(args.runs, SMALL_SIZES, args.seed) + jobs(args.large_runs, (FULL_SIZE,), args.seed)
+    work = jobs(args.runs, SMALL_SIZES, args.seed, args.only) + jobs(
+        args.large_runs, (FULL_SIZE,), args.seed, args.only
+    )
     with ProcessPoolExecutor(args.jobs) as pool:
         results = list(pool.map(run_job, work))
         results += pool.map(run_job, top_up(work, results, args.runs))

@@ -54,11 +54,15 @@ def test_running_out_of_time_never_fails():
 
 
 @settings(derandomize=True, database=None, deadline=None)
-@given(st.floats(1e-15, 0.5), st.integers(1, 1000))
-def test_the_levels_add_up_to_no_more_than_the_budget(budget, checks):
-    first, retest = verdict.SAFETY * verdict.FIRST_LEVEL, verdict.SAFETY * verdict.RETEST_LEVEL
+@given(
+    st.floats(1e-15, 0.5),
+    st.integers(1, 1000),
+    st.sampled_from([verdict.FIRST_LEVEL, verdict.EAGER_LEVEL]),
+)
+def test_the_levels_add_up_to_no_more_than_the_budget(budget, checks, first_level):
+    first, retest = verdict.SAFETY * first_level, verdict.SAFETY * verdict.RETEST_LEVEL
     at_once = verdict.at_once_level(budget, checks)
-    chain = first * retest ** verdict.retests_needed(budget, checks)
+    chain = first * retest ** verdict.retests_needed(budget, checks, first_level)
     assert checks * (at_once * (1 + first / (1 - retest)) + chain) <= budget * (1 + 1e-9)
     blocks, level = verdict.blocks_needed(budget, checks)
     assert checks * (at_once + (verdict.SAFETY * level) ** blocks) <= budget * (1 + 1e-9)

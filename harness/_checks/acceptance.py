@@ -87,18 +87,24 @@ def _worded(accepted: float, tries: float, rate: float) -> str:
     return f"{accepted / max(tries, 1):.1%} of proposals were accepted; 1/M is {rate:.1%}"
 
 
-def possible_counts(calls: Calls) -> Evidence:
-    """A count that is off by one hides in a large call, but may be too small to be true."""
+def possible_counts(calls: Calls, rate: float) -> Evidence:
+    """A count that is off by one hides in a large call, and shows in a small one."""
     extras = calls.extras
-    are_counts = (
-        np.isfinite(extras).all() and (extras == extras.round()).all() and (extras > 1).any()
-    )
     # A percentage is 100 whenever the first proposal is accepted.
-    short = np.flatnonzero(extras < calls.counts) if are_counts and 100 not in extras else []
-    if not len(short):
+    if not np.isfinite(extras).all() or not (extras > 1).any() or 100 in extras:
         return skipped(_UNMEASURABLE)
-    at = short[-1]
-    return proven(0.0, lambda: f"it counts {extras[at]:.0f} proposals for {calls.counts[at]} draws")
+    short = np.flatnonzero(extras < calls.counts)
+    if len(short) and (extras == extras.round()).all():
+        seen = f"it counts {extras[short[-1]]:.0f} proposals for {calls.counts[short[-1]]} draws"
+        return proven(0.0, lambda: seen)
+    single = extras[(calls.asked == 1) & (calls.counts == 1)]
+    # Counts of 2 and 3 but never 1 are one too many. A batch's surplus comes in larger steps.
+    if not {2, 3} <= set(single.round()) or single.min() < 2:
+        return skipped(_UNMEASURABLE)
+    return proven(
+        (1 - rate * (1 - SLACK)) ** len(single),
+        lambda: f"in {len(single)} calls for one draw, it never counts fewer than 2 proposals",
+    )
 
 
 def measured_not_typed(calls: Calls, rate: float) -> Evidence:

@@ -92,6 +92,7 @@ def of_independence(target: Target, precision: Precision, known_law: bool = True
             ("independence of the halves", dependence.tally_halves, dependence.halves),
             ("independence of position", dependence.tally_position, dependence.position),
             (BETWEEN_CALLS, dependence.tally_calls, dependence.between_calls),
+            ("calls agree", dependence.tally_levels, dependence.calls_agree),
         ]
         if known_law:
             rows.append((TOO_GOOD, too_good_fit.tally, partial(too_good_fit.judge, grid=grid)))

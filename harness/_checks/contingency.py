@@ -95,6 +95,23 @@ def independence(counts: Array, first: str, second: str) -> Evidence:
     return approximate(2 * min(sharp, broad), describe)
 
 
+def homogeneity(counts: Array) -> Evidence:
+    """Do the rows, one a call, differ in their mean rank or their spread by more than chance?"""
+    counts = counts[counts.sum(axis=1) > 0]
+    if len(counts) < 2:
+        return skipped("there is only one call to compare")
+    sizes = counts.sum(axis=1)
+    starts = _pool(counts.sum(axis=0).tolist(), _LEAST_EXPECTED * sizes.sum() / sizes.min())
+    if len(starts) < 2:
+        return skipped(_TOO_FEW)
+    table = np.add.reduceat(counts, starts, axis=1)
+    sums = table @ _scores(table.sum(axis=0) / sizes.sum()).T
+    statistic, df = (sums**2 / sizes[:, None]).sum(), (len(sums) - 1) * sums.shape[1]
+    p = special.chdtrc(df, statistic)
+    found = "differ from each other more than chance allows" if p < UNREMARKABLE else "agree"
+    return approximate(p, lambda: f"{len(sums):,} calls {found} (χ² = {statistic:,.0f} on {df} df)")
+
+
 def three_way(counts: Array) -> Evidence:
     """Dependence among three draws that no two of them show."""
     tried = {}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness._arrays import Array
-from harness._checks.contingency import independence, pair_table, three_way, worst
+from harness._checks.contingency import homogeneity, independence, pair_table, three_way, worst
 from harness._checks.draws import LEVELS, Sample
 from harness._checks.evidence import UNREMARKABLE, Evidence, approximate, skipped
 
@@ -115,6 +115,15 @@ def tally_calls(sample: Sample) -> Array:
 
 def between_calls(table: Array) -> Evidence:
     return independence(table, "a draw", "the draw at the same place in the next call")
+
+
+def tally_levels(sample: Sample) -> list[Array]:
+    return [np.bincount(call, minlength=LEVELS) for call in sample.calls(sample.codes)]
+
+
+def calls_agree(levels: list[Array]) -> Evidence:
+    """Something random that a whole call shares moves that call's law, and averages out."""
+    return homogeneity(np.array(levels))
 
 
 def tally_within(first: Sample, second: Sample) -> Array:

@@ -89,6 +89,7 @@ class Caller:
         self._calls_a_request = 1
         self.size = self.plan.draws
         self.call_size = self.plan.call_size
+        self.cheap = False  # vectorised, and not held back by the clock
         self.flat = False  # pairs come back as one vector
         self.pair_up: Callable[[Array], Array] | None = None
         self.largest = Draws.of(np.empty(0))
@@ -156,7 +157,7 @@ class Caller:
         elif not vectorised or self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
             self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
         elif self.plan.fair is not None and not self.plan.own_generator:
-            self._calls_a_request = _FEWEST_CALLS
+            self._calls_a_request, self.cheap = _FEWEST_CALLS, True
         if not self.session.own_size and not self.plan.own_generator:
             if self.session.largest_call is None:
                 self.session.largest_call = self._pace.largest_call(
@@ -165,6 +166,7 @@ class Caller:
             self.call_size = int(min(self.call_size, self.session.largest_call))
         self._pace.measure(self.size, self._allowance, self._timed)
         self.size = self._pace.halved_to_fit(self.size, _FEWEST_DRAWS, self._allowance)
+        self.cheap &= self.size >= self.plan.draws
         if not self.session.own_size:
             self.call_size = max(min(self.call_size, -(-self.size // _FEWEST_CALLS)), 2)
 

@@ -13,8 +13,8 @@ from harness._tasks.model import TaskSpec
 # The budget is split as if there were this many tasks at least, so that a task's verdict does not
 # depend on which others were set.
 _TASKS_BUDGETED = 64
-# A few seconds of a Python or R loop, for every 300,000 draws that the task asks for.
-_STEPS_A_DRAW = 5
+# Calls of a generator that a loop may make: for each draw planned, and each second of the limit.
+_STEPS_A_DRAW, _STEPS_A_SECOND = 5, 50_000
 _VERDICTS: dict[FailureKind, Verdict] = {
     "missing": "missing",
     "stub": "missing",
@@ -33,13 +33,14 @@ def judge_task(
     with_plots: bool = True,
 ) -> TaskResult:
     """The result, without its marks. A sampler's failure to run is a result too."""
+    planned = task.draws * (len(task.cases) + len(task.hidden_cases))
     plan = Plan(
         seed=seed,
         draws=task.draws,
         budget=false_fail_rate / max(tasks, _TASKS_BUDGETED),
         precision=Precision(tolerance=task.tolerance, collision=max(task.tolerance, 2.0**-23)),
         seconds=sampler.seconds_left(),
-        steps=_STEPS_A_DRAW * task.draws * (len(task.cases) + len(task.hidden_cases)),
+        steps=min(_STEPS_A_DRAW * planned, _STEPS_A_SECOND * sampler.seconds_left()),
         fair=frozenset(task.fair),
         flat_pairs=task.flat_pairs,
         own_generator=task.own_generator,

@@ -19,7 +19,7 @@ from harness._sampling import SamplerFailure
 from harness._targets import closed_forms
 from harness._targets.grid import Precision, grid_for, precision_of
 from harness._targets.target import Target, univariate
-from harness._verdict import Experiment, Outcome
+from harness._verdict import EAGER_LEVEL, FIRST_LEVEL, Experiment, Outcome
 
 RATE = "acceptance rate"
 # A case's budget is split between large calls, small calls, single calls and the replay test.
@@ -156,7 +156,8 @@ class _Trial:
             if replayed:
                 self._one_call(run, checks)
                 continue
-            run.look(Experiment(checks, one.large, self.budget))
+            level = EAGER_LEVEL if one.cheap else FIRST_LEVEL
+            run.look(Experiment(checks, one.large, self.budget, level))
             if not self.session.own_size and reading == 0:
                 self._small_calls(run, _ROUNDS_OTHER_CASES if index else _ROUNDS_FIRST_CASE)
 
@@ -223,7 +224,8 @@ class _Trial:
         if rate is not None:
             varies = partial(acceptance.measured_not_typed, rate=rate)
             checks.append(Check(NOT_MEASURED, "acceptance", acceptance.tally, varies))
-            checks.append(Check(RATE, "acceptance", acceptance.tally, acceptance.possible_counts))
+            possible = partial(acceptance.possible_counts, rate=rate)
+            checks.append(Check(RATE, "acceptance", acceptance.tally, possible))
         run.look(Experiment(checks, caller.repeated(small_calls.SIZES, rounds), self.budget))
         if rate is not None and (calls := _single_calls_needed(caller, rate)):
             observed = partial(acceptance.observed, rate=rate)

@@ -21,6 +21,9 @@ from harness._tasks.model import TaskSpec
 _NUMERICAL_INVERSION = 1e-3
 # A task with no parameters has one case, which gets as many draws as three would.
 _DRAWS_OF_ONE_CASE = 300_000
+# Here a constant that is 1% off moves the CDF by about 0.001, and no exact check can see it.
+_FINE_DRAWS = 1_200_000  # over all the cases
+_FINELY_JUDGED = ("box_muller", "student_t", "student_t_scaled")
 _PICKING = ("choice", "integers", "binomial", "multinomial", "shuffle")
 _WITH_PROPOSALS = "(draws, proposals): n draws, and how many proposals it took to reach the n-th"
 
@@ -32,6 +35,12 @@ def _cases(names: str, *rows: Any) -> list[dict[str, Any]]:
 
 def _group(group: str, *tasks: TaskSpec) -> list[TaskSpec]:
     return [replace(task, group=group) for task in tasks]
+
+
+def _with_draws(task: TaskSpec) -> TaskSpec:
+    if task.proposal or task.name in _FINELY_JUDGED:
+        return replace(task, draws=_FINE_DRAWS // len(task.cases) // (2 if task.flat_pairs else 1))
+    return task if task.parameters else replace(task, draws=_DRAWS_OF_ONE_CASE)
 
 
 def _gamma_sum(shape: int, rate: float) -> Law:
@@ -436,7 +445,7 @@ _SOURCE = _group(
 )
 
 CATALOGUE: dict[str, TaskSpec] = {
-    task.name: task if task.parameters else replace(task, draws=_DRAWS_OF_ONE_CASE)
+    task.name: _with_draws(task)
     for task in (
         *_INVERSION,
         *_DISCRETE,

@@ -64,6 +64,11 @@ REASONS: dict[str, list[Rule]] = {
         *_each("beta_rejection", "xlogy(b - 1.01,"),
         *_each("cauchy_ratio", "-1.01, 1,", "-1, 1.01,"),
     ],
+    # By numerical integration: 3.8e-7 for the coefficient, and at most 6.1e-7 for the mode.
+    "a CDF that stays within the task's tolerance of 1e-6": [
+        *_each("P", "-4.5817863224948e-05"),
+        *_each("beta_rejection", "mode = (a - 1.01) /"),
+    ],
     "another increment, start or offset for the same congruential multiplier": [
         Rule("INCREMENT"),
         *_each("uniform_generator", "[:7]", "start - INCREMENT", "start + np.cumsum"),

@@ -125,6 +125,12 @@ def test_fixed_draws_show_it_too(fault, sampler_rng):
     assert check in failed_checks(harness.check(draw(sampler_rng, N), law))
 
 
+def test_a_small_shift_that_each_call_shares():
+    report = harness.check(lambda n, rng: rng.normal(rng.normal(0, 0.02), 1, n), stats.norm())
+    assert report.to_frame().set_index("name").p_value["calls agree"] < 1e-12
+    assert not report.passed
+
+
 def test_mirrored_halves():
     report = harness.check(lambda n, rng: antithetic(rng, n, True), stats.uniform(), n=N)
     assert report.to_frame().set_index("name").p_value["independence of the halves"] < 1e-12

@@ -50,9 +50,15 @@ def test_a_typed_in_rate_fails_though_it_is_right(typed):
     ]
 
 
-def test_a_count_that_is_one_short_fails():
-    result = half_normal("x, tries = as_needed(n, rng, 1.32)\nreturn x, tries - 1")
+@pytest.mark.parametrize("error", [-1, 1])
+def test_a_count_that_is_off_by_one_fails(error):
+    result = half_normal(f"x, tries = as_needed(n, rng, 1.32)\nreturn x, tries + {error}")
     assert codes(result) == ["proposals_miscounted"]
+
+
+def test_a_small_surplus_in_the_count_is_forgiven():
+    body = "x, tries = as_needed(n, rng, 1.32)\nreturn x, -(-tries // 2) * 2"
+    assert half_normal(body).verdict == "pass"
 
 
 def test_proposals_by_a_rejection_of_their_own_are_not_miscounted():

@@ -30,8 +30,8 @@ def test_the_seed_decides_the_result():
 
 
 def test_an_error_that_a_pass_rules_out_is_caught_at_once():
-    assert "above 0.044 " in judged("exponential", RIGHT).summary
-    moved = "u = rng.random((2, n))\nreturn -np.log(np.where(u[0] < 0.044, 1, u[1])) / rate"
+    assert "above 0.045 " in judged("exponential", RIGHT).summary
+    moved = "u = rng.random((2, n))\nreturn -np.log(np.where(u[0] < 0.045, 1, u[1])) / rate"
     check = row(judged("exponential", moved), "Kolmogorov-Smirnov")
     assert (check.status, check.stages) == ("fail", 1)
 
