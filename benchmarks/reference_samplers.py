@@ -7,7 +7,9 @@ import argparse
 import math
 import time
 import timeit
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -19,23 +21,25 @@ COV = [[4.0, 1.2, -0.8], [1.2, 1.0, 0.1], [-0.8, 0.1, 2.0]]
 V_MAX = math.sqrt(2 / math.e)
 REPEATS = 5
 
+Sampler = Callable[[int, np.random.Generator], Any]
 
-def rvs(law, *columns):
+
+def rvs(law: Any, *columns: int) -> Sampler:
     return lambda n, rng: law.rvs(size=(n, *columns), random_state=rng)
 
 
-def mixture(weights, *components):
+def mixture(weights: list[float], *components: Any) -> Sampler:
     law = stats.Mixture(components, weights=weights)
     return lambda n, rng: law.sample(n, rng=rng)
 
 
-def ball(dim):
+def ball(dim: int) -> Sampler:
     """scipy has no ball: this is its sphere, times a radius."""
     sphere, radius = rvs(stats.uniform_direction(dim)), rvs(stats.powerlaw(dim), 1)
     return lambda n, rng: sphere(n, rng) * radius(n, rng)
 
 
-def zero_inflated(n, rng):
+def zero_inflated(n: int, rng: np.random.Generator) -> Any:
     return rvs(stats.bernoulli(0.7))(n, rng) * rvs(stats.expon(scale=0.5))(n, rng)
 
 
@@ -45,7 +49,7 @@ TABLE = ([0, 1, 5], [0.2, 0.5, 0.3])
 GIVEN = stats.multivariate_normal(*reference.conditional_moments(MEAN, COV, [2.0]))
 
 # The sampler, its parameters, and scipy's way to the same law.
-CASES = [
+CASES: list[tuple[str, tuple[Any, ...], Sampler]] = [
     ("uniform", (-2, 5), rvs(stats.uniform(-2, 7))),
     ("exponential", (2.5,), rvs(stats.expon(scale=0.4))),
     ("cauchy", (3, 0.5), rvs(stats.cauchy(3, 0.5))),
@@ -101,11 +105,11 @@ CASES = [
 ]
 
 
-def best_seconds(call):
+def best_seconds(call: Callable[[], object]) -> float:
     return min(timeit.repeat(call, timer=time.thread_time, number=1, repeat=REPEATS))
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--n", type=int, default=100_000, help="draws in a call")
     n = parser.parse_args().n

@@ -20,7 +20,12 @@ def install(environment: Path) -> None:
     """Into an environment of its own: it is no dependency of this project."""
     if not (environment / "bin" / "nbgrader").exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-        pip = [environment / "bin" / "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [
+            str(environment / "bin" / "pip"),
+            "install",
+            "--quiet",
+            "--disable-pip-version-check",
+        ]
         subprocess.run([*pip, "nbgrader", "ipykernel", "scipy"], check=True)
 
 
@@ -65,5 +70,5 @@ def _write_notebook(folder: Path, answer: str) -> None:
 
 def _cell(name: str, source: str, **marks: object) -> dict[str, object]:
     nbgrader = {"grade_id": name, "locked": marks["grade"], "schema_version": 3, **marks}
-    cell = {"cell_type": "code", "execution_count": None, "outputs": [], "source": source}
-    return cell | {"metadata": {"nbgrader": nbgrader}}
+    cell: dict[str, object] = {"cell_type": "code", "execution_count": None, "outputs": []}
+    return cell | {"source": source, "metadata": {"nbgrader": nbgrader}}
