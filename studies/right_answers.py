@@ -12,50 +12,62 @@ import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import harness
+from harness._judging.cases import cases_of
 from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.model import TaskSpec
 
 ROOT = Path(__file__).parents[1]
-# Each answers all 41 tasks, and has this share of the class. Loops and R cost ten times as much.
-ANSWERS = {
-    ROOT / "reference": 0.49,
-    ROOT / "tests/judging/answers/other_ways.py": 0.49,
-    ROOT / "tests/judging/answers/loops.py": 0.01,
-    ROOT / "tests/calling/r/right_answers.R": 0.01,
-}
+# Each file answers all 41 tasks.
+VECTORISED = (ROOT / "reference", ROOT / "tests/judging/answers/other_ways.py")
+SLOW = (ROOT / "tests/judging/answers/loops.py", ROOT / "tests/calling/r/right_answers.R")
+# Tasks with more draws or several columns cost some five times as much, and get this share.
+SHARE_OF_COSTLY = 0.08
 
 
-def write_class(folder: Path, gradings: int) -> None:
+def is_costly(task: TaskSpec) -> bool:
+    return task.draws > TaskSpec.draws or cases_of(task)[0].target.columns > 1
+
+
+def graded(
+    sources: tuple[Path, ...], tasks: list[str], gradings: float, **options: Any
+) -> list[tuple[str, dict[str, Any]]]:
     """Seeds derive from a submission's id, so each copy gets draws of its own."""
-    for source, share in ANSWERS.items():
-        for number in range(math.ceil(share * gradings / len(CATALOGUE))):
-            copy = folder / f"{source.stem}_{number}{source.suffix}"
-            if source.is_dir():
-                shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__"))
-            else:
-                shutil.copy(source, copy)
+    with tempfile.TemporaryDirectory() as folder:
+        for source in sources:
+            for number in range(math.ceil(gradings / len(sources) / len(tasks))):
+                copy = Path(folder, f"{source.stem}_{number}{source.suffix}")
+                if source.is_dir():
+                    shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__"))
+                else:
+                    shutil.copy(source, copy)
+        results = harness.grade(folder, tasks=tasks, **options).results
+    return [(one["id"], task) for one in results["submissions"] for task in one["tasks"]]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--gradings", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        write_class(Path(folder), args.gradings)
-        results = harness.grade(folder, seed=args.seed, jobs=args.jobs).results
-    graded = [(one["id"], task) for one in results["submissions"] for task in one["tasks"]]
-    lost = [(who, task) for who, task in graded if task["score"] != task["max_score"]]
-    kinds = Counter(who.rpartition("_")[0] for who, _ in graded)
+    options = {"seed": args.seed, "jobs": args.jobs}
+    costly = [name for name, task in CATALOGUE.items() if is_costly(task)]
+    cheap = [name for name in CATALOGUE if name not in costly]
+    found = graded(SLOW, [*CATALOGUE], 1, **options)
+    found += graded(VECTORISED, costly, SHARE_OF_COSTLY * args.gradings, **options)
+    found += graded(VECTORISED, cheap, args.gradings - len(found), **options)
+    lost = [(who, task) for who, task in found if task["score"] != task["max_score"]]
+    kinds = Counter(who.rpartition("_")[0] for who, _ in found)
+    times = Counter(task["task"] for _, task in found).values()
+    print(f"{len(found):,} gradings: " + ", ".join(f"{n:,} of {who}" for who, n in kinds.items()))
     print(
-        f"{len(graded):,} gradings: " + ", ".join(f"{n:,} of {kind}" for kind, n in kinds.items())
+        f"{len(costly)} tasks {min(times)} times each, {len(cheap)} tasks {max(times)} times each"
     )
-    print(f"{sum(task['draws'] for _, task in graded):,} draws")
-    print(f"{sum(bool(task['attention']) for _, task in graded)} flagged for the instructor")
+    print(f"{sum(task['draws'] for _, task in found):,} draws")
+    print(f"{sum(bool(task['attention']) for _, task in found)} flagged for the instructor")
     print(f"{len(lost)} lost a mark")
     for who, task in lost:
         print(f"  {who}, {task['task']}: {task['verdict']}. {task['summary']}")
