@@ -79,6 +79,18 @@ REASONS: dict[str, list[Rule]] = {
 }
 
 
+# These keep the law too, but are wrong in their count or rate, so the strict figure counts them.
+_ONLY_THE_RATE = [
+    Rule("_until_accepted", "size if found > n else"),
+    Rule("_until_accepted", "int(chosen[-1]) + 1.01"),
+    *_each("ball_rejection", "dim, -1.01, 1,", "dim, -1, 1.01,"),
+]
+
+
+def changes_only_the_rate(mutant: Mutant) -> bool:
+    return any(rule.covers(mutant) for rule in _ONLY_THE_RATE)
+
+
 def reason_for(mutant: Mutant) -> str | None:
     found = (why for why, rules in REASONS.items() if any(rule.covers(mutant) for rule in rules))
     return next(found, None)

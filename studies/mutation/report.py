@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .edits import RULES
-from .equivalent import reason_for
+from .equivalent import changes_only_the_rate, reason_for
 from .grading import Graded
 
 
@@ -40,12 +40,12 @@ def lines(graded: list[Graded]) -> Iterator[str]:
         [f"wrong, and run ({len({one.mutant.task for one in wrong})} tasks)", len(wrong)],
     )
     baselines = list(ran[0].baselines) if ran else []
-    of_draws = [one for one in wrong if not _only_its_rate_fails(one)]
+    of_draws = [one for one in wrong if not _only_its_rate_is_wrong(one)]
     yield from _table(
         ["Edit", "Mutants", "The judge", *baselines],
         _caught("**all**", wrong, baselines),
         *(_caught(kind, [g for g in wrong if g.mutant.kind == kind], baselines) for kind in RULES),
-        _caught("all but those failed on their acceptance rate alone", of_draws, baselines),
+        _caught("all whose draws are wrong, not just their rate", of_draws, baselines),
         _caught("set aside by a rule, so each is a false alarm", aside, baselines),
     )
     for title, listed in (
@@ -57,6 +57,7 @@ def lines(graded: list[Graded]) -> Iterator[str]:
         yield ""
 
 
-def _only_its_rate_fails(graded: Graded) -> bool:
+def _only_its_rate_is_wrong(graded: Graded) -> bool:
     failed = graded.failed_checks
-    return bool(failed) and all(name.startswith("acceptance") for name in failed)
+    only_rate_fails = bool(failed) and all(name.startswith("acceptance") for name in failed)
+    return only_rate_fails or changes_only_the_rate(graded.mutant)
