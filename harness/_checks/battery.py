@@ -7,7 +7,7 @@ from typing import Any
 from harness._checks import dependence, fit, moments, recovery, repeats, small_calls, support
 from harness._checks import too_good as too_good_fit
 from harness._checks.draws import Draws, Sample
-from harness._checks.evidence import Check, Evidence, Kind
+from harness._checks.evidence import Check, Evidence, Kind, skipped
 from harness._targets.grid import Grid, Precision, grid_for
 from harness._targets.target import Target, View
 
@@ -107,7 +107,11 @@ def _within(first: View, second: View, precision: Precision) -> Check:
         one, other = (draws.sample(view, grid_for(view.law, precision)) for view in (first, second))
         return dependence.tally_within(one, other)
 
-    judge = partial(dependence.within, first=first.name, second=second.name)
+    def judge(tables: Any) -> Evidence:
+        if precision.grainy:
+            return skipped("rounding this coarse would itself look like dependence")
+        return dependence.within(tables, first.name, second.name)
+
     return Check(WITHIN_PAIRS, "independence", tally, judge, f"{first.name} and {second.name}")
 
 

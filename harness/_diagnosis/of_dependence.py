@@ -21,7 +21,7 @@ _FEWEST_VALUES = 12
 _LATTICE = "planes and lines"  # run only on a generator of one's own
 _ADVICE = {
     battery.TOO_GOOD: "Independent draws are rougher. Look for a grid, strata or fixed counts.",
-    battery.REPEATS: "Look for draws that are copied or recycled, or for a short period.",
+    battery.REPEATS: "Look for draws that are copied or coarsely rounded, or for a short period.",
     battery.WITHIN_PAIRS: "Look for a uniform that serves both, or a part that they should share.",
 }
 

@@ -79,9 +79,11 @@ def _radius(seen: Seen) -> str:
     return f"{share:.0%} of your points lie within {reach:.3g} of the centre; half should"
 
 
-def _apart(first: float, second: float) -> tuple[str, str]:
-    digits = next((d for d in range(3, 16) if f"{first:.{d}g}" != f"{second:.{d}g}"), 16)
-    return _number(first, digits), _number(second, digits)
+def _apart(*pairs: tuple[float, float]) -> list[str]:
+    """The numbers, with digits enough to show the largest difference within a pair."""
+    size, gap = np.abs(pairs).max(), np.abs(np.diff(pairs)).max()
+    digits = next((d for d in range(3, 17) if gap >= size * 10.0 ** (1 - d)), 17)
+    return [_number(value, digits) for pair in pairs for value in pair]
 
 
 def _number(value: float, digits: int) -> str:
@@ -98,25 +100,27 @@ def _centre_or_spread(seen: Seen) -> str:
     if law.finite_moments > 4:
         masses = np.diff(law.table.cdf)
         values = law.quantile(law.table.cdf[:-1] + masses / 2)
-        mean = float(masses @ values)
+        # The table stops short of the far tails, which shifts a mean that is far from 0.
+        mean = float(np.average(values, weights=masses))
         sd = float(np.sqrt(masses @ (values - mean) ** 2))
         mean = 0.0 if abs(mean) < 1e-4 * sd and law.low < 0 else mean
         own_mean, own_sd = float(cells.ordered.mean()), float(cells.ordered.std())
         if abs(own_mean - mean) > max(least * sd, _PLAIN_ERRORS * own_sd / np.sqrt(cells.n)):
-            return "your draws average {}; they should average {}".format(*_apart(own_mean, mean))
+            return "your draws average {}; they should average {}".format(*_apart((own_mean, mean)))
         if abs(own_sd - sd) > 2 * least * sd:
             return "your draws have standard deviation {}; it should be {}".format(
-                *_apart(own_sd, sd)
+                *_apart((own_sd, sd))
             )
         return ""
     quartiles = np.array([0.25, 0.5, 0.75])
     own, due = cells.quantile(quartiles), law.quantile(quartiles).round(12)
     due[(np.abs(due) < 1e-4 * law.scale) & (law.low < 0)] = 0
     if abs(own[1] - due[1]) > 2 * least * law.scale:
-        return "your draws have median {}; it should be {}".format(*_apart(own[1], due[1]))
+        return "your draws have median {}; it should be {}".format(*_apart((own[1], due[1])))
     if np.abs(own - due).max() > 3 * least * law.scale:
+        low, due_low, high, due_high = _apart((own[0], due[0]), (own[2], due[2]))
         return (
-            f"the middle half of your draws runs from {own[0]:.3g} to {own[2]:.3g}; it should run "
-            f"from {due[0]:.3g} to {due[2]:.3g}"
+            f"the middle half of your draws runs from {low} to {high}; it should run "
+            f"from {due_low} to {due_high}"
         )
     return ""

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from harness._judging.calls import Caller, Session
 from harness._sampling import Reply, Request
+from harness._targets.grid import Grid
 
 METHOD = "method"
 FRESH_DRAWS = "fresh draws on each call"
@@ -27,12 +28,12 @@ def _same(first: Reply, second: Reply) -> bool:
     return np.array_equal(first.values, second.values, equal_nan=first.values.dtype.kind == "f")
 
 
-def replays(caller: Caller, twice: Reply, level: float) -> bool:
+def replays(caller: Caller, twice: Reply, grid: Grid, level: float) -> bool:
     """Whether two calls return the same draws, where chance would do so less often than `level`."""
     half = len(twice.values) // 2
     if not half or not np.array_equal(twice.values[:half], twice.values[half:]):
         return False
-    likeliest = float(np.diff(caller.case.target.law.table.cdf, prepend=0, append=1).max())
+    likeliest = float(grid.masses.max())
     if likeliest >= 1 - 1e-9:
         return False
     size = max(math.ceil(math.log(level) / math.log(likeliest)), 2)

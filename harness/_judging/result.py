@@ -15,12 +15,14 @@ from harness._judging.plan import Plan
 from harness._judging.plots import plots_of
 from harness._judging.trial import Findings
 from harness._results import CheckResult, TaskResult
+from harness._targets.grid import grid_for
 from harness._verdict import Outcome, resolution
 
 # The chance of missing an error as large as a pass says that it rules out.
 MISS = 1e-6
 _WORST_FIRST = {"fail": 0, "pass": 1, "skip": 2}
 _HIDDEN_CASE = "a hidden case"
+_COARSE = "the draws' rounding is coarse for this law"
 
 
 @np.errstate(all="ignore")  # wrong draws may be of any size
@@ -127,11 +129,21 @@ def detectable_error(findings: Findings, plan: Plan) -> float:
     return min(sampling * (2.1 if plan.trusted else 1) + 2 / cells + plan.precision.tolerance, 1.0)
 
 
+def _hidden_by_rounding(seen: Seen) -> float:
+    target = seen.case.target
+    return max(grid_for(view.law, seen.precision).unseen for view in target.views[: target.columns])
+
+
 def _ruled_out(findings: Findings, plan: Plan) -> str:
-    error = detectable_error(findings, plan)
+    sampling = detectable_error(findings, plan)
+    rounding = max(map(_hidden_by_rounding, findings.cases))
+    error = sampling + rounding
+    coarse = rounding > sampling or any(seen.precision.grainy for seen in findings.cases)
     draws = min(first_stage_draws(seen) for seen in findings.cases)
     count = len(findings.cases)
     extent = f"{draws:,} draws" + (f" or more in each of {count} cases" if count > 1 else "")
+    if error >= 1 and coarse:
+        return f"No fault shows in {extent}, but none is ruled out, since {_COARSE}."
     if error >= 1:
         return f"No fault shows in {extent}, which is too few to rule any out."
     unit = 10 ** (math.floor(math.log10(error)) - 1)
@@ -140,6 +152,8 @@ def _ruled_out(findings: Findings, plan: Plan) -> str:
         f"No fault shows in {extent}. Any error in {of} above {math.ceil(error / unit) * unit:.2g} "
         "would have been caught, but for a chance of one in a million."
     )
+    if coarse:
+        text += f" More draws would not help much, since {_COARSE}."
     exact = [one for seen in findings.cases for one in seen.outcomes if one.check.kind == "exact"]
     if exact and all(outcome.status == "pass" for outcome in exact):
         text += (

@@ -143,8 +143,9 @@ class _Trial:
         readings = len(_PAIRINGS) if self.plan.flat_pairs else 1
         caller = Caller(self.session, case, index, len(self.cases) * readings, self.seconds)
         twice = caller.pilot()
-        precision = precision_of(twice.values, case.target.law, self.plan.precision)
-        replayed = not self.plan.own_generator and method.replays(caller, twice, self.budget)
+        precision = precision_of(twice.values, case.target, self.plan.precision)
+        grid = grid_for(case.target.law, precision)
+        replayed = not self.plan.own_generator and method.replays(caller, twice, grid, self.budget)
         self.replayed |= replayed and not self.session.own_size
         if self.replayed and self.session.seeded and not self.plan.ignore_seeds:
             return

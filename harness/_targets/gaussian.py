@@ -46,7 +46,10 @@ def multivariate_normal(mean: Any, cov: Any) -> Target:
         return rows @ whiten[:, :count] - mean @ whiten[:, :count]
 
     def off_subspace(rows: Array) -> Mask:
-        return (np.abs(rows @ null - mean @ null) > _OFF_SUBSPACE).any(axis=1)
+        narrow = (rows.astype(np.float32) == rows).all()
+        eps = float(np.finfo(np.float32 if narrow else np.float64).eps)
+        allowed = _OFF_SUBSPACE + 4 * eps * np.abs(mean) @ np.abs(null)
+        return (np.abs(rows @ null - mean @ null) > allowed).any(axis=1)
 
     marginals = [
         View(f"coordinate {i + 1}", laws.normal(mean[i], sd[i]), column(i), serial=False)

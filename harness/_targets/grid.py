@@ -5,15 +5,22 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from harness._arrays import Array, Floats
+from harness._arrays import Array, Floats, Mask
 from harness._targets.law import Law
+from harness._targets.target import Gaussian, Target
 
-# An edge that rounding could move by more mass than this says nothing, and is dropped.
-_MOST_AMBIGUITY = 1e-3
+# An edge that rounding could move by more mass than the first of these is dropped. Where floats
+# are coarse throughout a law, that would leave it unchecked, and a later one serves better.
+_MOST_AMBIGUITY = (1e-3, 4e-3, 0.016, 0.06, 0.25)
+_CLEAR_GAIN = 0.75
 # A few arithmetic steps leave a right draw this many floats from its exact value.
 _ULPS = 4
 # A float32 generator has 23 or 24 bits, and folding or rounding may cost two more.
 _SINGLE_COLLISION = 2.0**-21
+# Rounding that moves less of a law than this is far within the tolerance.
+_NO_REACH = 1e-8
+# From here on, the lattice of rounded rows is not much finer than a table of 16 by 16 levels.
+_GRAINY = 0.02
 
 
 @dataclass(frozen=True)
@@ -25,10 +32,20 @@ class Precision:
     dtype: str = "float64"
     decimals: int | None = None  # for draws read from text
     digits: int | None = None
+    grainy: bool = False  # rounding puts the rows on a lattice that would pass for dependence
 
     @property
     def rounded(self) -> bool:
         return self.decimals is not None or self.digits is not None
+
+    def of_mixed_columns(self, reach: float) -> "Precision":
+        """For views that mix columns, whose rounding moves the share `reach` of a view's law."""
+        return replace(
+            self,
+            tolerance=min(self.tolerance + reach, 1.0),
+            collision=min(max(self.collision, reach), 1.0),
+            grainy=reach > _GRAINY,
+        )
 
     def step(self, x: Array) -> Floats:
         """The gap between the numbers that the text could show, near x."""
@@ -45,15 +62,33 @@ class Precision:
         return _ULPS * float(kind.eps) * size + float(kind.tiny) + law.blur
 
 
-def precision_of(values: Array, law: Law, precision: Precision) -> Precision:
+def precision_of(values: Array, target: Target, precision: Precision) -> Precision:
     """Allow for draws of low precision, even if they have since been widened to float64."""
-    dtype, some = values.dtype.name, values[:1000]
-    if dtype == "float64" and not law.discrete and len(np.unique(some)) > some.size / 2:
-        with np.errstate(over="ignore"):
-            dtype = "float32" if (some.astype(np.float32) == some).all() else dtype
-    if dtype not in ("float32", "float16"):
-        return precision
-    return replace(precision, dtype=dtype, collision=max(precision.collision, _SINGLE_COLLISION))
+    dtype = values.dtype.name
+    if dtype == "float64" and not target.law.discrete and _were_float32(values[:1000]):
+        dtype = "float32"
+    if dtype in ("float32", "float16"):
+        collision = max(precision.collision, _SINGLE_COLLISION)
+        precision = replace(precision, dtype=dtype, collision=collision)
+    return _when_whitened(precision, target.gaussian) if target.gaussian else precision
+
+
+def _were_float32(values: Floats) -> bool:
+    """Values rounded to halves, say, fit float32 too, but are few and leave its last bit alone."""
+    with np.errstate(over="ignore"):
+        narrow = values.astype(np.float32)
+    if not (narrow == values).all():
+        return False
+    return bool((narrow.view(np.uint32) & 1).any()) or len(np.unique(narrow)) > narrow.size / 2
+
+
+def _when_whitened(precision: Precision, normal: Gaussian) -> Precision:
+    """Taking off a large mean leaves small numbers that still have the rounding of large ones."""
+    sizes = np.abs(normal.mean) + np.sqrt(np.diag(normal.cov))
+    moves = float(np.finfo(precision.dtype).eps) * sizes @ np.abs(normal.whiten)
+    # A standard normal moved this far crosses a plane or a sphere with a smaller chance.
+    reach = _ULPS * float(np.linalg.norm(moves))
+    return precision if reach < _NO_REACH else precision.of_mixed_columns(reach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +100,7 @@ class Grid:
     edges: Floats
     cdf: Floats
     slack: Floats  # at each edge, how far a right sampler's CDF may be from `cdf`
+    unseen: float = 0.0  # the error in the CDF that rounding could hide
 
     @cached_property
     def masses(self) -> Floats:
@@ -113,8 +149,35 @@ def grid_for(law: Law, precision: Precision) -> Grid:
     wobble = precision.wobble(law, edges)
     ambiguity = _mass_between(law, edges - wobble, edges + wobble)
     ambiguity[np.abs(edges) > float(np.finfo(precision.dtype).max) / 8] = 1.0
-    keep = ambiguity <= _MOST_AMBIGUITY + precision.tolerance
-    return Grid(law, precision, edges[keep], cdf[keep], ambiguity[keep] + precision.tolerance)
+    keep, unseen = _usable_edges(cdf, ambiguity, precision.tolerance)
+    slack = ambiguity[keep] + precision.tolerance
+    return Grid(law, precision, edges[keep], cdf[keep], slack, unseen)
+
+
+def _usable_edges(cdf: Floats, ambiguity: Floats, tolerance: float) -> tuple[Mask, float]:
+    """Which edges to keep, and the error in the CDF that could then go unseen."""
+
+    def unseen(keep: Mask) -> float:
+        # An ambiguous edge may be off by its slack both ways: in the draws, and in the allowance.
+        return _largest_hole(cdf, keep) + 2 * float(ambiguity[keep].max(initial=0))
+
+    keep = ambiguity <= _MOST_AMBIGUITY[0] + tolerance
+    if not keep.all():
+        looser = min((ambiguity <= most + tolerance for most in _MOST_AMBIGUITY[1:]), key=unseen)
+        # Slack weakens the checks of moments, so it is taken on only for a clear gain.
+        keep = looser if unseen(looser) < _CLEAR_GAIN * unseen(keep) else keep
+    return keep, unseen(keep)
+
+
+def _largest_hole(cdf: Floats, keep: Mask) -> float:
+    """The most mass that dropped edges leave in one cell. A lone atom is no hole."""
+    if keep.all():
+        return 0.0
+    masses = np.diff(cdf, prepend=0.0, append=1.0)
+    starts = np.append(0, np.flatnonzero(keep) + 1)
+    holes = np.add.reduceat(masses, starts)
+    beside_atom = holes - np.maximum.reduceat(masses, starts)
+    return float(np.where(beside_atom > _MOST_AMBIGUITY[0], holes, beside_atom).max())
 
 
 def _mass_between(law: Law, low: Floats, high: Floats) -> Floats:

@@ -52,8 +52,7 @@ def as_printed(precision: Precision, target: Target, values: Array) -> tuple[Pre
     share = steps.max() / min(view.law.scale for view in target.views)
     if target.gaussian:
         share = max(share, steps.max() * np.abs(target.gaussian.whiten).max())
-    tolerance = min(plain.tolerance + share * target.columns / 2, 0.5)
-    return replace(plain, tolerance=tolerance, collision=1.0), [note]
+    return replace(plain.of_mixed_columns(share * target.columns / 2), collision=1.0), [note]
 
 
 def printed_target(target: Target, values: Array, digits: int | None) -> Target:

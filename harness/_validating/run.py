@@ -134,7 +134,7 @@ class Validation:
             raise HarnessError("there are no draws: too few to say anything")
 
         def trial(case: Case, plan: Plan) -> tuple[Findings, list[str]]:
-            precision = precision_of(values, case.target.law, plan.precision)
+            precision = precision_of(values, case.target, plan.precision)
             notes: list[str] = []
             if text:
                 case = replace(case, target=printed_target(case.target, values, text[1]))
