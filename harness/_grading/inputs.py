@@ -59,9 +59,19 @@ def _assignment(options: Options, folders: list[Path]) -> Assignment:
     if not found:
         return Assignment()
     assignment = read_assignment(found[0])
-    if assignment.own_tasks and (found[0].parent / "__init__.py").exists():
-        raise _untrusted(found[0], "a submission")
+    if assignment.own_tasks and _may_be_a_submission(found[0].parent):
+        raise _untrusted(found[0], "what may be a submission")
     return assignment
+
+
+def _may_be_a_submission(folder: Path) -> bool:
+    """A package, a student's folder from Moodle, or a folder within another assignment's class."""
+    folder = folder.resolve()
+    return (
+        (folder / "__init__.py").exists()
+        or any("_assignsubmission_" in part for part in folder.parts)
+        or any(os.path.isfile(above / assignments.FILE_NAME) for above in folder.parents)
+    )
 
 
 def _assignment_in_zip(path: Path) -> Assignment | None:

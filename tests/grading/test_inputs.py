@@ -80,6 +80,19 @@ def test_own_tasks_from_a_zip_or_a_submission_do_not_run(tmp_path):
             read(path)
 
 
+@pytest.mark.parametrize(
+    ("folder", "beside"),
+    [("class/a/code", {"class/assignment.toml": ""}), ("A B_7_assignsubmission_file", {})],
+)
+def test_own_tasks_in_a_students_folder_run_only_when_named(tmp_path, folder, beside):
+    write(tmp_path, beside)
+    theirs = write(tmp_path / folder, {"hw.py": RIGHT, **OWN})
+    for path in theirs, theirs / "hw.py":
+        with pytest.raises(HarnessError, match="run unconfined"):
+            read(path)
+        assert read(path, assignment=theirs / "assignment.toml").assignment.own_tasks
+
+
 def test_two_homeworks_in_one_folder_do_not_share_overrides(tmp_path):
     write(tmp_path, {"a.py": RIGHT, "hw2.toml": "", "overrides.toml": "late_penalty = 0.1"})
     inputs = read(tmp_path, assignment=tmp_path / "hw2.toml")
