@@ -24,6 +24,9 @@ _MOST_MEDIANS = 8
 _ZOOMS, _ZOOM_POINTS = 16, 33
 _ZOOMS_AT_TURNS = 4
 _ROUNDING = 1e-12
+# Steps are often nudged, as in floor(10 * x + 1e-9), by less than this share of their width.
+_NUDGE = 1e-5
+_FLAT_PROBES = 32
 
 
 def from_cdf(cdf: Callable[[Any], Any]) -> Law:
@@ -62,16 +65,34 @@ def _tabulated(law: Law, forgiving: Function) -> Law:
     high = table.edges[-1] if table.cdf[-1] == 1 else high
     law = replace(law, cdf=forgiving, low=low, high=high)
     if law.whole or _steps_at_whole_numbers(law, table):
-        law = replace(law, whole=True, low=np.ceil(low), high=np.floor(high))
+        law = replace(law, whole=True, low=np.ceil(low), high=np.floor(high + _NUDGE))
         return with_table(law, tabulate(law))
+    return _with_atoms(law, table)
+
+
+def _with_atoms(law: Law, table: Table) -> Law:
     atoms, masses = jumps_of(table)
+    gaps, scale = np.diff(atoms), with_table(law, table).scale
+    nudge = _NUDGE * gaps.min(initial=scale)
     if masses.sum() > 1 - _ROUNDING:
-        return closed_forms.finite(atoms.tolist(), masses.tolist())
+        return replace(closed_forms.finite(atoms.tolist(), masses.tolist()), blur=nudge)
+    if _is_flat_between_steps(law, table):  # more steps than the table could list
+        law = replace(law, blur=nudge)
     if len(atoms):
         # An edge at an atom is dropped, as rounding may put the atom on either side of it.
-        edges = np.union1d(table.edges, edges_around(atoms, with_table(law, table).scale))
+        beside = [*edges_around(atoms, scale), *(atoms - 2 * law.blur), *(atoms + 2 * law.blur)]
+        edges = np.union1d(table.edges, beside)
         table = Table(edges, np.maximum.accumulate(law.below(edges).clip(0, 1)), table.cells)
     return with_table(law, table)
+
+
+def _is_flat_between_steps(law: Law, table: Table) -> bool:
+    """Look inside cells that hold mass, at points that are no round numbers and so no steps."""
+    turns = np.arange(1, _FLAT_PROBES + 1)
+    cells = np.searchsorted(table.cdf, turns / (_FLAT_PROBES + 1)).clip(1, len(table.edges) - 1)
+    left, width = table.edges[cells - 1], table.edges[cells] - table.edges[cells - 1]
+    x = left + width * (turns * np.pi % 1)
+    return bool(np.mean(law.below(x) == law.below(x + _NUDGE * width)) > 0.9)
 
 
 def _steps_at_whole_numbers(law: Law, table: Table) -> bool:
@@ -81,6 +102,7 @@ def _steps_at_whole_numbers(law: Law, table: Table) -> bool:
     if len(whole) < 2 or not np.array_equal(law.below(whole), law.below(whole + 0.999)):
         return False
     edges = table.edges[np.abs(table.edges) < 2.0**40]
+    edges = edges[edges - np.floor(edges) < 1 - _NUDGE]
     return np.allclose(law.below(np.floor(edges)), law.below(edges), rtol=0, atol=_ROUNDING)
 
 

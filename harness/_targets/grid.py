@@ -183,7 +183,7 @@ def _largest_hole(cdf: Floats, keep: Mask) -> float:
 def _mass_between(law: Law, low: Floats, high: Floats) -> Floats:
     if law.discrete and np.all(high - low < 0.5) and law.atoms is None:
         return np.zeros(len(low))
-    if law.atoms is not None:
+    if law.atoms is not None or law.blur:  # the table may not show a step near an edge
         return law.below(high) - law.below(low)
     table = law.table
     with np.errstate(all="ignore"):

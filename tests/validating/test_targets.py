@@ -68,6 +68,36 @@ FORMS = {
         drawn("normal", then=lambda x: x.clip(0)),
         drawn("normal", then=lambda x: x.clip(0.001)),
     ),
+    "CDF of nudged steps": (
+        lambda x: np.clip(np.floor(10 * x + 1e-9) + 1, 0, 10) / 10,
+        drawn("integers", 10, then=lambda k: k * 0.1),
+        drawn("integers", 10, then=lambda k: k * 0.1 + 0.001),
+    ),
+    "CDF of nudged whole steps": (
+        lambda x: 1 - 0.7 ** np.maximum(np.floor(x + 1e-6) + 1, 0),
+        drawn("geometric", 0.3, then=lambda k: k - 1),
+        drawn("geometric", 0.3),
+    ),
+    "CDF of a nudged die": (
+        lambda x: np.clip(np.floor(x + 1e-9), 0, 6) / 6,
+        drawn("integers", 1, 7),
+        drawn("integers", 1, 6),
+    ),
+    "CDF of endless nudged steps": (
+        lambda x: 1 - 0.7 ** np.maximum(np.floor(10 * x + 1e-9), 0),
+        drawn("geometric", 0.3, then=lambda k: k / 10),
+        drawn("geometric", 0.33, then=lambda k: k / 10),
+    ),
+    "CDF of countless steps": (
+        lambda x: np.clip(np.floor(10 * x + 1e-9), 0, 20_000) / 20_000,
+        drawn("integers", 1, 20_001, then=lambda k: k * 0.1),
+        drawn("integers", 1, 19_001, then=lambda k: k * 0.1),
+    ),
+    "CDF with a wide gap": (
+        lambda x: (special.ndtr(x) + special.ndtr(x - 1e6)) / 2,
+        lambda n, rng: rng.normal(rng.choice([0, 1e6], n)),
+        lambda n, rng: rng.normal(rng.choice([0, 1e6], n), 1.2),
+    ),
     "CDF of steps": (
         lambda x: 0 if x < 0.1 else 0.5 if x < 0.7 else 1,
         chosen([0.1, 0.7], [0.5, 0.5]),
