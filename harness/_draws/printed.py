@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from harness._draws.cells import BadCell, Numbers, is_number
 from harness._draws.lines import blocks, line_at, not_a_number, shown
@@ -22,6 +23,7 @@ _LIST_WORDS = re.compile(r",\s*dtype=[\w.']+|\barray(?=\()")
 _INNERMOST = re.compile(r"\[([^\[\]]*)\]")
 _SQUARE = str.maketrans("(){}", "[][]")
 _SPACE = re.compile(r"\s")
+_CELL = re.compile(r"\S+")
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,13 @@ class Run:
             try:
                 numbers.extend(block.split())
             except BadCell as bad:
-                starts = [cell.start() for cell in re.finditer(r"\S+", block)]
-                line = line_at(self.text, offset + starts[bad.index])
-                raise not_a_number(line, bad.cell) from None
+                raise not_a_number(self.line_of(bad.index, offset), bad.cell) from None
         return numbers
+
+    def line_of(self, index: int, offset: int = 0) -> int:
+        """The line of a value, counting values from `offset`."""
+        cell = next(islice(_CELL.finditer(self.text, offset), index, None))
+        return line_at(self.text, cell.start())
 
 
 def skipped(lines: list[str]) -> tuple[str, ...]:

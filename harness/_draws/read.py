@@ -114,6 +114,9 @@ def _from_text(text: str, columns: int, column: str | None) -> Draws:
     numbers = found.numbers()
     notes = list(found.notes)
     values = numbers.array().reshape(-1, found.width)
+    if len(missing := np.flatnonzero(np.isnan(values))):
+        line = found.line_of(int(missing[0]))
+        notes.append(f"The first value that is missing or not a number is on line {line}.")
     # A table has chosen its columns already.
     choice = column if isinstance(found, Run) or column == ALL else None
     values = arranged(values, columns, choice, notes)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 from harness._draws.cells import BadCell, Numbers, is_number
 from harness._draws.columns import ALL, named_columns, wrong_width
@@ -19,6 +19,7 @@ from harness._draws.printed import Run, skipped
 from harness._errors import HarnessError
 
 _INDEX_NAME = re.compile(r"|unnamed: 0|\.\.\.1|index|idx|row(?:[._ ]?names?)?", re.I)
+_LINE = re.compile("^.*", re.M)
 _LETTER = re.compile("[A-Za-z]")
 _WRONG_LENGTH = "\n"  # stands for a bad cell when the whole line is at fault
 _WIDEST_TABLE = 50  # a few rows that are longer than this each hold many draws
@@ -44,12 +45,16 @@ class Table:
             try:
                 numbers.extend(self._cells(lines))
             except BadCell as bad:
-                filled = [i for i, line in enumerate(block.split("\n")) if not is_blank(line)]
-                row = bad.index // self.width
-                raise self._error(
-                    line_at(self.text, offset) + filled[row], lines[row], bad
-                ) from None
+                line = self.line_of(bad.index, offset)
+                raise self._error(line, lines[bad.index // self.width], bad) from None
         return numbers
+
+    def line_of(self, index: int, offset: int | None = None) -> int:
+        """The line of a value, counting values from `offset` or else from the first."""
+        offset = self.layout.lines[0].offset if offset is None else offset
+        lines = (line[0] for line in _LINE.finditer(self.text, offset))
+        filled = (number for number, line in enumerate(lines) if not is_blank(line))
+        return line_at(self.text, offset) + next(islice(filled, index // self.width, None))
 
     def _cells(self, lines: list[str]) -> list[str]:
         """The chosen cells, row after row."""

@@ -223,3 +223,17 @@ def test_standard_input(monkeypatch):
 def test_a_missing_file(tmp_path):
     with pytest.raises(HarnessError, match="cannot read .*absent.csv: No such file"):
         read_draws(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("x\n0.5\n\n0.25\nNA\nNaN\n", 5),
+        ('# seed 1\n"","x"\n"1",0.5\n"2",NA\n"3",0.25\n', 4),
+        ("[0.5, 0.25,\n 0.125, nan,\n 2.5]", 2),
+        ("> x\n[1] 0.5 0.25\n[3] NaN 0.75\n", 3),
+        pytest.param("0.5\n" * 100_000 + "nan\n", 100_001, id="past the first block"),
+    ],
+)
+def test_the_line_of_the_first_nan_is_named(read, text, line):
+    assert any(note.endswith(f"is on line {line}.") for note in read(text).notes)
