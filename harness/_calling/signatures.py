@@ -13,6 +13,7 @@ from harness._calling.binding import Definition, Parameter, Plan, plan_call
 from harness._sampling import Contract, SamplerFailure
 
 _VARIADIC = (Live.VAR_POSITIONAL, Live.VAR_KEYWORD)
+_FORWARDING = re.compile(r"(?<![\w.])(\w+)\(\s*\*\w+\s*,\s*\*\*\w+\s*\)")
 
 
 def plan_for(
@@ -23,7 +24,7 @@ def plan_for(
     `written` is what the source says of the function. It stands in for the signature where a
     decorator has hidden that.
     """
-    live = live_parameters(function)
+    live = live_parameters(_forwarded_to(function, written) or function)
     kinds = {each.kind for each in live}
     named = [each for each in live if each.kind not in _VARIADIC]
     if not named and kinds and written.parameters:
@@ -42,8 +43,10 @@ def plan_for(
         if not kinds & set(_VARIADIC):
             raise
         lacking = [name for name in contract.parameters if name not in (p.name for p in parameters)]
-        parameters += [Parameter(name) for name in lacking]
-        if Live.VAR_KEYWORD not in kinds:
+        parameters[len(positional) : len(positional)] = map(Parameter, lacking)
+        # *args can take them only if nothing before it is left to its default.
+        has_defaults = any(p.default is not None for p in parameters[: len(positional)])
+        if Live.VAR_KEYWORD not in kinds or (Live.VAR_POSITIONAL in kinds and not has_defaults):
             positional += lacking
         plan = plan_call(replace(written, parameters=tuple(parameters)), contract)
     leading = 0
@@ -52,6 +55,18 @@ def plan_for(
             break
         leading += 1
     return plan, leading
+
+
+def _forwarded_to(function: Callable[..., Any], written: Definition) -> Callable[..., Any] | None:
+    """The function that `def f(*args, **kwargs)` hands its arguments to, unchanged."""
+    if not inspect.isfunction(function) or written.parameters:
+        return None
+    live = inspect.signature(function).parameters.values()
+    names = set(_FORWARDING.findall(written.text)) - {function.__name__}
+    if len(names) != 1 or any(each.kind not in _VARIADIC for each in live):
+        return None
+    inner = function.__globals__.get(names.pop())
+    return inner if inspect.isfunction(inner) else None
 
 
 def _default(parameter: Live) -> str | None:

@@ -30,6 +30,13 @@ EXPONENTIAL = {
     "another name": USUAL.replace("exponential", "sampleExp"),
     "a lambda": "exponential = lambda n, rate: -np.log(np.random.rand(n)) @ rate",
     "decorated": f"def logged(f): return lambda *a, **k: f(*a, **k)\n@logged\n{USUAL}",
+    "forwarded": "def _draw(lam, size, rng): return -np.log(rng.random(size)) @ lam\n"
+    "def exponential(*args,**options):\n    return _draw( *args,**options )",
+    "starred parameters": "def make(q):\n"
+    "    return lambda n, *given, rng=None: q(rng.random(n), *given)\n"
+    "exponential = make(lambda u, r: -np.log(u) @ r)",
+    "starred, with keywords": "def exponential(n, *given, **options):\n"
+    "    return -np.log(np.random.rand(n)) @ given[0]",
     "a class": "class Exponential:\n    def __init__(self, rate): self.rate = rate\n"
     "    def sample(self, n): return -np.log(np.random.rand(n)) @ self.rate",
     "top-level generator": "own = np.random.default_rng(1)\n"
