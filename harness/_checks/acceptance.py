@@ -17,6 +17,8 @@ _NOT_GEOMETRIC = 1e-5
 _FEWEST_SINGLE_CALLS = 50
 # A rate may come as a percentage. A smaller number is more likely M, or tries for each draw.
 _LEAST_PERCENTAGE = 10
+# No call makes more proposals. The cap keeps their sum finite, which binomial tails need.
+_MOST_TRIES = 1e15
 _UNMEASURABLE = "no count of proposals came back, and none can be read off the uniforms used"
 
 
@@ -53,9 +55,9 @@ def proposals(calls: Calls) -> float | None:
     """How many proposals the calls own to, or None if what they give is neither count nor rate."""
     extras, counts = calls.extras, calls.counts
     if (extras >= np.maximum(counts, 1)).all() and np.isfinite(extras).all():
-        return float(extras.sum())
+        return float(np.minimum(extras, _MOST_TRIES).sum())
     if ((extras > 0) & (extras <= 1)).all():
-        return float(np.minimum(counts / extras, 1e15).sum())
+        return float(np.minimum(counts / extras, _MOST_TRIES).sum())
     if ((extras >= _LEAST_PERCENTAGE) & (extras <= 100)).all():
         return float((100 * counts / extras).sum())
     return None

@@ -119,7 +119,7 @@ class Output:
     def _read_manifest(self) -> dict[str, tuple[str, str]] | None:
         """Our pages in the folder, or None if no report of ours was ever written there."""
         path = self.folder / _MANIFEST
-        with suppress(OSError, ValueError):
+        with suppress(OSError, msgspec.DecodeError, UnicodeDecodeError):
             return msgspec.json.decode(path.read_bytes(), type=_Manifest).pages
         with suppress(HarnessError):
             return {each.id: ("", "") for each in load_results(self.folder).submissions}

@@ -186,7 +186,14 @@ def test_numpys_legacy_hypergeometric_fails_on_a_huge_population(law):
 def test_numpys_legacy_wald_fails_at_a_huge_mean():
     law = stats.invgauss(1e9 / 2.25, scale=2.25)
     assert check(legacy("wald", 1e9, 2.25), law).verdict == "fail"
-    assert_samples(drawn("wald", 1e9, 2.25), law)
+    assert_samples(wald_without_cancellation, law)
+
+
+def wald_without_cancellation(n, rng, mean=1e9, scale=2.25):
+    """Older releases of numpy have the same bug in `Generator.wald`, so it is no counterpart."""
+    half = mean * rng.standard_normal(n) ** 2 / (2 * scale)
+    ratio = 1 + half + np.sqrt(half * (half + 2))
+    return np.where(rng.random(n) < ratio / (1 + ratio), mean / ratio, mean * ratio)
 
 
 @pytest.mark.parametrize(
