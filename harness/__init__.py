@@ -11,8 +11,8 @@ __version__ = "0.1.0"
 __all__ = ["Density", "HarnessError", "Task", "assert_samples", "check", "grade"]
 
 if TYPE_CHECKING:
+    from harness._course.api import grade
     from harness._errors import HarnessError
-    from harness._grading.api import grade
     from harness._targets.density import Density
     from harness._tasks.model import Task
     from harness._validating.api import assert_samples, check
@@ -24,7 +24,7 @@ _HOMES = {
     "Task": "harness._tasks.model",
     "assert_samples": "harness._validating.api",
     "check": "harness._validating.api",
-    "grade": "harness._grading.api",
+    "grade": "harness._course.api",
 }
 
 

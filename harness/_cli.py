@@ -13,12 +13,15 @@ from harness._errors import HarnessError, unknown
 
 # Each module has `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
-    "grade": ("harness._grading.command", "grade a class, or your own file"),
+    "grade": ("harness._course.command", "grade a class, or your own file"),
     "check": ("harness._validating.command", "test any sampler, or a file of draws, against a law"),
-    "tasks": ("harness._setting.tasks", "list the tasks, or describe one"),
-    "init": ("harness._setting.init", "write a commented assignment.toml"),
-    "starter": ("harness._setting.starter", "write the file of stubs that students fill in"),
-    "export": ("harness._export.command", "upload marks to a platform, or hand out an assignment"),
+    "tasks": ("harness._course.setting.tasks", "list the tasks, or describe one"),
+    "init": ("harness._course.setting.init", "write a commented assignment.toml"),
+    "starter": ("harness._course.setting.starter", "write the file of stubs that students fill in"),
+    "export": (
+        "harness._course.export.command",
+        "upload marks to a platform, or hand out an assignment",
+    ),
 }
 WRONG_CALL = 2
 INTERRUPTED = 130  # as a shell reports SIGINT

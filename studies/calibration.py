@@ -26,9 +26,9 @@ from threadpoolctl import threadpool_limits
 
 from harness import _verdict as verdict
 from harness._arrays import Array
-from harness._checks import acceptance, battery, lattice, small_calls
-from harness._checks.draws import Draws
-from harness._checks.evidence import Check
+from harness._evidence.checks import acceptance, battery, lattice, small_calls
+from harness._evidence.checks.draws import Draws
+from harness._evidence.checks.evidence import Check
 from harness._targets import closed_forms as laws
 from harness._targets.gaussian import multivariate_normal
 from harness._targets.grid import Precision

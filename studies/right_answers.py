@@ -22,7 +22,7 @@ from harness._tasks.model import TaskSpec
 ROOT = Path(__file__).parents[1]
 # Each file answers all 41 tasks.
 VECTORISED = (ROOT / "reference", ROOT / "tests/judging/answers/other_ways.py")
-SLOW = (ROOT / "tests/judging/answers/loops.py", ROOT / "tests/calling/r/right_answers.R")
+SLOW = (ROOT / "tests/judging/answers/loops.py", ROOT / "tests/programs/r/right_answers.R")
 # Tasks with more draws or several columns cost some five times as much, and get this share.
 SHARE_OF_COSTLY = 0.08
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from harness._cli import COMMANDS
-from tests.grading.classes import RIGHT, harness, start, write
+from tests.course.classes import RIGHT, harness, start, write
 
 HELP = """
 import sys

@@ -1,1 +1,4 @@
-"""Run the battery on a live sampler, and turn what it finds into a result."""
+"""One answer against one task: which calls to make, and the result that they earn.
+
+It may use `_tasks`, `_evidence` and `_targets`. It meets code only as a `Sampler`.
+"""

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from harness._arrays import Array
-from harness._checks import small_calls
-from harness._checks.draws import Draws
-from harness._diagnosis.seen import Case
+from harness._evidence.checks import small_calls
+from harness._evidence.checks.draws import Draws
+from harness._evidence.seen import Case
 from harness._judging.pacing import Pace
 from harness._judging.plan import Plan, derived_seed
 from harness._sampling import Reply, Request, Sampler, SamplerFailure

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from harness._diagnosis.seen import Case
 from harness._errors import HarnessError
+from harness._evidence.seen import Case
 from harness._sampling import Formula
 from harness._targets.adapt import as_target
 from harness._targets.target import Target

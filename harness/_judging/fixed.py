@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from harness._arrays import Array
-from harness._checks.draws import Draws
-from harness._checks.evidence import Check
-from harness._diagnosis.seen import Case, Seen
+from harness._evidence.checks.draws import Draws
+from harness._evidence.checks.evidence import Check
+from harness._evidence.seen import Case, Seen
+from harness._evidence.verdict import Outcome, blocks_needed, judge_fixed
 from harness._judging.plan import Plan, derived_seed
-from harness._verdict import Outcome, blocks_needed, judge_fixed
 
 _VALUES_A_BATCH = 1_000_000
 

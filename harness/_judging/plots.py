@@ -3,9 +3,9 @@
 import numpy as np
 
 from harness._arrays import Array, Floats
-from harness._checks import battery, exact
-from harness._diagnosis import of_dependence
-from harness._diagnosis.seen import Seen, enough
+from harness._evidence.checks import battery, exact
+from harness._evidence.diagnosis import of_dependence
+from harness._evidence.seen import Seen, enough
 from harness._results import Covariance, Histogram, Plot, Quantiles, Scatter
 from harness._targets.grid import grid_for
 from harness._targets.law import Law

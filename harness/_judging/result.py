@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness._diagnosis import wording
-from harness._diagnosis.account import MOST_DIAGNOSES, Account, failing
-from harness._diagnosis.diagnose import diagnose
-from harness._diagnosis.seen import Seen
+from harness._evidence.diagnosis import wording
+from harness._evidence.diagnosis.account import MOST_DIAGNOSES, Account, failing
+from harness._evidence.diagnosis.diagnose import diagnose
+from harness._evidence.seen import Seen
+from harness._evidence.verdict import Outcome, resolution
 from harness._judging import method
 from harness._judging.plan import Plan
 from harness._judging.plots import plots_of
 from harness._judging.trial import Findings
 from harness._results import CheckResult, TaskResult
 from harness._targets.grid import grid_for
-from harness._verdict import Outcome, resolution
 
 # The chance of missing an error as large as a pass says that it rules out.
 MISS = 1e-6

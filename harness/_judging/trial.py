@@ -7,10 +7,19 @@ from functools import partial
 import numpy as np
 
 from harness._arrays import Array, Mask
-from harness._checks import acceptance, battery, exact, lattice, small_calls, support, two_sample
-from harness._checks.evidence import Check
-from harness._diagnosis.of_counts import NOT_MEASURED
-from harness._diagnosis.seen import Case, Seen
+from harness._evidence.checks import (
+    acceptance,
+    battery,
+    exact,
+    lattice,
+    small_calls,
+    support,
+    two_sample,
+)
+from harness._evidence.checks.evidence import Check
+from harness._evidence.diagnosis.of_counts import NOT_MEASURED
+from harness._evidence.seen import Case, Seen
+from harness._evidence.verdict import EAGER_LEVEL, FIRST_LEVEL, Experiment, Outcome
 from harness._judging import method
 from harness._judging.calls import Caller, Session
 from harness._judging.fixed import judge_draws
@@ -19,7 +28,6 @@ from harness._sampling import SamplerFailure
 from harness._targets import closed_forms
 from harness._targets.grid import Precision, grid_for, precision_of
 from harness._targets.target import Target, univariate
-from harness._verdict import EAGER_LEVEL, FIRST_LEVEL, Experiment, Outcome
 
 RATE = "acceptance rate"
 # A case's budget is split between large calls, small calls, single calls and the replay test.

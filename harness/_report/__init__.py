@@ -1,1 +1,4 @@
-"""Pages, tables and terminal output. Everything here reads results, and nothing else."""
+"""Pages, tables and terminal text, from results alone.
+
+Of the other packages it may use only the list of diagnosis codes in `_evidence`.
+"""

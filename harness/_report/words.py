@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from harness._diagnosis.codes import CODES
+from harness._evidence.diagnosis.codes import CODES
 from harness._results import CheckResult, Status, SubmissionResult, TaskResult
 
 # Each state has a sign as well as a word, so that nothing rests on colour.

@@ -1,1 +1,4 @@
-"""Laws that draws are held against. Nothing here knows of students, files or workers."""
+"""Laws: what right draws look like.
+
+A target is a set of views of a draw, each with a law on the line. It uses no other package.
+"""

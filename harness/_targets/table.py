@@ -1,18 +1,13 @@
 """Tabulate a CDF at points that cut its law into small cells, finer still in the tails."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from harness._arrays import Floats
+from harness._arrays import Array, Floats
 from harness._errors import TargetError
-
-if TYPE_CHECKING:
-    from harness._targets.law import Law
 
 CELLS = 4096
 # A CDF that integrates numerically for each point gets fewer cells.
@@ -29,6 +24,24 @@ _NEAR_ATOM = 1e-6
 _LARGEST = float(np.finfo(float).max) / 8
 
 
+class Tabulable(Protocol):
+    """What tabulating needs of a law."""
+
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
+    @property
+    def whole(self) -> bool: ...
+    @property
+    def atoms(self) -> Floats | None: ...
+    @property
+    def centre(self) -> float: ...
+    @property
+    def spread(self) -> float: ...
+    def below(self, x: Array | float) -> Floats: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     edges: Floats  # increasing
@@ -36,7 +49,7 @@ class Table:
     cells: int = CELLS  # a cell holds at most 1.5 / cells of the mass, apart from atoms
 
 
-def tabulate(law: Law) -> Table:
+def tabulate(law: Tabulable) -> Table:
     if law.atoms is not None:
         return _between_atoms(law, law.atoms)
     x, shares = bracket(law)
@@ -47,7 +60,7 @@ def tabulate(law: Law) -> Table:
     return Table(x + 0.5 if law.whole else x, shares, cells)
 
 
-def _between_atoms(law: Law, atoms: Floats) -> Table:
+def _between_atoms(law: Tabulable, atoms: Floats) -> Table:
     gap = np.diff(atoms).min() if len(atoms) > 1 else max(1.0, abs(atoms[0]))
     edges = np.concatenate(
         [[atoms[0] - gap / 2], atoms[:-1] + np.diff(atoms) / 2, [atoms[-1] + gap / 2]]
@@ -70,7 +83,7 @@ def edges_around(atoms: Floats, scale: float) -> Floats:
     return np.unique(atoms + np.outer([-2, -1, 1, 2], near))
 
 
-def _evaluate(law: Law, x: Floats) -> Floats:
+def _evaluate(law: Tabulable, x: Floats) -> Floats:
     shares = law.below(x)
     broken = ~((shares >= -WOBBLE) & (shares <= 1 + WOBBLE))
     if broken.any():
@@ -82,7 +95,7 @@ def _evaluate(law: Law, x: Floats) -> Floats:
     return np.clip(shares, 0.0, 1.0)
 
 
-def bracket(law: Law) -> tuple[Floats, Floats]:
+def bracket(law: Tabulable) -> tuple[Floats, Floats]:
     """Step outwards from the centre until both tails are negligible."""
     start = float(np.clip(law.centre, law.low, law.high))
     start = np.floor(start) if law.whole else start
@@ -121,7 +134,7 @@ def _gives_up(before: float, tail: float, beyond: float) -> bool:
     return tail < _NUMERICAL_TAIL and (stops_dead or not -WOBBLE <= beyond <= tail)
 
 
-def _is_slow(law: Law, x: Floats) -> bool:
+def _is_slow(law: Tabulable, x: Floats) -> bool:
     trial = x[:: max(1, len(x) // 32)]
     started = time.thread_time()
     law.below(trial)
@@ -132,7 +145,7 @@ def _allowed_mass(left: Floats, right: Floats, cells: int) -> Floats:
     return np.clip(np.minimum(left, 1 - right) / 2, FAR_TAIL, 1 / cells)
 
 
-def _refine(law: Law, x: Floats, shares: Floats, cells: int) -> tuple[Floats, Floats]:
+def _refine(law: Tabulable, x: Floats, shares: Floats, cells: int) -> tuple[Floats, Floats]:
     """Split every cell that holds too much, until it is small or cannot be split."""
     all_x, all_shares = [x], [shares]
     left, right, below, above = x[:-1], x[1:], shares[:-1], shares[1:]

@@ -1,1 +1,4 @@
-"""`harness check`, and its Python interface."""
+"""`harness check` and its API: any sampler, or a file of draws, against a law.
+
+It may use every package but `_course`.
+"""

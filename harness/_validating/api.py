@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from harness._arrays import Array
-from harness._calling.local import LocalSampler
 from harness._errors import HarnessError
 from harness._tasks.model import DEFAULT_TOLERANCE
 from harness._validating.defaults import DEFAULTS
+from harness._validating.local import LocalSampler
 from harness._validating.report import Report
 from harness._validating.run import DEFAULT_DRAWS, Options, Validation
 from harness._validating.trusted import is_sampler

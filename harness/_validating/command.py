@@ -141,7 +141,7 @@ def _names_a_sampler(source: str) -> bool:
 def _of_sampler(
     args: argparse.Namespace, arguments: dict[str, Any], validation: "Validation"
 ) -> "TaskResult":
-    from harness._calling.local import open_source
+    from harness._validating.local import open_source
 
     if args.column:
         raise HarnessError("--column is for a file of draws, not for a sampler")
@@ -149,7 +149,7 @@ def _of_sampler(
 
 
 def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult":
-    from harness._draws.read import read_draws
+    from harness._validating.draws.read import read_draws
 
     if args.arg:
         raise HarnessError("--arg is for a sampler, not for a file of draws")

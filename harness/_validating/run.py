@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from harness._arrays import Array
-from harness._calling.local import LocalSampler
-from harness._diagnosis.seen import Case
 from harness._errors import HarnessError, TargetError
+from harness._evidence.seen import Case
 from harness._judging.calls import Session
 from harness._judging.fixed import judge_draws
 from harness._judging.judge import failure_to_run
@@ -24,6 +23,7 @@ from harness._targets.grid import Precision, precision_of
 from harness._targets.review import Doubt
 from harness._targets.table import Table
 from harness._validating import trusted
+from harness._validating.local import LocalSampler
 from harness._validating.mapped import in_slices
 from harness._validating.printed import as_printed, printed_target
 from harness._validating.progress import progress

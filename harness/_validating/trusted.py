@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from harness._arrays import Array
-from harness._calling.local import LocalSampler
-from harness._calling.local.seeding import seeded
 from harness._errors import TargetError
 from harness._judging.plan import derived_seed
 from harness._sampling import Request, SamplerFailure
@@ -16,6 +14,8 @@ from harness._targets import deadline
 from harness._targets.law import Law
 from harness._targets.table import CELLS, Table, edges_around
 from harness._targets.target import Target, View, column
+from harness._validating.local import LocalSampler
+from harness._validating.local.seeding import seeded
 
 _SAMPLERS_PARAMETERS = {"size", "rng", "random_state", "seed"}
 _NAMES_OF_A_POINT = ("x", "t", "q", "z", "y")

@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 from harness._judging.cases import cases_of
 from harness._judging.judge import judge_task
 from harness._judging.plan import derived_seed
+from harness._programs.sandbox.sampler import open_sampler, shutdown
 from harness._sampling import Limits, Program, Reply, Request, Sampler, SamplerFailure, SourceFile
-from harness._sandbox.sampler import open_sampler, shutdown
 from harness._tasks.catalogue import CATALOGUE
 
 from . import baselines, source

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from harness._judging.judge import judge_task
 from harness._tasks.catalogue import CATALOGUE
-from tests.calling.running import IMPORTS, Answer
+from tests.programs.calling.running import IMPORTS, Answer
 
 
 def judged(task, body, top="", wrap=lambda answer: answer, seed=1, **changes):

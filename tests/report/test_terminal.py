@@ -2,7 +2,7 @@ import io
 
 from rich.console import Console
 
-from harness._diagnosis.codes import CODES
+from harness._evidence.diagnosis.codes import CODES
 from harness._report import terminal
 from tests.report.examples import failed, hostile_class, large_class, small_class
 

@@ -1,6 +1,6 @@
 import pytest
 
-from harness._diagnosis.codes import CODES
+from harness._evidence.diagnosis.codes import CODES
 from harness._report import words
 from tests.report.examples import failed, passed, submission, without_draws
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from harness import HarnessError, assert_samples, check
-from harness._checks import two_sample
-from harness._checks.draws import Draws
+from harness._evidence.checks import two_sample
+from harness._evidence.checks.draws import Draws
 from harness._targets.grid import Precision
 from harness._validating.trusted import Trusted
 

@@ -1,1 +1,0 @@
-"""Finding a sampler in source as people write it, and calling it."""

@@ -1,6 +1,0 @@
-"""Samplers of one's own, run in this process for `harness check`. Any library draw is fair."""
-
-from harness._calling.local.sampler import LocalSampler
-from harness._calling.local.sources import open_source
-
-__all__ = ["LocalSampler", "open_source"]

@@ -1,0 +1,1 @@
+"""Reading assignment.toml, and resolving it into tasks."""

@@ -1,0 +1,1 @@
+"""`harness export`: uploads to a platform, autograders and handouts."""

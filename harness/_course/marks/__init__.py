@@ -1,0 +1,1 @@
+"""From a submission's results to its marks, with the instructor's overrides."""

@@ -1,0 +1,1 @@
+"""Jobs, and the processes, cluster and cache that answer them."""

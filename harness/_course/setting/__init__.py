@@ -1,0 +1,1 @@
+"""`harness init`, `starter` and `tasks`: setting an assignment."""

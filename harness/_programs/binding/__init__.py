@@ -1,0 +1,28 @@
+"""From the functions that a submission defines, in any language, to a plan for calling one.
+
+Only names and signatures decide. Nothing is ever tried out: choosing the binding that passes
+would forgive swapped parameters.
+"""
+
+from collections.abc import Sequence
+
+from harness._programs.binding.arguments import plan_call
+from harness._programs.binding.functions import attempted_tasks, choose
+from harness._programs.binding.model import Definition, Parameter, Plan, Slot
+from harness._sampling import Contract
+
+__all__ = [
+    "Definition",
+    "Parameter",
+    "Plan",
+    "Slot",
+    "bind",
+    "choose",
+    "attempted_tasks",
+    "plan_call",
+]
+
+
+def bind(definitions: Sequence[Definition], contract: Contract) -> Plan:
+    """Raises SamplerFailure of kind "missing", "stub" or "ambiguous"."""
+    return plan_call(choose(definitions, contract), contract)

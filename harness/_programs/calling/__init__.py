@@ -1,0 +1,1 @@
+"""Calling a Python function for draws, and reading what it returns."""

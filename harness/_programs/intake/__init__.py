@@ -1,0 +1,1 @@
+"""From folders, archives, downloads and documents to source text. Nothing is run."""

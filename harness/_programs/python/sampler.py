@@ -1,0 +1,240 @@
+"""One task of a Python submission, run in this process. Only a worker may do that."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from harness._programs.binding import Plan, choose
+from harness._programs.binding.model import ambiguous
+from harness._programs.calling.caller import Caller, Supply
+from harness._programs.calling.results import Reader, Result, gathered
+from harness._programs.calling.signatures import plan_for
+from harness._programs.python import answers, stand_ins, tracebacks
+from harness._programs.python.definitions import Entry, entries, joins_lists
+from harness._programs.python.formulas import to_python
+from harness._programs.python.importing import Importer
+from harness._programs.python.layout import Layout, outline_of
+from harness._programs.python.loading import Setback
+from harness._programs.python.outline import Outline
+from harness._programs.watching import forbidden, numpy_random, scipy_random, stdlib_random
+from harness._programs.watching.patches import Patch, patched
+from harness._programs.watching.state import WATCH, SeedHistory
+from harness._sampling import (
+    Binding,
+    Code,
+    Contract,
+    Found,
+    Program,
+    Reply,
+    Request,
+    SamplerFailure,
+    SourceFile,
+)
+
+_OFTEN_IMPORTED = (
+    *("scipy.integrate", "scipy.interpolate", "scipy.linalg", "scipy.optimize", "numpy.ma"),
+    *("bisect", "dataclasses", "decimal", "fractions", "heapq", "statistics"),
+)
+_WARM_UP = "import numpy as np\ndef exponential(n, lam):\n return np.random.rand(n) / lam"
+_LOADING_SEED = 0
+_LONGEST_SCRIPT_SHOWN = 200  # lines
+
+
+@cache
+def _stand_ins() -> tuple[list[Patch], dict[str, ModuleType]]:
+    for name in _OFTEN_IMPORTED:
+        import_module(name)
+    patches = numpy_random.patches() + stdlib_random.patches() + scipy_random.patches()
+    return patches + stand_ins.old_numpy_names(), stdlib_random.private_modules()
+
+
+def prepare() -> None:
+    """Do once, before forking, the work that every worker would repeat. It leaves no patch."""
+    program = Program((SourceFile("warm_up.py", "python", _WARM_UP),))
+    contract = Contract(task="exponential", function="my_exp", parameters=("rate",))
+    sampler = PythonSampler(program, contract, Path())
+    sampler.draw(Request(arguments={"rate": 1.0}, sizes=(1, 2), seed=0, record_uniforms=True))
+
+
+class PythonSampler:
+    def __init__(
+        self,
+        program: Program,
+        contract: Contract,
+        folder: Path,
+        *,
+        importer: Callable[[Layout, Mapping[str, ModuleType]], Importer] = Importer,
+    ) -> None:
+        """Files are run from memory, so `folder` serves only as the working directory."""
+        self._layout = Layout(program)
+        self._contract = contract
+        self._new_importer = importer
+        self._binding = contract.binding or Binding()
+        self._reader = Reader(contract.rejection, contract.flat_pairs)
+        self._found: Found | None = None
+        self._setbacks: list[Setback] = []
+        self._seeds: SeedHistory = {}
+        self._library_at_top: dict[str, str] = {}
+        self._forbidden_at_top: set[str] = set()
+        self._script: Outline | None = None
+        self._entry: Entry
+        self._plan: Plan
+        self._caller: Caller
+
+    def start(self) -> Found:
+        if self._found is None:
+            variable = self._binding.variable
+            self._found = self._find_script(variable) if variable else self._find_function()
+        return self._found
+
+    def draw(self, request: Request) -> Reply:
+        self.start()
+        began = time.perf_counter()
+        with self._running():
+            results = self._script_runs(request) if self._script else self._calls(request)
+            done, consumed, proposed = [], [0], [0]
+            for result in results:
+                done.append(result)
+                consumed.append(WATCH.consumed)
+                proposed.append(WATCH.proposed)
+        values, counts, extras = gathered(done, request.columns)
+        library = self._library_at_top | WATCH.library
+        drawn = forbidden.among_draws(self._contract.forbid, list(library.values()))
+        return Reply(
+            values=values,
+            counts=counts,
+            extras=extras,
+            consumed=np.diff(consumed).astype(np.int64),
+            proposed=np.diff(proposed).astype(np.int64),
+            uniforms=WATCH.uniforms(),
+            library=library,
+            forbidden=tuple(sorted(self._forbidden_at_top | WATCH.forbidden | drawn)),
+            seeded=WATCH.seeded(),
+            steps=WATCH.steps + WATCH.scalars,
+            seconds=time.perf_counter() - began,
+        )
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        """Watch what submitted code does, and word whatever it raises."""
+        try:
+            with (
+                patched(_stand_ins()[0]),
+                patched(forbidden.patches(self._contract.forbid)),
+                warnings.catch_warnings(action="ignore"),
+                np.errstate(all="ignore"),
+            ):
+                yield
+        except SamplerFailure:
+            raise
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) and self._new_importer is not Importer:
+                raise  # outside a worker it is the user's own Ctrl-C
+            raise tracebacks.failure(error, self._layout.sources, self._setbacks) from None
+
+    def _importer(self) -> Importer:
+        importer = self._new_importer(self._layout, _stand_ins()[1])
+        self._setbacks = importer.setbacks
+        return importer
+
+    def _find_function(self) -> Found:
+        candidates = entries(self._layout)
+        if not candidates and (hint := answers.script_hint(self._layout, self._contract)):
+            raise SamplerFailure("missing", hint)
+        definition = choose([each.definition for each in candidates], self._contract)
+        self._entry = next(each for each in candidates if each.definition is definition)
+        with self._running():
+            self._plan, self._caller, notes = self._load()
+        self._library_at_top, self._forbidden_at_top = WATCH.library, WATCH.forbidden
+        skipped = [
+            f"The statement at line {each.line} of {each.file} raised "
+            f"{type(each.error).__name__}, and the sampler was run without it."
+            for each in self._setbacks
+        ]
+        return Found(
+            called_as=self._plan.called_as,
+            code=Code(definition.file, definition.line, definition.text),
+            attention=(*self._plan.attention, *notes),
+            doubts=(*self._plan.doubts, *dict.fromkeys(skipped)),
+        )
+
+    def _load(self, perturb: tuple[str, ...] = ()) -> tuple[Plan, Caller, list[str]]:
+        WATCH.begin(_LOADING_SEED, {}, perturb=perturb)
+        module = self._importer().main(outline_of(self._entry.source), self._entry.leaf)
+        function = answers.function_of(self._entry, module)
+        plan, by_position = plan_for(function, self._entry.definition, self._contract)
+        lists = joins_lists(self._entry.leaf.node, [slot.theirs for slot in plan.slots])
+        caller = Caller(function, plan, self._reader, by_position=by_position, wants_lists=lists)
+        return plan, caller, module.slicer.notes
+
+    def _begin(self, request: Request, *, ignore_seeds: bool) -> None:
+        WATCH.begin(
+            request.seed,
+            self._seeds,
+            ignore_seeds=ignore_seeds,
+            perturb=request.perturb,
+            record=request.record_uniforms,
+        )
+
+    def _calls(self, request: Request) -> Iterator[Result]:
+        caller = self._caller
+        if not self._library_at_top.keys().isdisjoint(request.perturb):
+            _, caller, _ = self._load(request.perturb)
+        self._begin(request, ignore_seeds=request.ignore_seeds)
+        takes_seed = bool(self._plan.having("seed"))
+
+        def before_call() -> None:
+            WATCH.calls += 1
+            WATCH.has_entropy = takes_seed
+
+        given = self._plan.having("parameter") + self._plan.having("constant")
+        supply = Supply(
+            arguments={slot.theirs: to_python(slot.value(request.arguments)) for slot in given},
+            rng=numpy_random.WatchedGenerator(),
+            seeds=lambda: WATCH.shared.source("modern", "seeds"),
+            columns=request.columns,
+            before_call=before_call,
+        )
+        return caller.draws(request.sizes, supply)
+
+    def _find_script(self, variable: str) -> Found:
+        *others, self._script = answers.script_with(variable, self._layout, self._binding.file)
+        source = self._script.source
+        if files := {each.source.path for each in others} - {source.path}:
+            reason = f"`{variable}` is filled in {source.path} and in {', '.join(sorted(files))}."
+            raise ambiguous(
+                reason,
+                self._contract,
+                variable=variable,
+                file=source.path,
+                parameters=self._binding.parameters or {},
+            )
+        steps = self._importer().main(self._script, None).slicer.parts([variable])
+        lines = [line for step in steps for line in self._script.text_of(step.statement)[1:]]
+        text = "\n".join("\n".join(dict.fromkeys(lines)).split("\n")[:_LONGEST_SCRIPT_SHOWN])
+        return Found(
+            called_as=f"the variable {variable} of {source.path}, run afresh for each sample",
+            code=Code(source.path, steps[0].leaves[0].line if steps else 1, text),
+            own_size=True,
+        )
+
+    def _script_runs(self, request: Request) -> Iterator[Result]:
+        variable = self._binding.variable
+        assert self._script and variable
+        self._begin(request, ignore_seeds=True)
+        for n in request.sizes:
+            WATCH.calls += 1
+            value = answers.value_of(variable, self._importer().main(self._script, None))
+            # Draws that a failed statement left half made must not be judged as they stand.
+            for setback in self._setbacks:
+                if setback.half_done or variable in setback.names:
+                    raise setback.error
+            draws = list(value) if isinstance(value, Iterator) else value
+            yield self._reader.read(draws, n, request.columns)

@@ -1,0 +1,193 @@
+"""The streams behind every watched generator, and the tally of what is drawn from them."""
+
+import hashlib
+import random
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+from numpy.random import PCG64, BitGenerator, Generator, RandomState, SeedSequence
+from numpy.typing import NDArray
+
+from harness._programs.calling.numeric import joined
+
+_Random = random.Random  # the real one, whatever is patched later
+
+# An integer from a range this wide is a uniform by another name: float32 has no more values.
+UNIFORM_RANGE = 2**24
+_MOST_RECORDED = 2**23  # 64 MB of uniforms; no sampler that the exact check suits uses more
+_SEEDS_FOLLOWED = 4  # in each call; one that seeds in a loop shows itself in the first few
+
+
+class Stream:
+    """Random numbers that follow from one key.
+
+    Each kind of draw has a source of its own, so that one kind can be perturbed while every other
+    number stays as it was.
+    """
+
+    __slots__ = ("key", "scalar", "sources")
+
+    def __init__(self, key: str) -> None:
+        self.reset(key)
+
+    def reset(self, key: str) -> None:
+        self.key = key
+        self.sources: dict[tuple[str, str], Any] = {}
+        self.scalar: Callable[[], float] = self._first_scalar
+
+    def _first_scalar(self) -> float:
+        self.scalar = self.source("python", "uniform").random  # the fastest there is
+        return self.scalar()
+
+    def source(self, family: str, kind: str) -> Any:
+        """A real Generator, RandomState or Random: the families "modern", "legacy", "python"."""
+        found = self.sources.get((family, kind))
+        if found is None:
+            words = f"{self.key}/{family}/{kind}/{kind in WATCH.perturb}"
+            seed = int.from_bytes(hashlib.blake2b(words.encode(), digest_size=16).digest())
+            if family == "python":
+                found = _Random(seed)
+            else:
+                found = (Generator if family == "modern" else RandomState)(PCG64(seed))
+            self.sources[family, kind] = found
+        return found
+
+
+class Watched:
+    """A generator as submitted code sees it. Unless seeded in a call, it shares one stream."""
+
+    _stream: Stream
+    _label: str
+
+    def _reseed(self, seed: Any, call: str) -> None:
+        self._stream = WATCH.stream_for(seed, call)
+        if self._stream is not WATCH.shared:
+            WATCH.reseeded.add(self)
+
+
+# For the first few seeds of a call: the last value, and the request and call that set it.
+SeedHistory = dict[int, tuple[str, tuple[int, int]]]
+
+
+class Watch:
+    """What the sampler has done since `begin`."""
+
+    def __init__(self) -> None:
+        self.shared = Stream("")
+        self.reseeded: WeakSet[Watched] = WeakSet()
+        self.begin(0, {})
+
+    def begin(
+        self,
+        seed: int,
+        history: SeedHistory,
+        *,
+        ignore_seeds: bool = True,
+        perturb: tuple[str, ...] = (),
+        record: bool = False,
+    ) -> None:
+        self.shared.reset(str(seed))
+        for generator in self.reseeded:
+            generator._stream = self.shared
+        self.reseeded.clear()
+        self.seed = seed
+        self.ignore_seeds = ignore_seeds
+        self.perturb = perturb
+        self.recorded: list[Any] | None = [] if record else None
+        self.scalars = 0  # single uniforms, each both a step and a number, counted once for speed
+        self.numbers = 0
+        self.steps = 0
+        self.proposed = 0
+        self.calls = 0
+        self.library: dict[str, str] = {}
+        self.forbidden: set[str] = set()
+        self.has_entropy = False  # a seed may stem from ours, the clock or the system
+        self.nanoseconds = 0
+        self.clock_call = -1
+        self._history = history
+        self._seeding_call = -1
+        self._seeds_in_call = 0
+        self._constant_seeds: dict[int, tuple[Stream, str]] = {}
+
+    @property
+    def consumed(self) -> int:
+        return self.scalars + self.numbers
+
+    def note_uniforms(self, uniforms: Any) -> None:
+        self.steps += 1
+        self.numbers += size_of(uniforms)
+        if self.recorded is not None:
+            self.recorded.append(np.array(uniforms, dtype=float).ravel())
+            if self.numbers > _MOST_RECORDED:
+                self.recorded = None
+
+    def note_library(self, kind: str, call: str, numbers: int) -> None:
+        self.steps += 1
+        self.numbers += numbers
+        if kind not in self.library:
+            self.library[kind] = call
+
+    def uniforms(self) -> NDArray[np.float64] | None:
+        if self.recorded is None:
+            return None
+        runs = [
+            np.fromiter(run, float) if kind is float else joined(list(run))
+            for kind, run in groupby(self.recorded, type)
+        ]
+        return joined(runs) if runs else np.empty(0)
+
+    def entropy(self, bits: int) -> int:
+        """What the system's entropy would give, but repeatable."""
+        self.has_entropy = True
+        return int(self.shared.source("python", "entropy").getrandbits(bits))
+
+    def stream_for(self, seed: Any, call: str) -> Stream:
+        """The stream for a seed given to `call`, as "np.random.seed" or "rvs(rng=%s)"."""
+        if isinstance(seed, Watched):
+            return seed._stream
+        if seed is None or self.ignore_seeds:
+            return self.shared
+        key, shown = _describe(seed)
+        stream = Stream(f"{call}/{key}")
+        if self._seeding_call != self.calls:
+            self._seeding_call, self._seeds_in_call = self.calls, 0
+        place = self._seeds_in_call
+        self._seeds_in_call += 1
+        if place < _SEEDS_FOLLOWED and self._is_constant(place, key):
+            written = call % shown if "%s" in call else f"{call}({shown})"
+            self._constant_seeds.setdefault(place, (stream, written))
+        return stream
+
+    def _is_constant(self, place: int, key: str) -> bool:
+        now = (self.seed, self.calls)
+        last = self._history.get(place)
+        if last is not None and last[1] != now:
+            self._history[place] = (key, now)
+            return last[0] == key
+        self._history[place] = (key, now)
+        return not self.has_entropy and not self.consumed
+
+    def seeded(self) -> str:
+        """A call that set a constant seed, if anything was then drawn from it."""
+        return next((call for stream, call in self._constant_seeds.values() if stream.sources), "")
+
+
+def _describe(seed: Any) -> tuple[str, str]:
+    """A key that is equal for equal seeds, and the seed as its author wrote it."""
+    if isinstance(seed, BitGenerator):
+        entropy = getattr(seed.seed_seq, "entropy", "")
+        return str(seed.random_raw(2)), f"{type(seed).__name__}({entropy})"
+    if isinstance(seed, SeedSequence):
+        return str(seed.generate_state(4)), f"SeedSequence({seed.entropy})"
+    text = repr(seed.tolist() if isinstance(seed, np.ndarray | np.generic) else seed)
+    return text, text[:40]
+
+
+def size_of(result: Any) -> int:
+    return result.size if isinstance(result, np.ndarray) else 1
+
+
+WATCH = Watch()

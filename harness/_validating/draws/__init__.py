@@ -1,0 +1,1 @@
+"""Files of draws, as people and programs save them."""

@@ -1,0 +1,62 @@
+"""How to call a function that answers no task, given the values of its parameters."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from harness._errors import HarnessError, unknown
+from harness._programs.binding import Definition, Plan, aliases
+from harness._programs.calling.signatures import live_parameters, plan_for
+from harness._sampling import Binding, Contract, SamplerFailure
+
+# Libraries' names for the count, which may stand beside an `n` that is a parameter of the law.
+_SIZES = ("size", "sample_shape", "shape")
+
+
+def plan_locally(
+    function: Callable[..., Any], written: Definition, given: Collection[str], seed_name: str = ""
+) -> tuple[Plan, int]:
+    """A parameter that has no value and no default is the caller's mistake, not the sampler's."""
+    live = {each.name: each for each in live_parameters(function)}
+    named = [name for name, each in live.items() if "VAR" not in each.kind.name]
+    for name in given:
+        if name not in live and len(named) == len(live):
+            raise HarnessError(f"{written.name} has an {unknown('parameter', name, named)}")
+    roles = {name: name for name in given if name in named}
+    if seed_name:
+        roles["seed"] = seed_name
+    for name in _SIZES:
+        free = name in named and name not in given
+        if free and "n" not in given and _is_size(name, live[name].default):
+            roles.setdefault("n", name)
+    contract = Contract(
+        task="", function=written.name, parameters=tuple(given), binding=Binding(arguments=roles)
+    )
+    try:
+        plan, by_position = plan_for(function, written, contract)
+    except SamplerFailure:
+        required = [n for n in named if live[n].default is live[n].empty and n not in given]
+        plain = "|".join((aliases.COUNT, aliases.RNG, aliases.SEED))
+        unknowns = [name for name in required if not aliases.is_named(name, plain)]
+        raise _needs(written, unknowns or required) from None
+    guessed = plan.having("count") + plan.having("uniforms")
+    if unknowns := [slot.theirs for slot in guessed if _is_of_a_law(slot.theirs, roles)]:
+        raise _needs(written, unknowns)
+    return plan, by_position
+
+
+def _is_size(name: str, default: Any) -> bool:
+    return default == () if isinstance(default, tuple) else name == "size" and default is None
+
+
+def _is_of_a_law(name: str, roles: dict[str, str]) -> bool:
+    if name in roles.values() or aliases.is_named(name, f"{aliases.COUNT}|{aliases.UNIFORMS}"):
+        return False
+    return (len(name) > 1 or name in "abp") and aliases.is_parameter_of_a_law(name)
+
+
+def _needs(written: Definition, names: list[str]) -> HarnessError:
+    first = names[0] if names else "name"
+    return HarnessError(
+        f"{written.name} needs a value for {' and '.join(names) or 'a parameter'}; "
+        f"give it as --arg {first}=..., or in Python with functools.partial"
+    )
