@@ -10,9 +10,10 @@ import subprocess
 import sys
 from time import perf_counter
 
+from harness._contract import Contract
 from harness._programs.sandbox.guards import guards_in_force
 from harness._programs.sandbox.sampler import open_sampler, shutdown
-from harness._sampling import Contract, Limits, Program, Request, SourceFile
+from harness._sampling import Limits, Program, Request, SourceFile
 
 ROUNDS = 300
 MOST_ADDED_MS = 10

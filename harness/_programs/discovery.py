@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from harness._contract import Contract
 from harness._programs.binding import Definition, attempted_tasks
 from harness._programs.binding.functions import best_fit
 from harness._programs.python.definitions import entries
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.r.definitions import definitions as r_definitions
-from harness._sampling import Contract, Language, Program
+from harness._sampling import Language, Program
 
 
 def attempted(program: Program, contracts: Sequence[Contract]) -> set[str]:

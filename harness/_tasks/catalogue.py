@@ -124,6 +124,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="normal_inversion",
+        required_method="inversion",
         law="normal with the given mean and standard deviation",
         method="invert the CDF by a rational approximation of Φ⁻¹, good to 1e-6",
         target=laws.normal,
@@ -131,6 +132,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="inverse_transform",
+        required_method="inversion",
         law="the law whose quantile function is handed in",
         method="apply quantile to U",
         target=handed_in.law_of(handed_in.QUANTILES),
@@ -138,6 +140,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="generalized_inverse",
+        required_method="inversion",
         law="the law whose CDF is handed in; it may have jumps and flat parts",
         method="find inf{x: cdf(x) ≥ U} numerically",
         target=handed_in.law_of(handed_in.CDFS),
@@ -225,6 +228,7 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="box_muller",
+        required_method="transformation",
         law="independent pairs of standard normals",
         method="a squared radius that is exponential with rate 1/2, and a uniform angle",
         returns="an (n, 2) array",
@@ -332,6 +336,7 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="beta_rejection",
+        any_bound=True,
         law="Beta(a, b) for a, b ≥ 1",
         method="rejection of the kernel x^(a−1)(1 − x)^(b−1) from a uniform, with the best bound",
         target=lambda a, b: laws.beta(a, b),
@@ -451,7 +456,10 @@ CATALOGUE: dict[str, TaskSpec] = {
         *_DISCRETE,
         *_TRANSFORMATIONS,
         *_MULTIVARIATE,
-        *(replace(task, returns=_WITH_PROPOSALS) for task in _REJECTION),
+        *(
+            replace(task, returns=_WITH_PROPOSALS, required_method="rejection")
+            for task in _REJECTION
+        ),
         *_MIXTURES,
         *_SOURCE,
     )

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from harness._sampling import Binding, Contract
+from harness._contract import Binding, Contract
 
 # How far a sampler's CDF may be from the target's. Right inverse transforms err by about 1e-8.
 DEFAULT_TOLERANCE = 1e-6
+
+# "transformation" is any way but a quantile function. An assignment can set the other three.
+MethodRule = Literal["inversion", "rejection", "transformation", "any"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +45,8 @@ class TaskSpec(Task):
     flat_pairs: bool = False
     own_generator: bool = False  # `seed` is its parameter, and no library randomness is fair
     n_counts_proposals: bool = False  # accept a rejection sampler that makes n tries
+    required_method: MethodRule = "any"
+    any_bound: bool = False  # the task prescribes no M, so `acceptance` is only the best rate
     proposal: Callable[..., Any] | None = None  # the law of a rejection sampler's proposals
 
     @property

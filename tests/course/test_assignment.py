@@ -2,11 +2,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness._contract import Binding
 from harness._course.assignment.loading import load_assignment
 from harness._course.assignment.settings import Settings, TaskSettings, settings_from
 from harness._course.assignment.task_specs import as_bound, doubts
 from harness._errors import HarnessError
-from harness._sampling import Binding, Limits
+from harness._sampling import Limits
 from harness._tasks.catalogue import CATALOGUE
 from tests.course.classes import OWN_TASKS, write
 

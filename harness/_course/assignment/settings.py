@@ -2,14 +2,15 @@
 
 import keyword
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
+from harness._contract import Binding
 from harness._course.assignment.toml_file import convert, dotted, errors_in
 from harness._errors import HarnessError, unknown
 from harness._evidence.diagnosis.codes import CODES
-from harness._sampling import Binding, Limits
+from harness._sampling import Limits
 
 DEFAULT_SEED = 0  # fixed, so that resubmitting the same file cannot change its mark
 DEFAULT_POINTS = 10.0
@@ -35,6 +36,7 @@ class TaskSettings(Struct, frozen=True, kw_only=True):
     fair: list[str] | None = None
     forbid: list[str] = []
     draws: Annotated[int, Meta(ge=MIN_DRAWS, le=MAX_DRAWS)] | None = None
+    method: Literal["inversion", "rejection", "any"] | None = None
     n_counts_proposals: bool | None = None
 
 

@@ -8,12 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from harness._contract import Binding
 from harness._course.assignment.own_tasks import own_tasks
 from harness._course.assignment.settings import Case, Settings, TaskSettings, check_numbers
 from harness._course.assignment.toml_file import dotted, errors_in
 from harness._errors import HarnessError, unknown
 from harness._judging.cases import validate
-from harness._sampling import COMMON_KINDS, Binding, SourceFile
+from harness._sampling import COMMON_KINDS, SourceFile
 from harness._tasks.catalogue import CATALOGUE
 from harness._tasks.model import TaskSpec
 
@@ -34,6 +35,7 @@ def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
     return replace(
         task,
         **replaced,
+        required_method=settings.method or task.required_method,
         hidden_cases=(*task.hidden_cases, *settings.hidden_cases),
         fair=tuple(kind for kind in fair if kind not in settings.forbid),
         forbid=(*task.forbid, *settings.forbid),

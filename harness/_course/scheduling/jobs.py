@@ -9,9 +9,10 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from harness._contract import Binding
 from harness._course.assignment.settings import Settings, TaskSettings
 from harness._results import RunResult, SubmissionResult, TaskResult
-from harness._sampling import Binding, Limits, Program, SourceFile
+from harness._sampling import Limits, Program, SourceFile
 
 
 class Survey(Struct, tag=True):

@@ -17,6 +17,7 @@ CODES = {
     "fixed_seed": "The same draws on every call",
     "seed_misused": "The seed does not decide the numbers",
     "library_sampler": "A library sampler in place of the method",
+    "wrong_method": "Another method than the one that was set",
     "forbidden_call": "A library function that the assignment forbids",
     "transposed_factor": "The factor of the covariance transposed",
     "cov_as_factor": "The covariance used in place of its factor",

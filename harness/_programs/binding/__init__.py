@@ -6,10 +6,10 @@ would forgive swapped parameters.
 
 from collections.abc import Sequence
 
+from harness._contract import Contract
 from harness._programs.binding.arguments import plan_call
 from harness._programs.binding.functions import attempted_tasks, choose
 from harness._programs.binding.model import Definition, Parameter, Plan, Slot
-from harness._sampling import Contract
 
 __all__ = [
     "Definition",

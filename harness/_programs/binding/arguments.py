@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from harness._contract import Binding, Contract
 from harness._programs.binding import aliases
 from harness._programs.binding.aliases import is_named
 from harness._programs.binding.model import (
@@ -15,7 +16,7 @@ from harness._programs.binding.model import (
     ambiguous,
 )
 from harness._programs.binding.spelling import squash
-from harness._sampling import Binding, Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 
 _NO_VALUE = ("None", "NULL", "NA")
 _ROLES: dict[str, Role] = {"n": "count", "rng": "rng", "seed": "seed"}

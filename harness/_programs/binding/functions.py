@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from harness._contract import Binding, Contract
 from harness._errors import unknown
 from harness._programs.binding.arguments import plan_call
 from harness._programs.binding.model import Definition, Plan, ambiguous, entry_for
 from harness._programs.binding.spelling import Match, match, names_something, words
-from harness._sampling import Binding, Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 
 _NAMES_LISTED = 8  # enough to spot a misspelling, and still one line
 

@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from msgspec import Struct
 
-from harness._sampling import Contract, SamplerFailure
+from harness._contract import Contract
+from harness._sampling import SamplerFailure
 
 # What a function's body does with a parameter; "" if nobody looked. "foreign" is a generator
 # that, unless one is given, is not numpy's.

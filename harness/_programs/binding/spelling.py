@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from harness._sampling import Contract
+from harness._contract import Contract
 
 
 class Match(IntEnum):

@@ -9,8 +9,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from harness._contract import Contract
 from harness._programs.binding import Definition, Parameter, Plan, plan_call
-from harness._sampling import Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 
 _VARIADIC = (Live.VAR_POSITIONAL, Live.VAR_KEYWORD)
 _FORWARDING = re.compile(r"(?<![\w.])(\w+)\(\s*\*\w+\s*,\s*\*\*\w+\s*\)")

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from harness._contract import Contract
 from harness._errors import unknown
 from harness._programs.binding.aliases import SEED, is_named
 from harness._programs.binding.model import entry_for
@@ -13,7 +14,7 @@ from harness._programs.python.facts import facts_of
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.loading import Module
 from harness._programs.python.outline import Outline
-from harness._sampling import Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 
 
 def value_of(name: str, module: Module) -> Any:

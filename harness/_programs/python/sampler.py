@@ -1,6 +1,5 @@
 """One task of a Python submission, run in this process. Only a worker may do that."""
 
-import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,10 +10,11 @@ from types import ModuleType
 
 import numpy as np
 
+from harness._contract import Binding, Contract
 from harness._programs.binding import Plan, choose
 from harness._programs.binding.model import ambiguous
 from harness._programs.calling.caller import Caller, Supply
-from harness._programs.calling.results import Reader, Result, gathered
+from harness._programs.calling.results import Result
 from harness._programs.calling.signatures import plan_for
 from harness._programs.python import answers, stand_ins, tracebacks
 from harness._programs.python.definitions import Entry, entries, joins_lists
@@ -24,19 +24,10 @@ from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.loading import Setback
 from harness._programs.python.outline import Outline
 from harness._programs.watching import forbidden, numpy_random, scipy_random, stdlib_random
+from harness._programs.watching.observed import Observer
 from harness._programs.watching.patches import Patch, patched
-from harness._programs.watching.state import WATCH, SeedHistory
-from harness._sampling import (
-    Binding,
-    Code,
-    Contract,
-    Found,
-    Program,
-    Reply,
-    Request,
-    SamplerFailure,
-    SourceFile,
-)
+from harness._programs.watching.state import WATCH
+from harness._sampling import Code, Found, Program, Reply, Request, SamplerFailure, SourceFile
 
 _OFTEN_IMPORTED = (
     *("scipy.integrate", "scipy.interpolate", "scipy.linalg", "scipy.optimize", "numpy.ma"),
@@ -77,12 +68,9 @@ class PythonSampler:
         self._contract = contract
         self._new_importer = importer
         self._binding = contract.binding or Binding()
-        self._reader = Reader(contract.rejection, contract.flat_pairs)
+        self._observer = Observer(contract)
         self._found: Found | None = None
         self._setbacks: list[Setback] = []
-        self._seeds: SeedHistory = {}
-        self._library_at_top: dict[str, str] = {}
-        self._forbidden_at_top: set[str] = set()
         self._script: Outline | None = None
         self._entry: Entry
         self._plan: Plan
@@ -96,30 +84,9 @@ class PythonSampler:
 
     def draw(self, request: Request) -> Reply:
         self.start()
-        began = time.perf_counter()
         with self._running():
             results = self._script_runs(request) if self._script else self._calls(request)
-            done, consumed, proposed = [], [0], [0]
-            for result in results:
-                done.append(result)
-                consumed.append(WATCH.consumed)
-                proposed.append(WATCH.proposed)
-        values, counts, extras = gathered(done, request.columns)
-        library = self._library_at_top | WATCH.library
-        drawn = forbidden.among_draws(self._contract.forbid, list(library.values()))
-        return Reply(
-            values=values,
-            counts=counts,
-            extras=extras,
-            consumed=np.diff(consumed).astype(np.int64),
-            proposed=np.diff(proposed).astype(np.int64),
-            uniforms=WATCH.uniforms(),
-            library=library,
-            forbidden=tuple(sorted(self._forbidden_at_top | WATCH.forbidden | drawn)),
-            seeded=WATCH.seeded(),
-            steps=WATCH.steps + WATCH.scalars,
-            seconds=time.perf_counter() - began,
-        )
+            return self._observer.reply(results, request)
 
     @contextmanager
     def _running(self) -> Iterator[None]:
@@ -152,7 +119,7 @@ class PythonSampler:
         self._entry = next(each for each in candidates if each.definition is definition)
         with self._running():
             self._plan, self._caller, notes = self._load()
-        self._library_at_top, self._forbidden_at_top = WATCH.library, WATCH.forbidden
+        self._observer.note_loading()
         skipped = [
             f"The statement at line {each.line} of {each.file} raised "
             f"{type(each.error).__name__}, and the sampler was run without it."
@@ -171,23 +138,16 @@ class PythonSampler:
         function = answers.function_of(self._entry, module)
         plan, by_position = plan_for(function, self._entry.definition, self._contract)
         lists = joins_lists(self._entry.leaf.node, [slot.theirs for slot in plan.slots])
-        caller = Caller(function, plan, self._reader, by_position=by_position, wants_lists=lists)
-        return plan, caller, module.slicer.notes
-
-    def _begin(self, request: Request, *, ignore_seeds: bool) -> None:
-        WATCH.begin(
-            request.seed,
-            self._seeds,
-            ignore_seeds=ignore_seeds,
-            perturb=request.perturb,
-            record=request.record_uniforms,
+        caller = Caller(
+            function, plan, self._observer.reader, by_position=by_position, wants_lists=lists
         )
+        return plan, caller, module.slicer.notes
 
     def _calls(self, request: Request) -> Iterator[Result]:
         caller = self._caller
-        if not self._library_at_top.keys().isdisjoint(request.perturb):
+        if not self._observer.library_at_top.keys().isdisjoint(request.perturb):
             _, caller, _ = self._load(request.perturb)
-        self._begin(request, ignore_seeds=request.ignore_seeds)
+        self._observer.begin(request, ignore_seeds=request.ignore_seeds)
         takes_seed = bool(self._plan.having("seed"))
 
         def before_call() -> None:
@@ -228,7 +188,7 @@ class PythonSampler:
     def _script_runs(self, request: Request) -> Iterator[Result]:
         variable = self._binding.variable
         assert self._script and variable
-        self._begin(request, ignore_seeds=True)
+        self._observer.begin(request, ignore_seeds=True)
         for n in request.sizes:
             WATCH.calls += 1
             value = answers.value_of(variable, self._importer().main(self._script, None))
@@ -237,4 +197,4 @@ class PythonSampler:
                 if setback.half_done or variable in setback.names:
                     raise setback.error
             draws = list(value) if isinstance(value, Iterator) else value
-            yield self._reader.read(draws, n, request.columns)
+            yield self._observer.reader.read(draws, n, request.columns)

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from harness._contract import Binding, Contract
 from harness._errors import unknown
 from harness._programs.binding import Definition, choose
 from harness._programs.binding.model import ambiguous
 from harness._programs.binding.spelling import squash
 from harness._programs.r.definitions import definitions
 from harness._programs.r.script import Scripts, Statement
-from harness._sampling import Binding, Contract, SamplerFailure, SourceFile
+from harness._sampling import SamplerFailure, SourceFile
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,20 @@ import time
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from msgspec.structs import replace
 
+from harness._contract import Contract
 from harness._programs.binding import Definition, Parameter, Plan, plan_call
+from harness._programs.r import observed
 from harness._programs.r.arguments import call_of, gives_seed
 from harness._programs.r.choosing import Answer, as_variable, find_answer
 from harness._programs.r.failures import read_error
 from harness._programs.r.process import HOW_TO_INSTALL, find_rscript
 from harness._programs.r.script import Scripts
 from harness._programs.r.serial import strings
-from harness._programs.r.session import Session, as_source, generator_state
+from harness._programs.r.session import Session, as_source
 from harness._results import Code
-from harness._sampling import Contract, Found, Program, Reply, Request, SamplerFailure
+from harness._sampling import Found, Program, Reply, Request, SamplerFailure
 
 # Until this many draws and steps have been made, compiling a loop takes longer than it saves.
 _WORTH_COMPILING = 5000
@@ -66,7 +67,9 @@ class RSampler:
             reply = session.process.ask("draw", **self._order(request, session))
             if not (failure := reply.get("failure")):
                 self._work += sum(request.sizes) + int(reply["steps"][0])
-                return self._reply(reply, request, time.perf_counter() - started)
+                return observed.reply_of(
+                    reply, request, self._contract, time.perf_counter() - started
+                )
             error = read_error(failure, self._scripts.statements)
             if not (error.unknown and session.require_overlooked(error.unknown[0])):
                 raise session.explain(error, f"`{self._answer.name}`")
@@ -134,39 +137,11 @@ class RSampler:
             loops &= self._work + sum(request.sizes) >= _WORTH_COMPILING
         return {
             "target": call_of(plan, request) if plan else script,
-            "sizes": np.array(request.sizes, float),
-            "form": {
-                "columns": request.columns,
-                "flat_pairs": self._contract.flat_pairs,
-                "rejection": self._contract.rejection,
-            },
-            "watching": {
-                "words": generator_state(request.seed, 0),
-                "other_words": generator_state(request.seed, 1),
-                "perturb": strings(request.perturb),
-                "record": request.record_uniforms,
-                "ignore_seeds": request.ignore_seeds or not plan,
-                "gives_seed": bool(plan and gives_seed(plan)),
-            },
+            **observed.order(
+                request,
+                self._contract,
+                ignore_seeds=request.ignore_seeds or not plan,
+                gives_seed=bool(plan and gives_seed(plan)),
+            ),
             "loops": loops,
         }
-
-    def _reply(self, reply: dict[str, Any], request: Request, seconds: float) -> Reply:
-        values = reply["values"]
-        values[np.isnan(values)] = np.nan  # R's NA is a signalling NaN, of which numpy warns
-        if request.columns > 1 and not reply["flat"][0]:
-            values = values.reshape(-1, request.columns)
-        used = set(reply["forbidden"])
-        return Reply(
-            values=values,
-            counts=reply["counts"].astype(np.int64),
-            extras=reply["extras"],
-            consumed=np.diff(reply["consumed"], prepend=0).astype(np.int64),
-            proposed=np.diff(reply["proposed"], prepend=0).astype(np.int64),
-            uniforms=reply["uniforms"],
-            library={kind: call for kind, (call,) in dict(reply["library"]).items()},
-            forbidden=tuple(n for n in self._contract.forbid if n.rpartition("::")[2] in used),
-            seeded=reply["seeded"][0],
-            steps=int(reply["steps"][0]),
-            seconds=seconds,
-        )

@@ -7,6 +7,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from harness._contract import Contract
 from harness._programs.sandbox import wire
 from harness._programs.sandbox.texts import capped
 from harness._sampling import Reply, Request
@@ -41,9 +42,9 @@ def read_answer(source: Source) -> wire.Answer:
 
 
 def read_reply(
-    source: Source, header: wire.Drawn, request: Request, *, own_size: bool, flat_pairs: bool
+    source: Source, header: wire.Drawn, request: Request, *, own_size: bool, contract: Contract
 ) -> Reply:
-    flat = len(header.shape) == 1 and (request.columns == 1 or flat_pairs)
+    flat = len(header.shape) == 1 and (request.columns == 1 or contract.flat_pairs)
     wide = request.columns > 1 and header.shape[1:] == (request.columns,)
     if math.prod(header.shape) > wire.most_values(request, own_size):
         raise TooLong(_too_long(math.prod(header.shape), request, own_size))

@@ -8,13 +8,13 @@ from typing import TypeVar
 
 from msgspec import structs
 
+from harness._contract import Contract
 from harness._programs.sandbox import endings, launch, replies, rscript, scratch, wire
 from harness._programs.sandbox.clock import Clock
 from harness._programs.sandbox.connection import Connection, HungUp, OutOfTime, Transcript
 from harness._programs.sandbox.guards import guards_in_force
 from harness._programs.sandbox.process import NoWorker, ParentLost
 from harness._sampling import (
-    Contract,
     Found,
     Language,
     Limits,
@@ -136,7 +136,7 @@ class _WorkerSampler:
             connection.send(wire.pickled(request))
             header = self._expect(connection, wire.Drawn)
             return replies.read_reply(
-                connection, header, request, own_size=own_size, flat_pairs=self._contract.flat_pairs
+                connection, header, request, own_size=own_size, contract=self._contract
             )
 
     def _connect(self, language: Language) -> Connection:

@@ -13,7 +13,8 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from harness._sampling import Contract, FailureKind, Found, Language, Limits, Program, Request
+from harness._contract import Contract
+from harness._sampling import FailureKind, Found, Language, Limits, Program, Request
 
 LENGTH = struct.Struct("<I")
 

@@ -21,15 +21,14 @@ from harness._programs.python.sampler import PythonSampler, prepare
 from harness._programs.r.sampler import RSampler
 from harness._programs.sandbox import wire
 from harness._programs.sandbox.interpreter import hide_answers
+from harness._programs.sandbox.packing import Arrays, packed
 from harness._programs.sandbox.texts import capped
-from harness._sampling import Reply, Request, SamplerFailure
+from harness._sampling import Request, SamplerFailure
 
 _PRELOADED = ("stats", "special", "linalg", "optimize", "integrate")
 
 # Stacks count against the memory limit, and a pool of 32 would take 256 MB at the usual size.
 _THREAD_STACK_BYTES = 2 << 20
-
-Arrays = list[np.ndarray]
 
 
 def preload() -> None:
@@ -98,7 +97,7 @@ class _Session:
             if isinstance(message, wire.Job):
                 answer = self._start(message)
             else:
-                answer, arrays = self._pack(self._sampler.draw(message), message)
+                answer, arrays = packed(self._sampler.draw(message), message, self._own_size)
         except SamplerFailure as failure:
             answer = wire.Failed(failure.kind, failure.message, failure.traceback)
         except MemoryError:
@@ -118,32 +117,6 @@ class _Session:
         found = self._sampler.start()
         self._own_size = found.own_size
         return wire.Started(found)
-
-    def _pack(self, reply: Reply, request: Request) -> tuple[wire.Drawn, Arrays]:
-        arrays = [
-            np.ascontiguousarray(reply.values),
-            np.ascontiguousarray(reply.counts, np.int64),
-            np.ascontiguousarray(reply.extras, np.float64),
-            np.ascontiguousarray(reply.consumed, np.int64),
-            np.ascontiguousarray(reply.proposed, np.int64),
-        ]
-        uniforms = reply.uniforms if request.record_uniforms else None
-        if uniforms is not None and uniforms.size > wire.most_uniforms(request, self._own_size):
-            uniforms = None  # a wasteful sampler may be right, and no check needs so many
-        if uniforms is not None:
-            arrays.append(np.ascontiguousarray(uniforms, np.float64))
-        header = wire.Drawn(
-            dtype=reply.values.dtype.name,  # type: ignore[arg-type]
-            shape=reply.values.shape,
-            calls=len(reply.counts),
-            uniforms=None if uniforms is None else uniforms.size,
-            library=reply.library,
-            forbidden=reply.forbidden,
-            seeded=reply.seeded,
-            steps=int(reply.steps),
-            seconds=float(reply.seconds),
-        )
-        return header, arrays
 
 
 class _Printed(io.RawIOBase):

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from harness._contract import Binding, Contract
 from harness._errors import HarnessError, unknown
 from harness._programs.binding import Definition, Plan, aliases
 from harness._programs.calling.signatures import live_parameters, plan_for
-from harness._sampling import Binding, Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 
 # Libraries' names for the count, which may stand beside an `n` that is a parameter of the law.
 _SIZES = ("size", "sample_shape", "shape")

@@ -8,6 +8,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from harness._contract import Binding, Contract
 from harness._errors import HarnessError, unknown
 from harness._programs.binding import Definition
 from harness._programs.binding.model import ADVICE
@@ -18,16 +19,7 @@ from harness._programs.python.formulas import to_python
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.sampler import PythonSampler
 from harness._programs.r.sampler import RSampler
-from harness._sampling import (
-    Binding,
-    Contract,
-    Found,
-    Program,
-    Reply,
-    Request,
-    Sampler,
-    SamplerFailure,
-)
+from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
 from harness._validating.local.imports import OwnImporter, import_roots, importing_from
 from harness._validating.local.sampler import LocalSampler, Unlimited
 from harness._validating.local.seeding import is_generator, seeded

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness._contract import Binding, Contract
 from harness._programs.binding import Definition, Parameter, bind
 from harness._programs.binding.spelling import Match, match
-from harness._sampling import Binding, Contract, SamplerFailure
+from harness._sampling import SamplerFailure
 from harness._tasks.catalogue import CATALOGUE
 from tests.programs.calling.running import contract_of
 

@@ -4,8 +4,8 @@ import dataclasses
 
 import pytest
 
+from harness._contract import Binding
 from harness._judging.judge import judge_task
-from harness._sampling import Binding
 from harness._tasks.catalogue import CATALOGUE
 from tests.programs.calling.running import IMPORTS, Answer
 

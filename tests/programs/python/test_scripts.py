@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from harness._contract import Binding
 from harness._programs.python import loading
-from harness._sampling import Binding
 from tests.programs.calling.running import IMPORTS, Answer
 
 ANSWER = "def exponential(n, rate):\n    return [value()] * n\n"

@@ -1,7 +1,7 @@
 import pytest
 
+from harness._contract import Contract
 from harness._programs.r.sampler import RSampler
-from harness._sampling import Contract
 from tests.programs.r.programs import program
 
 

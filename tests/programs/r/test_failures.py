@@ -1,8 +1,9 @@
 import pytest
 
+from harness._contract import Contract
 from harness._programs.r import process
 from harness._programs.r.sampler import RSampler
-from harness._sampling import Contract, Program, SamplerFailure, SourceFile
+from harness._sampling import Program, SamplerFailure, SourceFile
 from tests.programs.r.programs import draw, failure_of
 
 

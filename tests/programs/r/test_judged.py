@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from harness._contract import Binding
 from harness._judging.judge import judge_task
 from harness._programs.sandbox.sampler import open_sampler
-from harness._sampling import Binding, Limits
+from harness._sampling import Limits
 from harness._tasks.catalogue import CATALOGUE
 from tests.programs.r.programs import program
 

@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
+from harness._contract import Binding
 from harness._programs.r.needs import Tracer
 from harness._programs.r.script import Scripts
-from harness._sampling import Binding
 from harness._validating.local.sources import open_source
 from tests.programs.r.programs import draw, failure_of, program
 

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness._contract import Contract
 from harness._programs.sandbox import replies, wire
 from tests.programs.sandbox.workers import failure, printed, request, sampler
 
@@ -46,7 +47,13 @@ def read(data, asked=None, own_size=False):
     if not isinstance(answer, wire.Drawn):
         return answer
     asked = asked or request(2, 3, record_uniforms=True)
-    return replies.read_reply(source, answer, asked, own_size=own_size, flat_pairs=False)
+    return replies.read_reply(
+        source,
+        answer,
+        asked,
+        own_size=own_size,
+        contract=Contract(task="t", function="f", parameters=()),
+    )
 
 
 def test_an_honest_reply_is_read():

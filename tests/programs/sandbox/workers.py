@@ -8,9 +8,10 @@ from textwrap import dedent, indent
 
 import pytest
 
+from harness._contract import Contract
 from harness._programs.sandbox.guards import guards_in_force
 from harness._programs.sandbox.sampler import open_sampler
-from harness._sampling import Contract, Limits, Program, Request, SamplerFailure, SourceFile
+from harness._sampling import Limits, Program, Request, SamplerFailure, SourceFile
 
 CONTRACT = Contract(task="uniform", function="uniform", parameters=())
 
