@@ -24,8 +24,8 @@ from numpy.random import Generator
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from harness import _verdict as verdict
 from harness._arrays import Array
+from harness._evidence import verdict
 from harness._evidence.checks import acceptance, battery, lattice, small_calls
 from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import Check

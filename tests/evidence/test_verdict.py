@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness import _verdict as verdict
+from harness._evidence import verdict
 from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import Check, approximate, proven
 
