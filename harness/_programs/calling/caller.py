@@ -4,14 +4,17 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness._parts import IN_PARTS, PerCall
 from harness._programs.binding import Plan
 from harness._programs.calling.numeric import count_of, is_single, joined
+from harness._programs.calling.parts import next_of
 from harness._programs.calling.results import Reader, Result
 from harness._sampling import SamplerFailure
 
@@ -53,9 +56,11 @@ class Caller:
         self._wants_lists = wants_lists
         self._wants_scalars = False
         self._endless = False
+        self._turn = 0  # which of a request's sizes is being drawn
 
     def draws(self, sizes: Sequence[int], supply: Supply) -> Iterator[Result]:
-        for n in sizes:
+        for turn, n in enumerate(sizes):
+            self._turn = turn
             values, tally = self._call(n, supply)
             # The function may fill the same array again.
             yield (values.copy() if len(sizes) > 1 else values), tally
@@ -64,7 +69,9 @@ class Caller:
         try:
             result = self._dispatch(n, supply)
         except (AttributeError, TypeError, ValueError) as error:
-            has_arrays = any(isinstance(each, np.ndarray) for each in supply.arguments.values())
+            has_arrays = any(
+                isinstance(each, np.ndarray | PerCall) for each in supply.arguments.values()
+            )
             if self._has_returned or self._wants_lists or not has_arrays:
                 raise
             self._wants_lists = True  # as for probs.index(p) or `if not probs`
@@ -78,7 +85,7 @@ class Caller:
 
     def _dispatch(self, n: int, supply: Supply) -> Result:
         uniforms = [supply.rng.random(n) for _ in self._uniform_places]
-        if not self._takes_count:
+        if not self._takes_count and supply.columns != IN_PARTS:
             return self._transform(uniforms, supply) if uniforms else self._loop(n, supply)
         return self._read(self._prepared(n, supply, 1)(*uniforms), n, supply.columns)
 
@@ -96,6 +103,8 @@ class Caller:
             elif slot.role == "seed":
                 seeds = supply.seeds().choice(_SEEDS, times, replace=False) + 1
                 renewed.append((index, iter(seeds.tolist()).__next__))
+            elif isinstance(value, PerCall):
+                renewed.append((index, partial(next_of, value, self._wants_lists, self._turn)))
             elif isinstance(value, np.ndarray):
                 renewed.append((index, value.tolist if self._wants_lists else value.copy))
             elif isinstance(value, (list, dict)):

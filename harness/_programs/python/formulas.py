@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from harness._parts import Tallied
 from harness._programs.watching.state import WATCH, Watched
 from harness._sampling import Formula
 
@@ -14,7 +15,8 @@ from harness._sampling import Formula
 def to_python(value: Any) -> Any:
     if isinstance(value, Formula):
         function = _evaluate(value.python)
-        given = _random(function) if value.random else _counted(function)
+        tallied = isinstance(value, Tallied)
+        given = _random(function) if value.random else _counted(function, tallied)
         given.__qualname__ = "the function handed in"  # as a TypeError will call it
         return given
     if not isinstance(value, list | tuple):
@@ -34,9 +36,11 @@ def _evaluate(source: str) -> Callable[..., Any]:
     return function
 
 
-def _counted(function: Callable[..., Any]) -> Callable[..., Any]:
+def _counted(function: Callable[..., Any], tallied: bool) -> Callable[..., Any]:
     def given(x: Any) -> Any:
         WATCH.steps += 1
+        if tallied:
+            WATCH.proposed += 1 if isinstance(x, float) else np.size(x)
         return function(np.asarray(x) if isinstance(x, list) else x)
 
     return given
