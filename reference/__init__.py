@@ -4,10 +4,19 @@ Every sampler is called as `name(n, <parameters>, rng)` and gives shape (n,) or 
 numpy Generator, a seed, or left out. Rejection samplers give `(draws, proposals)`.
 """
 
+from .chains import gibbs_normal, independence_metropolis, random_walk_metropolis
 from .congruential import uniform_generator
 from .discrete_laws import bernoulli, binomial, discrete, geometric, geometric_failures, poisson
 from .envelope import best_bound
 from .estimation import monte_carlo
+from .integrals import (
+    antithetic_integral,
+    control_variate_integral,
+    importance_integral,
+    mc_integral,
+    mc_interval,
+    stratified_integral,
+)
 from .inversion import (
     cauchy,
     exponential,
@@ -53,6 +62,7 @@ from .transformations import beta_ratio, box_muller, chi_square, disk_polar, gam
 __all__ = [
     "accept_reject",
     "affine_moments",
+    "antithetic_integral",
     "ball_rejection",
     "bernoulli",
     "best_bound",
@@ -65,6 +75,7 @@ __all__ = [
     "chi_square",
     "conditional_moments",
     "continuous_mixture",
+    "control_variate_integral",
     "discrete",
     "disk_polar",
     "disk_rejection",
@@ -75,11 +86,16 @@ __all__ = [
     "generalized_inverse",
     "geometric",
     "geometric_failures",
+    "gibbs_normal",
     "half_normal_rejection",
+    "importance_integral",
+    "independence_metropolis",
     "inverse_transform",
     "logistic",
     "lomax",
     "marginal_moments",
+    "mc_integral",
+    "mc_interval",
     "monte_carlo",
     "mvn_cholesky",
     "mvn_conditional",
@@ -90,7 +106,9 @@ __all__ = [
     "normal_rejection",
     "pareto",
     "poisson",
+    "random_walk_metropolis",
     "ratio_of_uniforms",
+    "stratified_integral",
     "student_t",
     "student_t_scaled",
     "uniform",
