@@ -67,7 +67,26 @@ class Covariance(Struct, tag="covariance", tag_field="kind"):
     misfit: list[tuple[int, int]] = []
 
 
-Plot = Histogram | Quantiles | Scatter | Covariance
+class Series(Struct, frozen=True):
+    # "target" is what is right, and "guide" a dashed line to compare with. "spans" and "misses"
+    # join the points two by two, and "misses" stand out.
+    style: Literal["line", "target", "guide", "dots", "spans", "misses"]
+    x: list[float]
+    y: list[float]
+    label: str = ""  # for the legend
+
+
+class Lines(Struct, tag="lines", tag_field="kind"):
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]  # later ones are drawn on top
+    text: str = ""  # what it shows, for someone who cannot see it
+    note: str = ""
+    bends: bool = False  # heights with heavy tails may be put on a logarithmic scale
+
+
+Plot = Histogram | Quantiles | Scatter | Covariance | Lines
 
 
 class Code(Struct, frozen=True):

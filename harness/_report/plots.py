@@ -10,7 +10,7 @@ from itertools import chain, groupby
 
 from harness._report import words
 from harness._report.axes import Axis, knee_for, label
-from harness._results import Covariance, Histogram, Plot, Quantiles, Scatter
+from harness._results import Covariance, Histogram, Lines, Plot, Quantiles, Scatter
 
 # In units of about half a pixel, so that whole numbers are exact enough and paths stay short.
 WIDTH, HEIGHT = 720, 480
@@ -54,6 +54,10 @@ def figure(plot: Plot) -> Figure:
             return _scatter(plot)
         case Covariance():
             return _covariance(plot)
+        case Lines():
+            from harness._report import lines  # it is built from the parts below
+
+            return lines.figure(plot)
 
 
 def spread_of_marks(counts: dict[int, int], text: str) -> Figure:
@@ -166,11 +170,11 @@ def _against_target(
     x = Axis.over(expected, LEFT, RIGHT, pad=0.04, knee=knee)
     heights = [x.low, x.high, *(seen for _, seen in pairs)]
     y = Axis.over(heights, BOTTOM, TOP, pad=0.02, knee=x.knee)
-    shown = _framed(title, text, x, y, f"{what} of the target", f"{what} of the draws")
+    shown = framed(title, text, x, y, f"{what} of the target", f"{what} of the draws")
     shown.layers = [
-        ("guide", _line(_placed(x, y, [(x.low, x.low), (x.high, x.high)]))),
-        ("dots", _dots(_placed(x, y, pairs))),
-        ("crosses", _crosses(_placed(x, y, misfits))),
+        ("guide", line(placed(x, y, [(x.low, x.low), (x.high, x.high)]))),
+        ("dots", dots(placed(x, y, pairs))),
+        ("crosses", _crosses(placed(x, y, misfits))),
     ]
     shown.legend = [("dots", "Draws"), ("guide", "A perfect match")]
     shown.legend += [("crosses", "Too far off")] * bool(misfits)
@@ -185,12 +189,12 @@ def _scatter(plot: Scatter) -> Figure:
     if plot.outline:
         x, y = _same_scale(x, y)
     text = f"Scatter of {words.count(len(points), 'point')}: {plot.y_label} against {plot.x_label}."
-    shown = _framed(plot.title, text, x, y, plot.x_label, plot.y_label)
-    shown.layers = [("cloud", _dots(_placed(x, y, points)))]
+    shown = framed(plot.title, text, x, y, plot.x_label, plot.y_label)
+    shown.layers = [("cloud", dots(placed(x, y, points)))]
     shown.legend = [("dots", "Draws")]
     if plot.outline:
         meaning = plot.outline_label[:1].upper() + plot.outline_label[1:] or "Target"
-        shown.layers.append(("target", _line(_placed(x, y, plot.outline)) + "Z"))
+        shown.layers.append(("target", line(placed(x, y, plot.outline)) + "Z"))
         shown.legend.append(("target", meaning))
     return shown
 
@@ -242,7 +246,7 @@ def _covariance(plot: Covariance) -> Figure:
     )
 
 
-def _framed(title: str, text: str, x: Axis, y: Axis, x_title: str, y_title: str) -> Figure:
+def framed(title: str, text: str, x: Axis, y: Axis, x_title: str, y_title: str) -> Figure:
     (x_ticks, x_note), (y_ticks, y_note) = x.ticks(TICKS), y.ticks(TICKS)
     return Figure(
         title=title,
@@ -256,7 +260,7 @@ def _framed(title: str, text: str, x: Axis, y: Axis, x_title: str, y_title: str)
     )
 
 
-def _placed(x: Axis, y: Axis, points: Sequence[tuple[float, float]]) -> Iterable[tuple[int, int]]:
+def placed(x: Axis, y: Axis, points: Sequence[tuple[float, float]]) -> Iterable[tuple[int, int]]:
     return zip(x.place([p[0] for p in points]), y.place([p[1] for p in points]), strict=True)
 
 
@@ -277,11 +281,11 @@ def _pointers(spans: list[tuple[int, int]], bars: list[int], *, up: bool) -> str
     )
 
 
-def _line(points: Iterable[tuple[int, int]]) -> str:
+def line(points: Iterable[tuple[int, int]]) -> str:
     return "M" + "L".join(f"{x} {y}" for x, y in points)
 
 
-def _dots(points: Iterable[tuple[int, int]]) -> str:
+def dots(points: Iterable[tuple[int, int]]) -> str:
     return "".join([f"M{x} {y}h0" for x, y in points])  # a round cap makes a dot of no length
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from harness._report import plots
 from harness._report.axes import Axis
-from harness._results import Covariance, Histogram, Quantiles, Scatter
+from harness._results import Covariance, Histogram, Lines, Quantiles, Scatter, Series
 from tests.report.examples import pair_plots
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
@@ -54,6 +54,14 @@ def test_any_points_are_drawn_inside_the_frame(pairs, outlined):
         assert len(drawn) == len(pairs)
         assert (drawn >= (plots.LEFT, plots.TOP)).all()
         assert (drawn <= (plots.RIGHT, plots.BOTTOM)).all()
+
+
+def test_lines_join_all_their_points_and_spans_only_pairs():
+    x, y = [0, 0, 1, 1], [1, 2, 3, 4]
+    series = [Series("line", x, y, "A"), Series("line", x, y, "A"), Series("misses", x, y, "B")]
+    figure = plots.figure(Lines("", "x", "y", [*series, Series("spans", [], [], "C")]))
+    assert [(path.count("M"), path.count("L")) for _, path in figure.layers[1:]] == [(1, 3), (2, 2)]
+    assert figure.legend == [("trace", "A"), ("misses", "B")]
 
 
 def test_misfit_is_marked_and_put_in_words():
