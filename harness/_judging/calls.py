@@ -1,6 +1,5 @@
 """Call a sampler for one case: fresh seeds, and sizes that suit its speed. Slow is not wrong."""
 
-import copy
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -9,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from harness._arrays import Array
+from harness._arrays import Array, Mask
 from harness._evidence.checks import small_calls
 from harness._evidence.checks.draws import Draws
 from harness._evidence.seen import Case
 from harness._judging.pacing import Pace
 from harness._judging.plan import Plan, derived_seed
 from harness._sampling import Reply, Request, Sampler, SamplerFailure
+from harness._targets.target import Target
 
 # Odd, and unlike any dimension, so that d × n can be told from n × d.
 _PILOT_SIZES = (31, 257)
@@ -77,12 +77,16 @@ class Session:
 
 
 class Caller:
+    """Asks for n draws and gets n. A kind of answer may override the methods down to `read`."""
+
+    one_call_a_stage = False
+
     def __init__(
         self, session: Session, case: Case, index: int, cases: int, seconds: float
     ) -> None:
         """`seconds` is the time for all the `cases`, most of which is kept for retests."""
         self.session, self.plan, self.case = session, session.plan, case
-        self._index: object = index
+        self.stream: object = index  # sets its seeds apart from those of other callers
         self._allowance = seconds / max(4 * cases, 6)
         self._steps = self.plan.steps / cases
         self._record = False
@@ -90,25 +94,46 @@ class Caller:
         self.size = self.plan.draws
         self.call_size = self.plan.call_size
         self.cheap = False  # vectorised, and not held back by the clock
-        self.flat = False  # pairs come back as one vector
-        self.pair_up: Callable[[Array], Array] | None = None
         self.largest = Draws.of(np.empty(0))
         self.first_small: Draws | None = None
 
+    def arguments(self, seed: int) -> dict[str, Any]:
+        return dict(self.case.parameters)
+
+    @property
+    def given(self) -> str:
+        """The arguments in words."""
+        return self.case.label
+
+    def learn_form(self, twice: Reply, asked: int) -> None:
+        """See the first reply, which is to two calls of that size."""
+
+    def allowed_counts(self, asked: Array, counts: Array) -> Mask:
+        return np.asarray(counts == asked)
+
+    def readings(self) -> Iterator["Caller"]:
+        """One caller for each way in which the output can be read. All are judged."""
+        yield self
+
+    @property
+    def small_target(self) -> Target:
+        """The law of what small calls return, since they are not `read`."""
+        return self.case.target
+
+    def read(self, draws: Draws) -> Draws:
+        """From what large calls returned to draws of the case's target."""
+        return draws
+
     def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
         self.session.enter(self.case)
-        seed = derived_seed(self.plan.seed, self._index, *purpose)
-        arguments = dict(self.case.parameters)
-        if self.plan.own_generator:
-            # Odd and below 2**31 - 1, which suits every congruential generator.
-            arguments["seed"] = seed % (2**30 - 1) * 2 + 1
-        given = "" if self.plan.own_generator else self.case.label
+        seed = derived_seed(self.plan.seed, self.stream, *purpose)
         asked = " or ".join(f"{size:,}" for size in sorted(set(sizes)))
-        called = ", ".join(filter(None, ["" if self.session.own_size else f"n = {asked}", given]))
+        size = "" if self.session.own_size else f"n = {asked}"
+        called = ", ".join(filter(None, [size, self.given]))
         self.session.last_call = f"It was called with {called}." if called else ""
         return self.session.draw(
             Request(
-                arguments=arguments,
+                arguments=self.arguments(seed),
                 sizes=sizes,
                 seed=seed,
                 columns=self.case.target.columns,
@@ -121,7 +146,6 @@ class Caller:
         """Learn the sampler's form and speed. Returns the reply to two like calls."""
         few, more = _PILOT_SIZES
         twice, took = self.ask(("pilot", 0), (few, few))
-        self.flat = self.plan.flat_pairs and twice.values.ndim == 1
         self._small_pace = Pace(1, took * len(small_calls.SIZES) / 2)
         if self.session.own_size:
             few = self.call_size = max(int(twice.counts.max()), 1)
@@ -135,18 +159,9 @@ class Caller:
             steps_a_draw = (reply.steps - twice.steps / 2) / (more - few)
         rows, numbers = max(len(reply.values), 1), int(reply.consumed.sum())
         self._record = reply.values.ndim == 1 and numbers == rows and not reply.library
-        if self.flat and twice.counts[0] < 2 * few:
-            self.size *= 2
+        self.learn_form(twice, few)
         self._plan_sizes(steps_a_draw, numbers / rows)
         return twice
-
-    def reading(
-        self, case: Case, pair_up: Callable[[Array], Array], index: tuple[int, int]
-    ) -> "Caller":
-        """The same sampler, on seeds of its own, with its flat values paired up in one way."""
-        other = copy.copy(self)
-        other.case, other.pair_up, other._index = case, pair_up, index
-        return other
 
     def _plan_sizes(self, steps_a_draw: float, numbers_a_draw: float) -> None:
         while self.size * steps_a_draw > self._steps and self.size > 16 * _FEWEST_DRAWS:
@@ -156,9 +171,9 @@ class Caller:
             self._calls_a_request = max(_LOOP_CALL_SIZE // self.call_size, 1)
         elif not vectorised or self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
             self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
-        elif self.plan.fair is not None and not self.plan.own_generator:
+        elif self.plan.fair is not None and not self.one_call_a_stage:
             self._calls_a_request, self.cheap = _FEWEST_CALLS, True
-        if not self.session.own_size and not self.plan.own_generator:
+        if not self.session.own_size and not self.one_call_a_stage:
             if self.session.largest_call is None:
                 self.session.largest_call = self._pace.largest_call(
                     self.call_size, self.size, self._allowance, self._timed
@@ -201,15 +216,14 @@ class Caller:
         done, seconds, request = 0, 0.0, 0
         # The plan may have been too hopeful. What has been drawn by then has to do.
         while done < wanted and seconds < 2 * allowance:
-            # Streams from two seeds of one recurrence may overlap, so it gets one call a stage.
-            size = wanted if self.plan.own_generator else min(self.call_size, rows_a_batch)
+            size = wanted if self.one_call_a_stage else min(self.call_size, rows_a_batch)
             size = size if self.session.own_size else min(size, wanted - done)
             calls = max(min(self._calls_a_request, (wanted - done) // size), 1)
             try:
                 reply, took = self.ask(("large", stage, request := request + 1), (size,) * calls)
             except SamplerFailure as failure:
                 self._shrink_or_raise(failure, size)
-                wanted = self.call_size if self.plan.own_generator else wanted
+                wanted = self.call_size if self.one_call_a_stage else wanted
                 continue
             replies.append(reply)
             asked += [size] * calls
@@ -225,11 +239,7 @@ class Caller:
             yield self._batch(_joined(replies, asked), stage, request)
 
     def _batch(self, draws: Draws, stage: int, request: int) -> Draws:
-        if self.pair_up:
-            calls = [
-                self.pair_up(call) for call in np.split(draws.values, draws.counts.cumsum()[:-1])
-            ]
-            draws.values, draws.counts = np.concatenate(calls), np.array([*map(len, calls)])
+        draws = self.read(draws)
         if self.plan.trusted:
             seed = derived_seed(self.plan.seed, "trusted", stage, request)
             draws.trusted = Draws.of(self.plan.trusted(len(draws.values), seed))

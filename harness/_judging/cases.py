@@ -8,6 +8,7 @@ import numpy as np
 
 from harness._errors import HarnessError
 from harness._evidence.seen import Case
+from harness._judging.kinds import kind_of
 from harness._sampling import Formula
 from harness._targets.adapt import as_target
 from harness._targets.target import Target
@@ -72,21 +73,21 @@ def _case(
     )
 
 
+def case_of(task: TaskSpec, parameters: Mapping[str, Any], hidden: bool) -> Case:
+    """For a task whose `target` gives a law."""
+    return _case(task.target, task.acceptance, task.proposal, _Values(parameters), hidden)
+
+
 def cases_of(task: TaskSpec) -> list[Case]:
     """The task's cases, the visible ones first."""
-    listed = [(case, False) for case in task.cases] + [(case, True) for case in task.hidden_cases]
-    return [
-        _case(task.target, task.acceptance, task.proposal, _Values(case), hidden)
-        for case, hidden in listed
-    ]
+    return kind_of(task).cases()
 
 
 def validate(task: TaskSpec) -> None:
     """Raise HarnessError if a case has no target that can be evaluated."""
     for values in [*task.cases, *task.hidden_cases]:
         try:
-            case = _case(task.target, task.acceptance, task.proposal, _Values(values), False)
-            for view in case.target.views:
+            for view in kind_of(task).case(values, False).target.views:
                 _ = view.law.table
         except Exception as error:  # an instructor's own target may raise anything
             cause = str(error) if isinstance(error, ValueError) else f"{error!r}"

@@ -1,11 +1,10 @@
 """Judge one function of one submission against one task."""
 
 from harness._judging.calls import Session
-from harness._judging.cases import cases_of
+from harness._judging.kinds import kind_of
 from harness._judging.plan import Plan
-from harness._judging.result import result_of
-from harness._judging.trial import examine
-from harness._results import CheckResult, Diagnosis, TaskResult, Verdict
+from harness._judging.result import held
+from harness._results import CheckResult, TaskResult, Verdict
 from harness._sampling import FailureKind, Found, Sampler, SamplerFailure
 from harness._targets.grid import Precision
 from harness._tasks.model import TaskSpec
@@ -42,15 +41,13 @@ def judge_task(
         seconds=sampler.seconds_left(),
         steps=min(_STEPS_A_DRAW * planned, _STEPS_A_SECOND * sampler.seconds_left()),
         fair=frozenset(task.fair),
-        flat_pairs=task.flat_pairs,
-        own_generator=task.own_generator,
-        n_counts_proposals=task.n_counts_proposals,
+        task=task,
     )
     session, found = Session(sampler, plan), Found(called_as="")
     try:
         found = sampler.start()
         session.own_size = found.own_size
-        result = result_of(task.name, examine(session, cases_of(task)), plan, with_plots)
+        result = kind_of(task).judge(session, with_plots)
     except SamplerFailure as failure:
         result = failure_to_run(task.name, failure, session)
     result.called_as, result.code = found.called_as, found.code
@@ -62,12 +59,9 @@ def judge_task(
 
 
 def failure_to_run(name: str, failure: SamplerFailure, session: Session) -> TaskResult:
-    result = TaskResult(task=name, verdict=_VERDICTS.get(failure.kind, "error"))
     if failure.kind in ("ambiguous", "unavailable"):
-        result.score = None
-        result.diagnosis = [Diagnosis("not_graded", failure.message)]
-        result.attention = [failure.message]
-        return result
+        return held(TaskResult(task=name, verdict="error"), failure.message)
+    result = TaskResult(task=name, verdict=_VERDICTS.get(failure.kind, "error"))
     ran = "SyntaxError" not in failure.message and "IndentationError" not in failure.message
     result.summary = f"{failure.message} {session.last_call if ran else ''}".strip()
     result.traceback = failure.traceback

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from harness._arrays import Array
 from harness._targets.grid import Precision
+from harness._tasks.model import TaskSpec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,9 +20,7 @@ class Plan:
     # Calls of generators that the first stage may cost: a limit that no clock enters.
     steps: float = float("inf")
     fair: frozenset[str] | None = None  # None: any library draw is fair
-    flat_pairs: bool = False
-    own_generator: bool = False
-    n_counts_proposals: bool = False
+    task: TaskSpec | None = None  # None for `harness check`
     ignore_seeds: bool = False
     trusted: Callable[[int, int], Array] | None = None  # (n, seed): draws to compare with
     progress: Callable[[int], None] | None = None  # told how many draws have just been made

@@ -2,6 +2,7 @@
 case."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,10 @@ from harness._evidence.diagnosis.account import MOST_DIAGNOSES, Account, failing
 from harness._evidence.diagnosis.diagnose import diagnose
 from harness._evidence.seen import Seen
 from harness._evidence.verdict import Outcome, resolution
-from harness._judging import method
+from harness._judging.findings import Findings
 from harness._judging.plan import Plan
 from harness._judging.plots import plots_of
-from harness._judging.trial import Findings
-from harness._results import CheckResult, TaskResult
+from harness._results import CheckResult, Diagnosis, Plot, TaskResult
 from harness._targets.grid import grid_for
 
 # The chance of missing an error as large as a pass says that it rules out.
@@ -25,32 +25,59 @@ _HIDDEN_CASE = "a hidden case"
 _COARSE = "the draws' rounding is coarse for this law"
 
 
+def held(result: TaskResult, reason: str) -> TaskResult:
+    """Leave it to the instructor: our doubt costs no mark, and no evidence earns none."""
+    result.verdict, result.score = "error", None
+    result.diagnosis = [Diagnosis("not_graded", reason)]
+    result.attention.append(reason)
+    return result
+
+
+def _diagnose(findings: Findings, account: Account) -> None:
+    diagnose(findings.cases, account, alternatives=findings.alternatives)
+
+
 @np.errstate(all="ignore")  # wrong draws may be of any size
-def result_of(name: str, findings: Findings, plan: Plan, with_plots: bool = True) -> TaskResult:
+def result_of(
+    name: str,
+    findings: Findings,
+    plan: Plan,
+    with_plots: bool = True,
+    *,
+    explain: Callable[[Findings, Account], None] = _diagnose,
+    plots: Callable[[Seen], list[Plot]] = plots_of,
+    rules_out: Callable[[Findings, Plan], str] | None = None,
+    facts: Callable[[Seen], str] | None = None,
+) -> TaskResult:
+    """A kind of answer may bring its own diagnosis, plots, and words for a pass or a failure."""
+    rules_out, facts = rules_out or ruled_out, facts or _facts
     cases = findings.cases
     result = TaskResult(
         task=name,
         verdict="fail" if findings.failed else "pass",
-        checks=_rows(findings, plan),
+        checks=_rows(findings),
         draws=sum(_draws(seen) for seen in cases),
+        notes=list(findings.notes),
         attention=list(findings.attention),
     )
     worst = failing(cases, "law", "support", "exact") or failing(cases) or cases[0]
     worst = next((seen for seen in cases if seen.failures()), worst) if worst.case.hidden else worst
     if with_plots and not worst.case.hidden:
-        result.plots = plots_of(worst)
+        result.plots = plots(worst)
     if not findings.failed:
-        result.summary = _ruled_out(findings, plan)
+        if findings.doubts:
+            return held(result, " ".join(findings.doubts))
+        result.summary = rules_out(findings, plan)
         return result
     account = Account()
     for breach in findings.breaches:
         account.name(breach.code, breach.message)
-    diagnose(cases, account, alternatives=findings.flat)
+    explain(findings, account)
     result.diagnosis, result.slip = account.diagnoses[:MOST_DIAGNOSES], account.slip
-    result.summary = _what_failed(worst, result, account)
+    result.summary = _what_failed(worst, result, account, facts)
     if hidden := [seen for seen in cases if seen.case.hidden and seen.failures()]:
         shown = replace(hidden[0], case=replace(hidden[0].case, hidden=False))
-        result.for_instructor = f"In a hidden case: {_facts(shown)}"
+        result.for_instructor = f"In a hidden case: {facts(shown)}"
     return result
 
 
@@ -58,7 +85,7 @@ def _draws(seen: Seen) -> int:
     return max((outcome.draws for outcome in seen.outcomes), default=0)
 
 
-def _rows(findings: Findings, plan: Plan) -> list[CheckResult]:
+def _rows(findings: Findings) -> list[CheckResult]:
     """One row a name, from the case and view in which it came out worst."""
 
     def badness(pair: tuple[Seen, Outcome]) -> tuple[int, bool, float]:
@@ -70,10 +97,7 @@ def _rows(findings: Findings, plan: Plan) -> list[CheckResult]:
         for outcome in seen.outcomes:
             by_name.setdefault(outcome.check.name, []).append((seen, outcome))
     rows = [_row(*min(pairs, key=badness)) for pairs in by_name.values()]
-    names = (
-        [method.SEED_DECIDES if plan.own_generator else method.FRESH_DRAWS] if findings.live else []
-    )
-    for name in names + ([method.METHOD] if plan.fair is not None else []):
+    for name in findings.conduct:
         breached = [breach.message for breach in findings.breaches if breach.check == name]
         rows.append(CheckResult(name, "fail" if breached else "pass", detail=" ".join(breached)))
     return rows
@@ -101,16 +125,18 @@ def _facts(seen: Seen) -> str:
     return wording.of_outcome(seen, seen.failures()[0])
 
 
-def _what_failed(worst: Seen, result: TaskResult, account: Account) -> str:
+def _what_failed(
+    worst: Seen, result: TaskResult, account: Account, facts: Callable[[Seen], str]
+) -> str:
     failed = [row.name for row in result.checks if row.status == "fail"]
     listed = ", ".join(failed[:4]) + (f" and {len(failed) - 4} more" if len(failed) > 4 else "")
     summary = f"Failed: {listed}."
     if worst.case.hidden and worst.failures():
         return f"The visible cases pass, but a hidden one does not. {summary}"
     if worst.failures() and not account.diagnoses:
-        return f"{_facts(worst)} No usual mistake gives exactly this law. {summary}"
+        return f"{facts(worst)} No usual mistake gives exactly this law. {summary}"
     if worst.failures("law") and account.unexplained:
-        return f"{_facts(worst)} {summary}"
+        return f"{facts(worst)} {summary}"
     return summary
 
 
@@ -134,7 +160,7 @@ def _hidden_by_rounding(seen: Seen) -> float:
     return max(grid_for(view.law, seen.precision).unseen for view in target.views[: target.columns])
 
 
-def _ruled_out(findings: Findings, plan: Plan) -> str:
+def ruled_out(findings: Findings, plan: Plan) -> str:
     sampling = detectable_error(findings, plan)
     rounding = max(map(_hidden_by_rounding, findings.cases))
     error = sampling + rounding

@@ -234,7 +234,7 @@ _TRANSFORMATIONS = _group(
         returns="an (n, 2) array",
         target=normal_pairs,
         fair=("exponential",),
-        flat_pairs=True,
+        kind="pairs",
     ),
     TaskSpec(
         name="disk_polar",
@@ -445,7 +445,7 @@ _SOURCE = _group(
         method="a recurrence of your own, with no library randomness",
         target=lambda seed: laws.STANDARD_UNIFORM,
         cases=_cases("seed", 12345),  # the judge draws the seeds that it really uses
-        own_generator=True,
+        kind="generator",
     ),
 )
 

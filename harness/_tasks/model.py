@@ -42,12 +42,24 @@ class TaskSpec(Task):
     hidden_cases: Sequence[Mapping[str, Any]] = ()
     forbid: Sequence[str] = ()
     draws: int = 100_000  # for each case, at the first stage
-    flat_pairs: bool = False
-    own_generator: bool = False  # `seed` is its parameter, and no library randomness is fair
+    kind: str = "draws"  # the module of harness._judging.kinds that judges it
     n_counts_proposals: bool = False  # accept a rejection sampler that makes n tries
     required_method: MethodRule = "any"
     any_bound: bool = False  # the task prescribes no M, so `acceptance` is only the best rate
     proposal: Callable[..., Any] | None = None  # the law of a rejection sampler's proposals
+
+    def __post_init__(self) -> None:
+        if self.kind == "draws" and self.acceptance is not None:
+            object.__setattr__(self, "kind", "rated")
+
+    @property
+    def flat_pairs(self) -> bool:
+        return self.kind == "pairs"
+
+    @property
+    def own_generator(self) -> bool:
+        """`seed` is its parameter, and no library randomness is fair."""
+        return self.kind == "generator"
 
     @property
     def parameters(self) -> tuple[str, ...]:
