@@ -50,7 +50,7 @@ class TaskSpec(Task):
 
     def __post_init__(self) -> None:
         if self.kind == "draws" and self.acceptance is not None:
-            object.__setattr__(self, "kind", "rated")
+            object.__setattr__(self, "kind", "rejection")
 
     @property
     def flat_pairs(self) -> bool:
