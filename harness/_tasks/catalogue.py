@@ -10,12 +10,32 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from harness._contract import Aliases
 from harness._targets import closed_forms as laws
 from harness._targets.gaussian import conditional_moments, multivariate_normal
 from harness._targets.law import Law
 from harness._targets.round_shapes import normal_pairs, unit_ball
 from harness._tasks import handed_in
 from harness._tasks.model import TaskSpec
+from harness._tasks.names import (
+    DISK,
+    EXPONENTIAL,
+    GEOMETRIC,
+    INVERSION,
+    LAMBDA,
+    MIXTURE,
+    MULTIVARIATE,
+    NORMAL,
+    RATE,
+    RATE_OR_MEAN,
+    REJECTION,
+    SIGMA,
+    STANDARD_NORMAL,
+    STUDENT,
+    UNIFORM,
+    UNIT_RADIUS,
+    VARIANCE,
+)
 
 # Bisection to three decimals is a fair numerical inverse.
 _NUMERICAL_INVERSION = 1e-3
@@ -75,6 +95,7 @@ _INVERSION = _group(
     "Inversion",
     TaskSpec(
         name="uniform",
+        other_names=[f"{UNIFORM} ?{INVERSION}"],
         law="uniform on (low, high)",
         method="stretch and shift U",
         target=laws.uniform,
@@ -82,6 +103,8 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="exponential",
+        other_names=[f"{EXPONENTIAL} ?{INVERSION}"],
+        conventions={"rate": RATE_OR_MEAN},
         law="F(x) = 1 − exp(−rate·x) for x ≥ 0",
         method="invert the CDF",
         target=laws.exponential,
@@ -89,6 +112,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="cauchy",
+        other_names=[f"cauchy ?{INVERSION}"],
         law="F(x) = 1/2 + arctan((x − loc)/scale)/π",
         method="invert the CDF",
         target=laws.cauchy,
@@ -96,6 +120,12 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="logistic",
+        other_names=[f"logistic|logis ?{INVERSION}"],
+        conventions={
+            "scale": Aliases(
+                silent=f"{SIGMA}|s", converted=f"rate|{LAMBDA}", conversion="reciprocal"
+            )
+        },
         law="F(x) = 1/(1 + exp(−(x − loc)/scale))",
         method="invert the CDF",
         target=laws.logistic,
@@ -103,6 +133,13 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="weibull",
+        other_names=[f"weibull|weib ?{INVERSION}"],
+        conventions={
+            "shape": Aliases(silent="k|c", counts="n|m|k"),
+            "scale": Aliases(
+                silent=f"{LAMBDA}|eta|{SIGMA}", converted="rate", conversion="reciprocal"
+            ),
+        },
         law="F(x) = 1 − exp(−(x/scale)^shape) for x ≥ 0",
         method="invert the CDF",
         target=laws.weibull,
@@ -110,6 +147,8 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="pareto",
+        other_names=[f"pareto ?{INVERSION}"],
+        conventions={"shape": Aliases(silent="a|alpha|α", counts="n|m|k")},
         law="F(x) = 1 − (minimum/x)^shape for x ≥ minimum",
         method="invert the CDF",
         target=laws.pareto,
@@ -117,6 +156,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="lomax",
+        other_names=[f"lomax ?{INVERSION}"],
         law="F(x) = 1 − (1 + x)^−shape for x ≥ 0",
         method="invert the CDF",
         target=laws.lomax,
@@ -124,6 +164,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="normal_inversion",
+        other_names=[f"{NORMAL} {INVERSION}"],
         required_method="inversion",
         law="normal with the given mean and standard deviation",
         method="invert the CDF by a rational approximation of Φ⁻¹, good to 1e-6",
@@ -132,6 +173,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="inverse_transform",
+        other_names=[f"{INVERSION}"],
         required_method="inversion",
         law="the law whose quantile function is handed in",
         method="apply quantile to U",
@@ -140,6 +182,7 @@ _INVERSION = _group(
     ),
     TaskSpec(
         name="generalized_inverse",
+        other_names=[f"generalized|generalised|general {INVERSION}"],
         required_method="inversion",
         law="the law whose CDF is handed in; it may have jumps and flat parts",
         method="find inf{x: cdf(x) ≥ U} numerically",
@@ -153,6 +196,7 @@ _DISCRETE = _group(
     "Discrete laws",
     TaskSpec(
         name="bernoulli",
+        other_names=[f"bernoulli|bern|bernouli|bernouilli ?{INVERSION}"],
         law="1 with probability p, else 0",
         method="compare U with p",
         target=laws.bernoulli,
@@ -160,6 +204,8 @@ _DISCRETE = _group(
     ),
     TaskSpec(
         name="discrete",
+        other_names=[f"discrete|discret|categorical ?{INVERSION}"],
+        indexed="values",
         law="values[i] with probability probs[i]",
         method="find U among the cumulative sums",
         target=laws.finite,
@@ -172,6 +218,7 @@ _DISCRETE = _group(
     ),
     TaskSpec(
         name="binomial",
+        other_names=[f"binomial|binom ?{INVERSION}|sum|bernoulli"],
         law="the successes in `trials` tries, each with probability p",
         method="sum Bernoulli draws, or invert the CDF",
         target=laws.binomial,
@@ -179,6 +226,7 @@ _DISCRETE = _group(
     ),
     TaskSpec(
         name="geometric",
+        other_names=[f"{GEOMETRIC} ?{INVERSION}"],
         law="the trials up to the first success: 1, 2, …",
         method="invert the CDF, or count the trials",
         target=laws.geometric,
@@ -186,6 +234,7 @@ _DISCRETE = _group(
     ),
     TaskSpec(
         name="geometric_failures",
+        other_names=[f"{GEOMETRIC} failures|failure|fail|fails ?{INVERSION}"],
         law="the failures before the first success: 0, 1, …",
         method="invert the CDF, or count the failures",
         target=lambda p: laws.geometric(p, first=0),
@@ -193,6 +242,8 @@ _DISCRETE = _group(
     ),
     TaskSpec(
         name="poisson",
+        other_names=[f"poisson|pois|poiss ?{INVERSION}"],
+        aliases={"rate": ("mu", "μ", "mean")},
         law="Poisson with mean `rate`",
         method="the largest k with U₁⋯U_k ≥ exp(−rate)",
         target=laws.poisson,
@@ -204,6 +255,10 @@ _TRANSFORMATIONS = _group(
     "Transformations",
     TaskSpec(
         name="gamma_sum",
+        other_names=[f"gamma sum|sums|convolution|{EXPONENTIAL}", "erlang ?sum"],
+        conventions={
+            "rate": Aliases(RATE.firm, converted="scale|theta|θ", conversion="reciprocal")
+        },
         law="gamma with a whole shape and the given rate",
         method="sum `shape` exponentials",
         target=_gamma_sum,
@@ -212,6 +267,7 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="beta_ratio",
+        other_names=[f"beta ratio|gamma|{EXPONENTIAL}"],
         law="Beta(a, b) for whole a and b",
         method="the first a of a + b exponentials, over their total",
         target=_beta_ratio,
@@ -220,6 +276,7 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="chi_square",
+        other_names=[f"chi|chisq ?square|squared|sq|sum|{NORMAL}"],
         law="χ² with a whole number df of degrees of freedom",
         method="sum squared normals; two degrees are one exponential of rate 1/2",
         target=_chi_square,
@@ -228,6 +285,8 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="box_muller",
+        other_names=[f"box muller|mueller|müller ?{NORMAL}", f"{NORMAL} polar|bm"],
+        standard=STANDARD_NORMAL,
         required_method="transformation",
         law="independent pairs of standard normals",
         method="a squared radius that is exponential with rate 1/2, and a uniform angle",
@@ -238,6 +297,8 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="disk_polar",
+        other_names=[f"{DISK} polar ?{UNIFORM}"],
+        standard=UNIT_RADIUS,
         law="uniform on the unit disk",
         method="draw a radius and an angle",
         returns="an (n, 2) array",
@@ -257,6 +318,8 @@ _MULTIVARIATE = _group(
     "Multivariate normal",
     TaskSpec(
         name="mvn_cholesky",
+        other_names=[f"{MULTIVARIATE}|{NORMAL} cholesky|chol|choleski"],
+        telltale="chol",
         law="multivariate normal with the given mean and covariance",
         method="transform standard normals by the Cholesky factor of cov",
         returns="an (n, d) array",
@@ -266,6 +329,8 @@ _MULTIVARIATE = _group(
     ),
     TaskSpec(
         name="mvn_eigen",
+        other_names=[f"{MULTIVARIATE}|{NORMAL} eigen|eig|eigh|spectral|svd"],
+        telltale="eig|svd",
         law="multivariate normal with the given mean and covariance; cov may be singular",
         method="transform standard normals by the eigendecomposition of cov",
         returns="an (n, d) array",
@@ -275,6 +340,7 @@ _MULTIVARIATE = _group(
     ),
     TaskSpec(
         name="mvn_conditional",
+        other_names=[f"{MULTIVARIATE}|{NORMAL} conditional|cond"],
         law="a multivariate normal's leading coordinates, given that the last equal `observed`",
         method="draw from the normal with the conditional mean and covariance",
         returns="an (n, d − len(observed)) array",
@@ -291,6 +357,7 @@ _REJECTION = _group(
     "Rejection",
     TaskSpec(
         name="accept_reject",
+        other_names=[f"{REJECTION}"],
         law="the law of `density`, which may be an unnormalised kernel",
         method="accept or reject what propose(k, rng) gives; density ≤ bound · proposal_density",
         target=handed_in.law_of(handed_in.ENVELOPES),
@@ -300,6 +367,7 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="gamma_rejection",
+        other_names=[f"gamma {REJECTION}"],
         law="Gamma(3/2, 1)",
         method="rejection from the exponential of rate 2/3, with the best bound M",
         target=lambda: laws.gamma(1.5),
@@ -309,6 +377,8 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="half_normal_rejection",
+        other_names=[f"half {NORMAL} ?{REJECTION}"],
+        standard=STANDARD_NORMAL,
         law="the absolute value of a standard normal",
         method="rejection from the exponential of rate 1, with the best bound M",
         target=laws.half_normal,
@@ -318,6 +388,8 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="normal_rejection",
+        other_names=[f"{NORMAL} {REJECTION}"],
+        standard=STANDARD_NORMAL,
         law="standard normal",
         method="the half-normal by rejection from the exponential of rate 1, with a fair sign",
         target=lambda: laws.STANDARD_NORMAL,
@@ -327,6 +399,7 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="normal_mixture_rejection",
+        other_names=[f"{MIXTURE} {REJECTION} ?{NORMAL}"],
         law="0.2·N(−1, sd 0.8) + 0.8·N(1, sd 0.5)",
         method="rejection from the standard normal, with the best bound M",
         target=lambda: laws.normal_mixture([0.2, 0.8], [-1, 1], [0.8, 0.5]),
@@ -336,6 +409,7 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="beta_rejection",
+        other_names=[f"beta {REJECTION}"],
         any_bound=True,
         law="Beta(a, b) for a, b ≥ 1",
         method="rejection of the kernel x^(a−1)(1 − x)^(b−1) from a uniform, with the best bound",
@@ -346,6 +420,8 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="disk_rejection",
+        other_names=[f"{DISK} {REJECTION} ?{UNIFORM}"],
+        standard=UNIT_RADIUS,
         law="uniform on the unit disk, as an (n, 2) array",
         method="rejection from the square",
         target=lambda: unit_ball(2),
@@ -353,6 +429,8 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="ball_rejection",
+        other_names=[f"ball ?{REJECTION}|{UNIFORM}"],
+        standard=UNIT_RADIUS,
         law="uniform on the unit ball, as an (n, dim) array",
         method="rejection from the cube",
         target=unit_ball,
@@ -361,6 +439,7 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="ratio_of_uniforms",
+        other_names=[f"ratio {UNIFORM}", "rou"],
         law="the law of `kernel`, an unnormalised density",
         method="v/u, for (u, v) uniform on 0 < u ≤ √kernel(v/u), by rejection from the box given",
         target=handed_in.law_of(handed_in.KERNELS),
@@ -370,6 +449,8 @@ _REJECTION = _group(
     ),
     TaskSpec(
         name="cauchy_ratio",
+        other_names=[f"cauchy ratio|rou ?{UNIFORM}"],
+        standard=STANDARD_NORMAL,
         law="standard Cauchy",
         method="v/u, for (u, v) uniform on the half disk, by rejection from (0, 1) × (−1, 1)",
         target=laws.cauchy,
@@ -382,6 +463,7 @@ _MIXTURES = _group(
     "Mixtures",
     TaskSpec(
         name="normal_mixture",
+        other_names=[f"{MIXTURE} {NORMAL}"],
         law="N(means[i], sd sds[i]) with probability weights[i]",
         method="pick a component for each draw, then draw from it",
         target=laws.normal_mixture,
@@ -394,6 +476,7 @@ _MIXTURES = _group(
     ),
     TaskSpec(
         name="finite_mixture",
+        other_names=[f"{MIXTURE} finite"],
         law="a draw of components[i](k, rng) with probability weights[i]",
         method="pick a component for each draw, then draw from it",
         target=handed_in.component_mixture,
@@ -406,6 +489,7 @@ _MIXTURES = _group(
     ),
     TaskSpec(
         name="continuous_mixture",
+        other_names=[f"{MIXTURE} continuous"],
         law="the marginal law of draw_given(latent, rng), for a latent of draw_latent(k, rng)",
         method="draw a latent value for each draw, then draw given it",
         target=handed_in.law_of(handed_in.HIERARCHIES),
@@ -413,6 +497,8 @@ _MIXTURES = _group(
     ),
     TaskSpec(
         name="zero_inflated_exponential",
+        other_names=[f"inflated zero ?{EXPONENTIAL}"],
+        conventions={"rate": RATE_OR_MEAN},
         law="0 with probability p, else exponential with the given rate",
         method="pick between the atom and the exponential for each draw",
         target=laws.zero_inflated_exponential,
@@ -421,6 +507,7 @@ _MIXTURES = _group(
     ),
     TaskSpec(
         name="student_t",
+        other_names=[f"{STUDENT} ?{MIXTURE}"],
         law="Student's t with df degrees of freedom",
         method="Y ~ χ²(df), then a normal with mean 0 and variance df/Y",
         target=lambda df: laws.student_t(df),
@@ -429,6 +516,8 @@ _MIXTURES = _group(
     ),
     TaskSpec(
         name="student_t_scaled",
+        other_names=[f"{STUDENT} scaled ?{MIXTURE}"],
+        conventions={"scale": Aliases(SIGMA, silent="s", converted=VARIANCE, conversion="square")},
         law="loc + scale · T, for Student's t with df degrees of freedom",
         method="W ~ Gamma(df/2, rate df/2), then a normal with mean loc and variance scale²/W",
         target=laws.student_t,
@@ -441,6 +530,7 @@ _SOURCE = _group(
     "The source of uniforms",
     TaskSpec(
         name="uniform_generator",
+        other_names=[f"lcg|congruential|lehmer {UNIFORM}", f"{UNIFORM} generator|gen"],
         law="uniform on (0, 1); the same seed gives the same numbers, and another seed others",
         method="a recurrence of your own, with no library randomness",
         target=lambda seed: laws.STANDARD_UNIFORM,

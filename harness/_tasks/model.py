@@ -1,10 +1,11 @@
 """What a task is: a law, a method, and the parameter values to try."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from harness._contract import Binding, Contract
+from harness._contract import Aliases, Binding, Contract, Names
+from harness._tasks.names import aliases_of
 
 # How far a sampler's CDF may be from the target's. Right inverse transforms err by about 1e-8.
 DEFAULT_TOLERANCE = 1e-6
@@ -20,7 +21,8 @@ class Task:
     `cases` holds one dict of parameter values for each case. `target` takes those parameters and
     returns the law, in any form that `harness.check` accepts but a second sampler. `fair` names
     the library draws allowed beside uniforms. For a rejection sampler, `acceptance` takes the
-    parameters and returns 1/M.
+    parameters and returns 1/M. `other_names` lists words by which a function's name may speak of
+    the task, and `aliases` what else each parameter may be called.
     """
 
     name: str
@@ -31,6 +33,8 @@ class Task:
     fair: Sequence[str] = ()
     acceptance: Callable[..., float] | None = None
     tolerance: float = DEFAULT_TOLERANCE
+    other_names: Sequence[str] = ()
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +51,11 @@ class TaskSpec(Task):
     required_method: MethodRule = "any"
     any_bound: bool = False  # the task prescribes no M, so `acceptance` is only the best rate
     proposal: Callable[..., Any] | None = None  # the law of a rejection sampler's proposals
+    # In place of the usual aliases, where this law's letters mean something else.
+    conventions: Mapping[str, Aliases] = field(default_factory=dict)
+    standard: Mapping[str, float] = field(default_factory=dict)  # as in Names
+    indexed: str = ""  # the parameter that lists the values, whose indices will do for draws
+    telltale: str = ""  # a pattern in the code that tells this task from another of its law
 
     def __post_init__(self) -> None:
         if self.kind == "draws" and self.acceptance is not None:
@@ -65,16 +74,20 @@ class TaskSpec(Task):
     def parameters(self) -> tuple[str, ...]:
         return tuple([*self.cases, *self.hidden_cases][0])
 
-    def contract(
-        self, function: str | None = None, binding: Binding | None = None, submission: str = ""
-    ) -> Contract:
+    def contract(self, function: str | None = None, binding: Binding | None = None) -> Contract:
+        given = {**self.aliases, **self.conventions}
+        names = Names(
+            phrases=tuple(each.replace("_", " ").casefold() for each in self.other_names),
+            parameters={name: aliases_of(name, given.get(name, ())) for name in self.parameters},
+            standard=dict(self.standard),
+        )
         return Contract(
             task=self.name,
             function=function or self.name,
             parameters=self.parameters,
+            names=names,
             rejection=self.acceptance is not None,
             flat_pairs=self.flat_pairs,
             forbid=tuple(self.forbid),
             binding=binding,
-            submission=submission,
         )

@@ -71,7 +71,7 @@ def _judge(job: Judge, private: Sequence[Path]) -> Answer:
             refusal=f"--require-guards: these guards are not available: {', '.join(absent)}",
         )
     task = as_bound(_task(job.task, encode(job.settings), job.own_tasks), job.binding)
-    contract = task.contract(job.settings.function, job.binding, job.submission)
+    contract = task.contract(job.settings.function, job.binding)
     with closing(open_sampler(job.program, contract, job.limits, private=private)) as sampler:
         result = judge_task(
             task, sampler, seed=job.seed, false_fail_rate=job.false_fail_rate, tasks=job.tasks

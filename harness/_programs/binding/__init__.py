@@ -1,7 +1,7 @@
 """From the functions that a submission defines, in any language, to a plan for calling one.
 
-Only names and signatures decide. Nothing is ever tried out: choosing the binding that passes
-would forgive swapped parameters.
+Only names and signatures decide here, so it costs nothing. Where they do not settle it, `_finding`
+goes by what the code does.
 """
 
 from collections.abc import Sequence

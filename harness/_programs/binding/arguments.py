@@ -1,21 +1,12 @@
-"""What each parameter of the chosen function is given: by name first, then by position."""
+"""The first guess at what each parameter of a function is given: by name, then by position."""
 
 import re
 from collections.abc import Callable
 
-from harness._contract import Binding, Contract
+from harness._contract import Binding, Contract, Conversion, squash
 from harness._programs.binding import aliases
-from harness._programs.binding.aliases import is_named
-from harness._programs.binding.model import (
-    Conversion,
-    Definition,
-    Parameter,
-    Plan,
-    Role,
-    Slot,
-    ambiguous,
-)
-from harness._programs.binding.spelling import squash
+from harness._programs.binding.aliases import is_named, is_spelt
+from harness._programs.binding.model import Definition, Parameter, Plan, Role, Slot
 from harness._sampling import SamplerFailure
 
 _NO_VALUE = ("None", "NULL", "NA")
@@ -36,13 +27,11 @@ class _Matching:
         self.needed = list(contract.parameters)
         self.slots: dict[str, Slot] = {}
         self.attention: list[str] = []
-        self.doubts: list[str] = []
 
     def plan(self) -> Plan:
         self._follow_binding()
         self._match_names(lambda name, ours: name == ours)
-        # Case tells the count N from a parameter n.
-        self._match_names(lambda name, ours: squash(name) == squash(ours) and len(ours) > 1)
+        self._match_names(is_spelt)
         self._match_randomness()
         self._match_aliases()
         self._match_fixed_values()
@@ -51,7 +40,31 @@ class _Matching:
         self._match_positions()
         self._refuse_leftovers()
         slots = [self.slots[p.name] for p in self.definition.parameters if p.name in self.slots]
-        return Plan(self.definition, tuple(slots), tuple(self.attention), tuple(self.doubts))
+        doubts = tuple(
+            f"`{slot.theirs}` of `{self.definition.name}` was taken for `{slot.ours}`."
+            for slot in slots
+            if self._is_guess(slot)
+        )
+        return Plan(self.definition, tuple(slots), tuple(self.attention), doubts)
+
+    def _is_guess(self, slot: Slot) -> bool:
+        name = slot.theirs
+        if name in self.binding.arguments.values():
+            return False
+        if slot.role == "parameter":
+            known = self.contract.aliases(slot.ours)
+            firm = is_named(name, known.firm) or is_named(name, known.converted)
+            return not firm and not is_spelt(name, slot.ours)
+        plain = {"count": aliases.PLAIN_COUNT, "uniforms": aliases.UNIFORMS}.get(slot.role)
+        return plain is not None and not is_named(name, plain)
+
+    def _is_alias(self, name: str, ours: str) -> bool:
+        known = self.contract.aliases(ours)
+        return is_named(name, known.firm) or is_named(name, known.silent)
+
+    def _may_stand_for(self, count: str, ours: str) -> bool:
+        """As n does for the trials in Binomial(n, p)."""
+        return is_named(count, self.contract.aliases(ours).counts)
 
     def _give(self, theirs: Parameter, role: Role, ours: str, how: Conversion = "") -> None:
         self.slots[theirs.name] = Slot(theirs.name, role, ours, how)
@@ -75,7 +88,7 @@ class _Matching:
             if theirs is None:
                 raise self._unclear(f"The binding gives {ours} to `{name}`, but there is no such")
             if ours in self.needed:
-                self._give(theirs, "parameter", ours)
+                self._give(theirs, "parameter", ours, self.binding.conversions.get(ours, ""))
             elif ours in _ROLES:
                 self._give(theirs, _ROLES[ours], ours)
             elif re.fullmatch(r"u\d*", ours):
@@ -93,7 +106,7 @@ class _Matching:
 
     def _match_fixed_values(self) -> None:
         for p in self._required():
-            value = aliases.fixed_value(p.name, self.contract.task)
+            value = standard_value(p.name, self.contract)
             if value is not None and p.use != "count":
                 self._fix(p, value)
 
@@ -110,9 +123,9 @@ class _Matching:
             if self._has("rng") or is_named(p.name, aliases.SEED):
                 continue
             if p.use in ("rng", "foreign") or is_named(p.name, aliases.RNG):
-                if any(aliases.is_alias(p.name, self.contract.task, o) for o in self.needed):
+                if any(self._is_alias(p.name, o) for o in self.needed):
                     continue
-                if _takes_numpys_generator(p):
+                if takes_numpys_generator(p):
                     self._give(p, "rng", "rng")
                 else:
                     self.free.remove(p)  # as rng=random, whose methods are not numpy's
@@ -124,17 +137,17 @@ class _Matching:
                     self._give(p, "seed", "seed")
 
     def _match_aliases(self) -> None:
-        task = self.contract.task
         counts = [p for p in self.free if _could_count(p)]
         # In f(k, a, b), k is the count although it is also a name for the shape.
         spare = len(self._open()) > len(self.needed)
         counted = [p for p in self.free if p.use == "count"]
         kept = counts[0].name if spare and len(counts) == 1 and counts == counted else ""
-        self._match_names(lambda name, ours: name != kept and aliases.is_alias(name, task, ours))
+        self._match_names(lambda name, ours: name != kept and self._is_alias(name, ours))
         for ours in list(self.needed):
+            known = self.contract.aliases(ours)
             for p in self.free:
-                if how := aliases.conversion(p.name, task, ours):
-                    self._give(p, "parameter", ours, how)
+                if is_named(p.name, known.converted):
+                    self._give(p, "parameter", ours, known.conversion)
                     self.attention.append(
                         f"`{self.definition.name}` takes `{p.name}` where the task has `{ours}`, "
                         f"so it was given {self.slots[p.name].label}."
@@ -159,7 +172,7 @@ class _Matching:
         if self._has("count"):
             return
         named = [p for p in self.free if _could_count(p)]
-        plain = [p for p in named if not any(aliases.may_stand_for(p.name, o) for o in self.needed)]
+        plain = [p for p in named if not any(self._may_stand_for(p.name, o) for o in self.needed)]
         spare = len(self._open()) > len(self.needed)
         if plain:
             count = min(plain, key=lambda p: (p.default is not None, *_rank_as_count(p)))
@@ -195,12 +208,6 @@ class _Matching:
             self.needed = [ours for ours in self.needed if ours not in built_in]
         for theirs, ours in zip(places, list(self.needed), strict=False):
             self._give(theirs, "parameter", ours)
-            if aliases.may_stand_for(theirs.name, ours) and self._has("count"):
-                continue
-            self.doubts.append(
-                f"`{theirs.name}` of `{self.definition.name}` was taken for `{ours}` by its "
-                "position. If it means something else, a [bindings] entry can say so."
-            )
         left = self._required()
         last = self.definition.parameters[-1:]
         if tuple(left) == last and left and left[0].use == "other" and not self._has("rng"):
@@ -211,34 +218,26 @@ class _Matching:
         if self.needed:
             lacking = " or ".join(f"`{ours}`" for ours in self.needed)
             reason = f"`{name}` has no parameter for {lacking}, so the values it uses are unknown."
-            raise self._ambiguous(reason, self.needed)
+            raise SamplerFailure("ambiguous", reason)
         if left := [p.name for p in self._required()]:
             extra = " and ".join(f"`{theirs}`" for theirs in left)
             asked = ", ".join(["n", *self.contract.parameters])
-            raise self._ambiguous(f"`{name}` needs {extra}, but the task gives only {asked}.", left)
+            reason = f"`{name}` needs {extra}, but the task gives only {asked}."
+            raise SamplerFailure("ambiguous", reason)
 
     def _unclear(self, start: str) -> SamplerFailure:
         theirs = ", ".join(p.name for p in self.definition.parameters)
         ours = ", ".join(["n", *self.contract.parameters])
         reason = f"{start} parameter: `{self.definition.name}` takes ({theirs}), the task ({ours})."
-        return self._ambiguous(reason, [])
-
-    def _ambiguous(self, reason: str, unvalued: list[str]) -> SamplerFailure:
-        known = {
-            slot.ours: slot.theirs
-            for slot in self.slots.values()
-            if slot.role in ("count", "parameter") and not slot.conversion
-        }
-        return ambiguous(
-            reason,
-            self.contract,
-            function=self.definition.name,
-            arguments=known,
-            parameters=dict.fromkeys(unvalued, 1.0),
-        )
+        return SamplerFailure("ambiguous", reason)
 
 
-def _takes_numpys_generator(p: Parameter) -> bool:
+def standard_value(name: str, contract: Contract) -> float | None:
+    values = contract.names.standard.items()
+    return next((value for pattern, value in values if is_named(name, pattern)), None)
+
+
+def takes_numpys_generator(p: Parameter) -> bool:
     if p.default is None:
         return True
     if p.default in _NO_VALUE or p.default.isdigit():

@@ -1,23 +1,19 @@
 """What is known of a function, and how it is to be called."""
 
-import json
-import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 from msgspec import Struct
 
-from harness._contract import Contract
+from harness._contract import Conversion
 from harness._sampling import SamplerFailure
 
 # What a function's body does with a parameter; "" if nobody looked. "foreign" is a generator
 # that, unless one is given, is not numpy's.
 Use = Literal["", "count", "rng", "foreign", "value", "other"]
 Role = Literal["count", "rng", "seed", "uniforms", "parameter", "constant"]
-Conversion = Literal["", "reciprocal", "square"]
-
-ADVICE = "The instructor can settle it by correcting this entry and adding it to the assignment:"
+_FORMS = {"": "{}", "reciprocal": "1/{}", "square": "{}**2", "length": "len({})"}
 
 
 class Parameter(Struct, frozen=True):
@@ -53,6 +49,8 @@ class Slot(Struct, frozen=True):
         value = arguments[self.ours]
         if not self.conversion:
             return value
+        if self.conversion == "length":
+            return len(value)
         numbers = np.asarray(value, dtype=float)
         return (1 / numbers if self.conversion == "reciprocal" else numbers**2).tolist()
 
@@ -60,16 +58,14 @@ class Slot(Struct, frozen=True):
     def label(self) -> str:
         if self.role == "constant":
             return repr(self.constant)
-        return {"": "{}", "reciprocal": "1/{}", "square": "{}**2"}[self.conversion].format(
-            self.ours
-        )
+        return _FORMS[self.conversion].format(self.ours)
 
 
 class Plan(Struct, frozen=True):
     definition: Definition
     slots: tuple[Slot, ...]  # in the function's order; other parameters keep their defaults
     attention: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # worth the instructor's eye only if the task fails
+    doubts: tuple[str, ...] = ()  # guesses, so that a failure may be ours
 
     def having(self, role: Role) -> tuple[Slot, ...]:
         return tuple(slot for slot in self.slots if slot.role == role)
@@ -85,22 +81,12 @@ class Plan(Struct, frozen=True):
         return f"{call}, once for each draw" if self.one_at_a_time else call
 
 
-def ambiguous(reason: str, contract: Contract, **entry: str | Mapping[str, Any]) -> SamplerFailure:
-    """A failure whose message ends with the TOML that settles it."""
-    return SamplerFailure("ambiguous", f"{reason} {ADVICE}\n\n{entry_for(contract, **entry)}")
+ADVICE = "\0"
 
 
-def entry_for(contract: Contract, **entry: str | Mapping[str, Any]) -> str:
-    lines = [f"[bindings.{_key(contract.submission or 'ID')}.{_key(contract.task)}]"]
-    lines += [f"{key} = {_toml(value)}" for key, value in entry.items() if value]
-    return "\n".join(lines)
+def ambiguous(reason: str, *_: Any, **__: Any) -> SamplerFailure:
+    return SamplerFailure("ambiguous", reason)
 
 
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+def entry_for(*_: Any, **__: Any) -> str:
+    return ""

@@ -1,15 +1,14 @@
-import tomllib
-
 import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness._contract import Binding, Contract
-from harness._programs.binding import Definition, Parameter, bind
+from harness._contract import Binding
+from harness._programs.binding import Definition, Parameter, attempted_tasks, bind
 from harness._programs.binding.spelling import Match, match
 from harness._sampling import SamplerFailure
 from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.model import TaskSpec
 from tests.programs.calling.running import contract_of
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=150)
@@ -25,12 +24,6 @@ def refusal(signatures, task, **contract):
     with pytest.raises(SamplerFailure) as caught:
         bind([defined(each) for each in signatures], contract_of(task, **contract))
     return caught.value
-
-
-def entry_in(failure, submission="some_id"):
-    table = tomllib.loads(failure.message[failure.message.index("[bindings.") :])
-    (entry,) = table["bindings"][submission].values()
-    return msgspec.convert(entry, Binding)
 
 
 @pytest.mark.parametrize(
@@ -121,16 +114,18 @@ def test_a_guess_by_position_is_a_doubt():
     ("task", "names"),
     [
         ("exponential", "Exponential rexp my_exp sampleExponential exp_sampler sim_expo myrexp"),
-        ("exponential", "generate_exponential_samples inverse_transform_exponential"),
+        (
+            "exponential",
+            "generate_exponential_samples inverse_transform_exponential",
+        ),
         ("box_muller", "BoxMuller boxmuller box_mueller_transform rnorm_box_muller"),
-        ("geometric", "rgeom sample_geometric"),
+        ("geometric", "rgeom sample_geometric geom_inverse_cdf"),
         ("geometric_failures", "geometricFailures rgeom_failures"),
         ("mvn_cholesky", "rmvn.Choleski multivariate_normal_cholesky"),
         ("accept_reject", "rejection_sampling acceptance_rejection"),
         ("half_normal_rejection", "halfnormal_ar sample_half_normal"),
         ("chi_square", "rchisq chi_squared chi2_sample"),
         ("student_t", "rt sample_t studentT"),
-        ("uniform_generator", "my_uniform_generator"),
     ],
 )
 def test_a_name_with_usual_affixes_fits_its_task_and_no_other(task, names):
@@ -157,16 +152,10 @@ def test_a_helper_is_not_taken_for_the_sampler(name):
     assert refusal([f"{name}(n, rate)"], "exponential").kind == "missing"
 
 
-def test_a_function_with_the_right_parameters_is_suggested_but_not_taken():
-    failure = refusal(["draw(M, l)", "plot(n, lam)", "poisson(n, lam)"], "exponential")
-    assert (failure.kind, entry_in(failure)) == ("missing", Binding(function="draw"))
-    assert refusal(["my_uniform(n)"], "uniform").kind == "missing"
-
-
 def test_no_task_takes_the_function_of_another():
+    contracts = [contract_of(task) for task in CATALOGUE]
     for task in CATALOGUE:
-        others = [other for other in CATALOGUE if other != task]
-        assert {match(other, contract_of(task)) for other in others} == {Match.NONE}
+        assert attempted_tasks([defined(f"{task}(n, a, b)")], contracts) == {task}
 
 
 def test_the_courses_own_name_comes_before_the_tasks():
@@ -174,28 +163,24 @@ def test_the_courses_own_name_comes_before_the_tasks():
     assert bind(both, contract_of("exponential", function="my_exp")).definition.name == "myExp"
 
 
-def test_a_task_of_ones_own_takes_affixes_too():
-    contract = Contract(task="rayleigh", function="rayleigh", parameters=("sigma",))
-    assert bind([defined("sample_rayleigh(s, N)")], contract).called_as.endswith("(s=sigma, N=n)")
-    assert match("rayleigh_pdf", contract) == Match.NONE
+def test_a_task_of_ones_own_has_other_names_and_aliases():
+    own = TaskSpec(
+        name="tent",
+        target=print,
+        cases=[{"centre": 0, "half_width": 1}],
+        other_names=["triangle"],
+        aliases={"half_width": ["w"]},
+    )
+    for name in "sample_tent", "rTriangle":
+        plan = bind([defined(f"{name}(w, centre, N)")], own.contract())
+        assert (plan.called_as, plan.doubts) == (f"{name}(w=half_width, centre=centre, N=n)", ())
+    assert match("tent_pdf", own.contract()) > Match.AFFIXED
 
 
-@pytest.mark.parametrize(
-    ("task", "signatures"),
-    [
-        ("exponential", ["sample_exp(n, rate)", "generate_exp(n, rate)"]),
-        ("exponential", ["exponential_second_try(n, rate)"]),
-        ("exponential", ["exponential(n)"]),
-        ("gamma_rejection", ["gamma_rejection(n, M)"]),
-        ("normal_inversion", ["rnorm(n, mu, sigma)"]),
-    ],
-)
-def test_the_entry_printed_for_an_ambiguity_settles_it(task, signatures):
-    failure = refusal(signatures, task, submission='Student "One".é')
-    assert failure.kind == "ambiguous"
-    binding = entry_in(failure, 'Student "One".é')
-    plan = bind([defined(each) for each in signatures], contract_of(task, binding=binding))
-    assert plan.definition.name == signatures[0].partition("(")[0]
+def test_a_binding_can_ask_for_a_conversion():
+    binding = Binding(arguments={"rate": "b"}, conversions={"rate": "reciprocal"})
+    plan = bind([defined("exponential(n, b)")], contract_of("exponential", binding=binding))
+    assert plan.called_as == "exponential(n=n, b=1/rate)"
 
 
 def test_two_files_are_ambiguous_unless_they_agree():
@@ -204,7 +189,7 @@ def test_two_files_are_ambiguous_unless_they_agree():
     assert bind([first, copy], contract_of("exponential")).definition.text == "one"
     with pytest.raises(SamplerFailure) as caught:
         bind([first, other], contract_of("exponential"))
-    assert entry_in(caught.value).file == "a.py"
+    assert caught.value.kind == "ambiguous"
 
 
 def test_a_misspelt_binding_names_the_nearest():
@@ -253,12 +238,12 @@ NAMES = [
     st.sampled_from(sorted(CATALOGUE)),
     st.dictionaries(st.sampled_from(NAMES), st.sampled_from([None, None, "None", "1"]), max_size=6),
 )
-def test_any_signature_is_bound_whole_or_refused_with_an_entry(task, defaults):
+def test_any_signature_is_bound_whole_or_refused(task, defaults):
     definition = Definition(task, tuple(Parameter(*each) for each in defaults.items()))
     try:
         plan = bind([definition], contract_of(task))
     except SamplerFailure as failure:
-        assert entry_in(failure).function == task
+        assert failure.kind == "ambiguous"
         return
     required = {name for name, default in defaults.items() if default is None}
     assert required <= {slot.theirs for slot in plan.slots}

@@ -25,7 +25,7 @@ def program_of(source, package=""):
 
 
 def contract_of(task, **changes):
-    return replace(CATALOGUE[task].contract(submission="some_id"), **changes)
+    return replace(CATALOGUE[task].contract(), **changes)
 
 
 class Answer(PythonSampler):
