@@ -1,10 +1,11 @@
 """Are the first-stage p-values of right samplers uniform or conservative, down to the levels used?
 
-    python studies/calibration.py [--runs N] [--large-runs N] [--seed N] [--jobs N]
+    python studies/calibration.py [GROUP ...] [--runs N] [--large-runs N] [--seed N] [--jobs N]
 
-Every run draws a fresh sample from numpy's own sampler of a law, and puts it through every check
-that grading would. The staged retest counts each level twice, so it is sound while a check's share
-of p-values at or below a level is at most twice that level. Exits with 1 if any is plainly above.
+A group is a module of studies/calibration_groups; with none named, all are run. Every run draws a
+fresh sample from a right sampler of a law, and puts it through every check that grading would.
+The staged retest counts each level twice, so it is sound while a check's share of p-values at or
+below a level is at most twice that level. Exits with 1 if any is plainly above.
 """
 
 import argparse
@@ -12,10 +13,9 @@ import math
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,16 +24,12 @@ from numpy.random import Generator
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from harness._arrays import Array
 from harness._evidence import verdict
-from harness._evidence.checks import acceptance, battery, lattice, small_calls
+from harness._evidence.checks import battery, small_calls
 from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import Check
-from harness._targets import closed_forms as laws
-from harness._targets.gaussian import multivariate_normal
 from harness._targets.grid import Precision
-from harness._targets.round_shapes import normal_pairs, unit_ball
-from harness._targets.target import Target, univariate
+from studies.calibration_groups import GROUPS, Looks, subjects
 
 LEVELS = (verdict.EAGER_LEVEL, verdict.FIRST_LEVEL, verdict.RETEST_LEVEL)
 # From the fewest draws that the slowest sampler gets, to those of a heavy loop.
@@ -42,75 +38,10 @@ FULL_SIZE = 100_000
 # A share this unlikely under twice its level counts as too high. There are about 1,000 of them.
 TOO_HIGH = 1e-5
 RUNS_A_JOB = 200
-_COV = [[2.0, -0.9, 0.6], [-0.9, 3.0, 1.2], [0.6, 1.2, 1.5]]
-
-
-@dataclass(frozen=True)
-class Subject:
-    kind: str
-    target: Callable[[], Target]
-    draw: Callable[[Generator, int], Array]
-    weight: int = 4  # its share of the runs; many columns cost more, and bring more p-values
-
-
-def _line(law: Callable[..., laws.Law], *parameters: object) -> Callable[[], Target]:
-    return lambda: univariate(law(*parameters))
-
-
-def _disk(rng: Generator, n: int) -> Array:
-    points = rng.normal(size=(n, 4))
-    return points[:, :2] / np.linalg.norm(points, axis=1, keepdims=True)
-
-
-SUBJECTS = {
-    "uniform": Subject("light", _line(laws.uniform), lambda rng, n: rng.random(n)),
-    "normal": Subject("light", _line(laws.normal), lambda rng, n: rng.normal(size=n)),
-    "exponential": Subject(
-        "light", _line(laws.exponential, 1), lambda rng, n: rng.exponential(size=n)
-    ),
-    "Cauchy": Subject("heavy", _line(laws.cauchy), lambda rng, n: rng.standard_cauchy(n)),
-    "Lomax(4.5)": Subject("heavy", _line(laws.lomax, 4.5), lambda rng, n: rng.pareto(4.5, n)),
-    "Lomax(1.3)": Subject("heavy", _line(laws.lomax, 1.3), lambda rng, n: rng.pareto(1.3, n)),
-    "t(5)": Subject("heavy", _line(laws.student_t, 5), lambda rng, n: rng.standard_t(5, n)),
-    "Bernoulli(0.3)": Subject(
-        "discrete", _line(laws.bernoulli, 0.3), lambda rng, n: rng.binomial(1, 0.3, n)
-    ),
-    "Bernoulli(0.04)": Subject(
-        "discrete", _line(laws.bernoulli, 0.04), lambda rng, n: rng.binomial(1, 0.04, n)
-    ),
-    "Poisson(0.4)": Subject(
-        "discrete", _line(laws.poisson, 0.4), lambda rng, n: rng.poisson(0.4, n)
-    ),
-    "geometric(0.06)": Subject(
-        "discrete", _line(laws.geometric, 0.06), lambda rng, n: rng.geometric(0.06, n)
-    ),
-    "zero-inflated(0.3)": Subject(
-        "mixed",
-        _line(laws.zero_inflated_exponential, 0.3, 1),
-        lambda rng, n: rng.exponential(size=n) * (rng.random(n) > 0.3),
-    ),
-    "zero-inflated(0.8)": Subject(
-        "mixed",
-        _line(laws.zero_inflated_exponential, 0.8, 1),
-        lambda rng, n: rng.exponential(size=n) * (rng.random(n) > 0.8),
-    ),
-    "Beta(0.1, 0.1)": Subject(
-        "mixed", _line(laws.beta, 0.1, 0.1), lambda rng, n: rng.beta(0.1, 0.1, n)
-    ),
-    "normal pairs": Subject(
-        "multivariate", normal_pairs, lambda rng, n: rng.normal(size=(n, 2)), 1
-    ),
-    "disk": Subject("multivariate", partial(unit_ball, 2), _disk, 1),
-    "normal in 3 dimensions": Subject(
-        "multivariate",
-        partial(multivariate_normal, [3, -1, 0.5], _COV),
-        lambda rng, n: rng.multivariate_normal([3, -1, 0.5], _COV, n),
-        1,
-    ),
-}
 
 
 class Job(NamedTuple):
+    group: str
     subject: str
     size: int
     runs: int
@@ -122,53 +53,34 @@ Counts = Counter[tuple[str, str, float]]  # (check, kind of law, level) to p-val
 
 
 @cache
-def _checks(name: str) -> tuple[list[Check], list[Check]]:
-    target = SUBJECTS[name].target()
+def _checks(group: str, name: str) -> tuple[list[Check], list[Check]]:
+    make = subjects(group)[name].target
+    if make is None:
+        return [], []
+    target = make()
     large = battery.of_large_calls(target, Precision(), retest_outlier=False)
-    if name == "uniform":
-        large.append(Check("planes and lines", "independence", lattice.tally, lattice.judge))
     return large, battery.of_small_calls(target, Precision())
 
 
-def _looks(job: Job, rng: Generator) -> Iterator[tuple[list[Check], Draws]]:
+def _looks(job: Job, rng: Generator) -> Looks:
     def wanted(checks: list[Check]) -> list[Check]:
         return [check for check in checks if job.only in ("", check.name)]
 
-    large, small = map(wanted, _checks(job.subject))
-    draw, size = SUBJECTS[job.subject].draw, job.size
-    if large:
-        yield large, Draws(values=draw(rng, size), counts=np.full(4, size // 4))
-    if small:
+    large, small = map(wanted, _checks(job.group, job.subject))
+    subject, size = subjects(job.group)[job.subject], job.size
+    if large and subject.draw:
+        yield large, Draws(values=subject.draw(rng, size), counts=np.full(4, size // 4))
+    if small and subject.draw:
         sizes = np.tile(small_calls.SIZES, rng.choice([8, 32, 128]))
-        yield small, Draws(values=draw(rng, int(sizes.sum())), counts=sizes, asked=sizes)
-    if not job.only or job.only.startswith("acceptance"):
-        checks, draws = _rejection_look(size, rng)
+        yield small, Draws(values=subject.draw(rng, int(sizes.sum())), counts=sizes, asked=sizes)
+    for checks, draws in subject.looks(rng, size) if subject.looks else ():
         yield wanted(checks), draws
 
 
-def _rejection_look(size: int, rng: Generator) -> tuple[list[Check], Draws]:
-    """Single draws of a right rejection sampler whose M is rounded up as far as is allowed."""
-    rate, ones = rng.choice([0.16, 0.32, 0.79]), np.ones(min(size, 250), dtype=np.int64)
-    tries = rng.geometric(rate * (1 - acceptance.SLACK), len(ones))
-    checks = [
-        Check(
-            f"acceptance rate, {judge.__name__}",
-            "acceptance",
-            acceptance.tally,
-            partial(judge, rate=rate),
-        )
-        for judge in (acceptance.reported, acceptance.observed)
-    ]
-    extras = tries.astype(float)
-    return checks, Draws(
-        values=ones, counts=ones, asked=ones, extras=extras, consumed=2 * tries, proposed=0 * ones
-    )
-
-
 def run_job(job: Job) -> Counts:
-    name, size, runs, seed, only = job
+    group, name, size, runs, seed, only = job
     rng = np.random.default_rng([*seed, size, *name.encode(), *only.encode()])
-    kind = SUBJECTS[name].kind
+    kind = subjects(group)[name].kind
     counts: Counts = Counter()
     with threadpool_limits(1):
         for _ in range(runs):
@@ -182,15 +94,26 @@ def run_job(job: Job) -> Counts:
     return counts
 
 
-def jobs(runs: int, sizes: tuple[int, ...], seed: int, only: str = "") -> list[Job]:
-    """At least `runs` in all, spread over every subject and size."""
-    unit = -(-runs // (len(sizes) * sum(subject.weight for subject in SUBJECTS.values())))
-    return [
-        Job(name, size, min(RUNS_A_JOB, unit * subject.weight - start), (seed, start), only)
-        for name, subject in SUBJECTS.items()
-        for size in sizes
-        for start in range(0, unit * subject.weight, RUNS_A_JOB)
-    ]
+def jobs(
+    runs: int,
+    sizes: tuple[int, ...],
+    seed: int,
+    only: str = "",
+    groups: Sequence[str] = ("catalogue",),
+) -> list[Job]:
+    """At least `runs` for each group, spread over its subjects and sizes."""
+    work = []
+    for group in groups:
+        weights = sum(subject.weight for subject in subjects(group).values())
+        for name, subject in subjects(group).items():
+            own = () if subject.sizes and FULL_SIZE in sizes else subject.sizes or sizes
+            for size in own:
+                each = -(-runs * subject.weight // (len(own) * weights))
+                work += [
+                    Job(group, name, size, min(RUNS_A_JOB, each - start), (seed, start), only)
+                    for start in range(0, each, RUNS_A_JOB)
+                ]
+    return work
 
 
 def top_up(work: list[Job], results: list[Counts], wanted: int) -> list[Job]:
@@ -200,8 +123,11 @@ def top_up(work: list[Job], results: list[Counts], wanted: int) -> list[Job]:
         useful = [
             (job, yielded)
             for job, counts in zip(work, results, strict=True)
-            if job.size < FULL_SIZE and (yielded := counts[check, SUBJECTS[job.subject].kind, 1.0])
+            if job.size < FULL_SIZE
+            and (yielded := counts[check, subjects(job.group)[job.subject].kind, 1.0])
         ]
+        if not useful:
+            continue
         # A tenth more than is needed, as not every run gives a p-value.
         share = 1.1 * (wanted - made) / sum(yielded for _, yielded in useful)
         extra += [
@@ -238,7 +164,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--runs", type=int, default=100_000, help="at the sizes of slow samplers")
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
+    parser.add_argument("--runs", type=int, default=100_000, help="a group, at small sizes")
     parser.add_argument("--large-runs", type=int, default=5_000, help=f"at {FULL_SIZE:,} draws")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
@@ -247,9 +174,11 @@ def main() -> int:
     )
     parser.add_argument("--only", default="", metavar="CHECK", help="calibrate one check")
     args = parser.parse_args()
-    work = jobs(args.runs, SMALL_SIZES, args.seed, args.only) + jobs(
-        args.large_runs, (FULL_SIZE,), args.seed, args.only
-    )
+    if unknown := set(args.groups) - set(GROUPS):
+        parser.error(f"no group is called {min(unknown)}; choose from {', '.join(GROUPS)}")
+    groups = args.groups or GROUPS
+    work = jobs(args.runs, SMALL_SIZES, args.seed, args.only, groups)
+    work += jobs(args.large_runs, (FULL_SIZE,), args.seed, args.only, groups)
     with ProcessPoolExecutor(args.jobs) as pool:
         results = list(pool.map(run_job, work))
         results += pool.map(run_job, top_up(work, results, args.runs))

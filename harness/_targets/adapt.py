@@ -43,10 +43,10 @@ def as_target(given: Any, tabulate: bool = True) -> Target:
 
 def adapted(given: Any, tabulate: bool = True) -> Adapted:
     """`tabulate`: make a scipy law's table now, so that a broken one is known to be broken."""
-    if isinstance(given, Target | Law):
-        return Adapted(given if isinstance(given, Target) else univariate(given))
     if isinstance(given, str):
         given = named_law(given)
+    if isinstance(given, Target | Law):
+        return Adapted(given if isinstance(given, Target) else univariate(given))
     if isinstance(given, Density):
         return _of_density(given)
     if (table := _as_table(given)) is not None:

@@ -132,6 +132,13 @@ def finite(values: Sequence[float], probs: Sequence[float]) -> Law:
     )
 
 
+def evenly(count: int, first: int = 0) -> Law:
+    """Each of `count` whole numbers is as likely as any other."""
+    start, values = float(first), range(first, first + count)
+    last = start + (count - 1)
+    return Law(lambda k: (k - start + 1) / float(count), start, last, whole=True, evenly=values)
+
+
 def bernoulli(p: float) -> Law:
     _probability(p)
     return finite([0, 1], [1 - p, p])

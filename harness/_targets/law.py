@@ -20,6 +20,7 @@ class Law:
     high: float = np.inf
     whole: bool = False  # on whole numbers
     atoms: Floats | None = None  # every possible value, sorted, for a law given as a table
+    evenly: range | None = None  # every possible value, if they are whole and equally likely
     blur: float = 0.0  # how far a right draw may land from its exact value
     centre: float = 0.0  # with `spread`, a hint of where to look for the mass
     spread: float = 1.0

@@ -80,6 +80,7 @@ def named_law(text: str) -> Any:
     """The scipy.stats law that `text` names, or the table of probabilities that it spells out."""
     from scipy import stats
 
+    from harness._targets.permutations import permutation
     from harness._targets.scipy_laws import MULTIVARIATE_NAMES, is_classic, is_newer
 
     try:
@@ -100,7 +101,7 @@ def named_law(text: str) -> Any:
         if is_classic(member)
         or known in MULTIVARIATE_NAMES
         or (isinstance(member, type) and is_newer(member))
-    }
+    } | {"permutation": permutation}
     if name not in laws:
         usual = {"normal": "norm", "gaussian": "norm", "exponential": "expon", "exp": "expon"}
         raise HarnessError(unknown("distribution", name, [usual[name]] if name in usual else laws))

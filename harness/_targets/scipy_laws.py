@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from harness._arrays import Array, Floats
 from harness._errors import HarnessError, TargetError
-from harness._targets import compositions, deadline, review
+from harness._targets import closed_forms, compositions, deadline, review
 from harness._targets.functions import counted_from, from_table, interpolated, with_table
 from harness._targets.gaussian import multivariate_normal
 from harness._targets.hypergeometric import hypergeometric
@@ -112,9 +112,8 @@ def _evenly(low: int, high: int, loc: float) -> Target:
     """`randint`, whose own arithmetic would overflow, or lose the low bits."""
     first, count = low + loc, high - low
     narrow = abs(first) + count > 2**53 > count or first != int(first)
-    origin, start = (first, 0.0) if narrow else (0, float(first))
-    law = Law(lambda k: (k - start + 1) / float(count), start, start + (count - 1), whole=True)
-    return counted_from(origin, law)
+    origin, start = (first, 0) if narrow else (0, int(first))
+    return counted_from(origin, closed_forms.evenly(count, start))
 
 
 def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:

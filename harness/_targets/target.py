@@ -5,11 +5,17 @@ The same checks then serve every task. A view may be a coordinate, a radius or a
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
 
 from harness._arrays import Array, Floats, Mask
 from harness._targets.law import Law
+
+T = TypeVar("T")
 
 
 def _itself(values: Array) -> Array:
@@ -54,3 +60,17 @@ def univariate(law: Law, project: Callable[[Array], Array] = _itself) -> Target:
 
 def column(index: int) -> Callable[[Array], Array]:
     return lambda rows: rows[:, index]
+
+
+def shared(transform: Callable[[Array], T]) -> Callable[[Array], T]:
+    """For work that several views need: it is done once a batch, and forgotten with the batch."""
+    done: dict[int, T] = {}
+
+    def once(rows: Array) -> T:
+        if id(rows) not in done:
+            with np.errstate(all="ignore"):
+                done[id(rows)] = transform(rows)
+            weakref.finalize(rows, done.pop, id(rows), None)
+        return done[id(rows)]
+
+    return once

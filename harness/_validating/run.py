@@ -11,11 +11,12 @@ from harness._arrays import Array
 from harness._errors import HarnessError, TargetError
 from harness._evidence.seen import Case
 from harness._judging.calls import Session
+from harness._judging.findings import Findings
 from harness._judging.fixed import judge_draws
 from harness._judging.judge import failure_to_run
 from harness._judging.plan import Plan
 from harness._judging.result import result_of
-from harness._judging.trial import Findings, examine, of_target
+from harness._judging.trial import examine, of_target
 from harness._results import Diagnosis, TaskResult
 from harness._sampling import Request, Sampler, SamplerFailure
 from harness._targets.adapt import Adapted, adapted, with_law
@@ -143,9 +144,7 @@ class Validation:
             plan = replace(plan, precision=precision)
             checks = of_target(case.target, precision, plan, retest_outlier=False)
             seen = judge_draws(in_slices(values), case, checks, plan)
-            findings = Findings(
-                [seen], live=False, resolution_checks=len(checks), budget=plan.budget
-            )
+            findings = Findings([seen], resolution_checks=len(checks), budget=plan.budget)
             return findings, notes
 
         return self._judged(trial, len(values))
