@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from harness._contract import Binding, Contract
+from harness._contract import Binding, Contract, squash
 from harness._errors import unknown
 from harness._programs.binding import Definition, choose
-from harness._programs.binding.model import ambiguous
-from harness._programs.binding.spelling import squash
 from harness._programs.r.definitions import definitions
 from harness._programs.r.script import Scripts, Statement
 from harness._sampling import SamplerFailure, SourceFile
@@ -24,7 +22,7 @@ def find_answer(scripts: Scripts, contract: Contract) -> Answer:
     binding = contract.binding or Binding()
     files = [file for file in scripts.files if f"/{file.path}".endswith(_suffix(binding))]
     if binding.variable:
-        return _find_variable(scripts, files, binding.variable, contract)
+        return _find_variable(scripts, files, binding.variable)
     written = [each for file in scripts.files for each in definitions(file)]
     wanted = squash(binding.function or contract.function)
     others: list[tuple[str, Statement]] = []
@@ -57,8 +55,7 @@ def as_variable(name: str, file: SourceFile, contract: Contract) -> Answer:
     if binding.function and set(contract.parameters) <= set(binding.parameters or ()):
         return Answer(name, file)
     reason = f"`{name}` is a variable, not a function, so the values it was made with are unknown."
-    parameters = dict.fromkeys(contract.parameters, 1.0)
-    raise ambiguous(reason, contract, variable=name, parameters=parameters)
+    raise SamplerFailure("ambiguous", reason)
 
 
 def _suffix(binding: Binding) -> str:
@@ -69,9 +66,7 @@ def _own_statements(scripts: Scripts, files: list[SourceFile]) -> list[Statement
     return [each for file in files for each in scripts.of(file) if each.file == file]
 
 
-def _find_variable(
-    scripts: Scripts, files: list[SourceFile], name: str, contract: Contract
-) -> Answer:
+def _find_variable(scripts: Scripts, files: list[SourceFile], name: str) -> Answer:
     statements = _own_statements(scripts, files)
     homes = list(dict.fromkeys(each.file for each in statements if name in each.changes))
     if not homes:
@@ -79,5 +74,5 @@ def _find_variable(
         raise SamplerFailure("missing", f"The binding names an {unknown('variable', name, known)}")
     if len(homes) > 1:
         reason = f"`{name}` is set in {' and in '.join(file.path for file in homes)}."
-        raise ambiguous(reason, contract, variable=name, file=homes[0].path)
+        raise SamplerFailure("ambiguous", reason)
     return Answer(name, homes[0])

@@ -2,14 +2,14 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 from msgspec.structs import replace
 
 from harness._programs.binding.model import Definition, Parameter, Use
-from harness._programs.r.names import names_in
+from harness._programs.r.names import Names, names_in
 from harness._programs.r.syntax import Node, parse, parse_parameters
 from harness._sampling import SourceFile
 
@@ -25,6 +25,10 @@ _MAY_DRAW = re.compile(
     r"(?!(return|rep|rep_len|rep\.int|round|range|rev|rbind|row.*|rank|replace|rm|require)$)"
     r"r.+|.*(sampl|rand|rnorm|unif).*|%%|source",
     re.IGNORECASE,
+)
+_GENERATORS = re.compile(
+    r"r(unif|norm|exp|gamma|beta|chisq|n?binom|multinom|pois|cauchy|geom|hyper|lnorm|logis|t|f|"
+    r"weibull|mvnorm|Wishart)|mvrnorm|sample(\.int)?"
 )
 # What stands before a count: runif(n), numeric(n), 1:n, while (length(x) < n).
 _BEFORE_COUNT = re.compile(
@@ -117,13 +121,7 @@ def _define(name: str, assignment: Node, value: Node, file: Outline) -> Definiti
         text = _BROKEN_HEAD.sub("", file.text_of(value), count=1)
         parameters = parse_parameters(text) or []
         calls = set(re.findall(r"[\w.]+", text))
-    body = " ".join(file.text_of(value).split())
-    counts = set(_BEFORE_COUNT.findall(body))
-    mentioned = {node.text for node in value.walk() if node.kind == "name"} | calls
-
-    def use(parameter: str) -> Use:
-        return "count" if parameter in counts else "value" if parameter in mentioned else "other"
-
+    use = _use_in(value, file.text_of(value), calls)
     return Definition(
         name,
         tuple(
@@ -137,6 +135,29 @@ def _define(name: str, assignment: Node, value: Node, file: Outline) -> Definiti
         stub=value.kind == "function" and _is_stub(value.parts[-1]),
         calls=frozenset(each.rpartition("::")[2] for each in calls),
     )
+
+
+def _use_in(function: Node, text: str, calls: set[str]) -> Callable[[str], Use]:
+    counts = set(_BEFORE_COUNT.findall(" ".join(text.split())))
+    mentioned = {node.text for node in function.walk() if node.kind == "name"} | calls
+    return lambda name: "count" if name in counts else "value" if name in mentioned else "other"
+
+
+@lru_cache(maxsize=256)
+def parameter_uses(text: str) -> dict[str, Use]:
+    """What the first function in `text` does with each of its parameters."""
+    nodes = (node for statement in parse(text) for node in statement.walk())
+    if function := next((node for node in nodes if node.kind == "function"), None):
+        use = _use_in(function, text, set())
+        return {parameter.text: use(parameter.text) for parameter in function.parts[:-1]}
+    return {}
+
+
+def may_draw(names: Names, parameters: Collection[str] = ()) -> bool:
+    """Whether code calls one of R's generators, or a function that it was handed."""
+    called = {name for name, is_call in names.reads | names.deferred | names.displayed if is_call}
+    called |= {name.rpartition("::")[2] for name in names.qualified}
+    return any(_GENERATORS.fullmatch(name) or name in parameters for name in called)
 
 
 def _is_stub(body: Node) -> bool:

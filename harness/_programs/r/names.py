@@ -32,10 +32,15 @@ class Names:
     reads: set[Use] = field(default_factory=set)  # while the expression runs
     deferred: set[Use] = field(default_factory=set)  # when a function that it makes is called
     shown: set[Use] = field(default_factory=set)  # called only for a plot
+    displayed: set[Use] = field(default_factory=set)  # read only for one, now or when called
     writes: set[str] = field(default_factory=set)  # in its own scope, wholly or in part
     outer_writes: set[str] = field(default_factory=set)  # by <<-, at any depth
     libraries: set[str] = field(default_factory=set)  # named in library()
     qualified: set[str] = field(default_factory=set)  # written as package::name
+
+
+def shows(name: str) -> bool:
+    return bool(SHOWS.fullmatch(name.rpartition("::")[2]))
 
 
 def root(target: Node) -> str:
@@ -75,6 +80,8 @@ def _add_function(function: Node, names: Names) -> None:
     later = {use for use in inner.deferred if use[1] or use[0] not in inner.writes}
     # A called name may be global in spite of a parameter or a variable of that name.
     names.deferred |= {use for use in inner.reads | later if use[1] or use[0] not in formals}
+    own = formals | inner.writes
+    names.displayed |= {use for use in inner.displayed if use[1] or use[0] not in own}
     names.outer_writes |= inner.outer_writes
     names.libraries |= inner.libraries
     names.qualified |= inner.qualified
@@ -121,6 +128,9 @@ def _visit_call(node: Node, names: Names) -> list[Node | str]:
         inside = list(node.walk())
         if not any(part.kind == "assign" for part in inside):
             names.shown |= {(part.callee, True) for part in inside if part.callee}
+            for inner in map(names_in, node.arguments):
+                names.displayed |= inner.reads | inner.deferred | inner.displayed
+                names.qualified |= {each for each in inner.qualified if shows(each)}
             return rest[len(node.arguments) :]
     first = node.arguments[0] if node.arguments else node
     if node.callee == "p_load":

@@ -16,12 +16,9 @@ from harness._programs.r.failures import read_error
 from harness._programs.r.process import HOW_TO_INSTALL, find_rscript
 from harness._programs.r.script import Scripts
 from harness._programs.r.serial import strings
-from harness._programs.r.session import Session, as_source
+from harness._programs.r.session import WORTH_COMPILING, Session, as_source
 from harness._results import Code
 from harness._sampling import Found, Program, Reply, Request, SamplerFailure
-
-# Until this many draws and steps have been made, compiling a loop takes longer than it saves.
-_WORTH_COMPILING = 5000
 
 
 class RSampler:
@@ -134,7 +131,7 @@ class RSampler:
         loops = any(each.loops for each in session.statements)
         if plan:
             loops |= not plan.having("count")
-            loops &= self._work + sum(request.sizes) >= _WORTH_COMPILING
+            loops &= self._work + sum(request.sizes) >= WORTH_COMPILING
         return {
             "target": call_of(plan, request) if plan else script,
             **observed.order(

@@ -36,6 +36,11 @@ class Statement:
     functions: frozenset[str]  # those that it may make functions
     supplies: bool  # it may define any name
     loops: bool
+    broken: bool  # it does not parse
+
+    @property
+    def last_line(self) -> int:
+        return self.line + self.text.count("\n")
 
 
 class Scripts:
@@ -152,4 +157,5 @@ def _read(
         frozenset(functions),
         supplies=node.callee in _SUPPLIERS or supplies or loads_by_variable,
         loops=bool(called & _REPEATERS) or any(n.kind in ("for", "loop") for n in node.walk()),
+        broken=node.kind == "broken",
     )

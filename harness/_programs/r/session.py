@@ -18,6 +18,8 @@ from harness._sampling import SamplerFailure, SourceFile
 # These find a class or compiled code that a statement has registered, under no variable's name.
 _BY_REGISTRY = ("new", ".C", ".Call", ".Fortran", ".External")
 _STATE_WORDS = 624  # of R's Mersenne Twister
+# Until this many draws and steps have been made, compiling a loop takes longer than it saves.
+WORTH_COMPILING = 5000
 
 
 def generator_state(seed: int, stream: int) -> np.ndarray:

@@ -32,9 +32,11 @@ as_argument <- function(x) {
 holder <- function(parameter) paste0(".given_", parameter)
 
 # A function of `.i` that calls the sampler. What varies is set in its environment.
-make_call <- function(name, slots, arguments) {
+make_call <- function(f, name, target, kept = NULL) {
+  slots <- target$slots
+  arguments <- target$arguments
   scope <- new.env(parent = globalenv())
-  scope[[name]] <- sampler
+  scope[[name]] <- f
   passed <- lapply(seq_along(slots), function(k) {
     variable <- as.name(holder(names(slots)[k]))
     switch(slots[[k]],
@@ -50,7 +52,7 @@ make_call <- function(name, slots, arguments) {
     )
   })
   names(passed) <- names(slots)
-  as.function(c(alist(.i = ), as.call(c(as.name(name), passed))), envir = scope)
+  as.function(c(alist(.i = ), as.call(c(as.name(name), passed, kept))), envir = scope)
 }
 
 give_uniforms <- function(scope, names, size) {
@@ -102,15 +104,16 @@ gather <- function(first, call, size, form) {
 }
 
 # A function of the size, which makes one call as the judge counts them.
-function_runner <- function(name, slots, arguments, seeds, form) {
-  call <- make_call(name, slots, arguments)
+function_runner <- function(call, target, form) {
+  slots <- target$slots
   scope <- environment(call)
   scope$.seeds <- seq_len(PROBE_SIZE)
   scope$.calls <- 0
   uniform_names <- names(slots)[slots == "uniforms"]
-  whole <- "count" %in% slots || (length(uniform_names) && takes_vectors(call, uniform_names, form))
+  whole <- "count" %in% slots ||
+    if (length(uniform_names)) takes_vectors(call, uniform_names, form) else isTRUE(target$own_size)
   scope$.whole <- whole
-  scope$.seeds <- seeds
+  scope$.seeds <- target$seeds
   function(size) {
     scope$.size <- size
     give_uniforms(scope, uniform_names, size)
@@ -130,9 +133,9 @@ function_runner <- function(name, slots, arguments, seeds, form) {
 }
 
 script_runner <- function(name, ids, texts) {
-  statements <- Map(parse_statement, ids, texts)
+  steps <- Map(step_for, ids, texts, loops = grepl("for|while|repeat", texts))
   function(size) {
-    for (statement in statements) eval(statement, globalenv())
+    for (step in steps) step()
     get(name, globalenv(), inherits = FALSE)
   }
 }
@@ -142,14 +145,16 @@ with_compiler <- function(wanted, work) {
   if (wanted) {
     compile_watchers()
     on.exit(compiler::enableJIT(0))
-    compiler::enableJIT(3)
+    compiler::enableJIT(2) # a loop at the top level would be compiled at every run
   }
   work
 }
 
 runner_for <- function(target, form) {
-  if (is.null(target$texts)) {
-    function_runner(target$name, target$slots, target$arguments, target$seeds, form)
+  if (!is.null(target$outputs)) {
+    site_runner(target, form)
+  } else if (is.null(target$texts)) {
+    function_runner(make_call(sampler, target$name, target), target, form)
   } else {
     script_runner(target$name, target$ids, target$texts)
   }

@@ -38,7 +38,7 @@ forbid <- function(names) {
 # Each statement is parsed as a file of its own, named by its number.
 parse_statement <- function(id, text) {
   file <- srcfilecopy(paste0("statement-", id), text)
-  parse(text = text, srcfile = file, keep.source = TRUE, encoding = "UTF-8")
+  rewrite_display(parse(text = text, srcfile = file, keep.source = TRUE, encoding = "UTF-8"), id)
 }
 
 # Statement and line of each call in progress that the submission made.

@@ -34,10 +34,12 @@ send <- function(reply, path, marker) {
 
 serve <- function() {
   install_stand_ins()
+  install_display()
   install_watchers()
   actions <- list(
     prepare = prepare, forbid = forbid, run_statements = run_statements,
-    take_function = take_function, draw = draw
+    take_function = take_function, draw = draw, start_exploring = start_exploring,
+    start_file = start_file, survey_statement = survey_statement, probe = probe
   )
   while (!is.null(request <- receive())) {
     reply <- attempt(do.call(actions[[request$action]], request$arguments))

@@ -11,11 +11,13 @@ ASIDES <- list(
   base = c("saveRDS", "save", "setwd")
 )
 
+is_forced <- function(expression) any(forced_names %in% all.names(expression))
+
 # What was to be plotted is not even worked out, unless it assigns, as in plot(x <- runif(n)).
 do_nothing <- function(...) {
   given <- substitute(list(...))
-  if ("<-" %in% all.names(given)) {
-    for (i in seq_len(...length())) if ("<-" %in% all.names(given[[i + 1]])) ...elt(i)
+  if (is_forced(given)) {
+    for (i in seq_len(...length())) if (is_forced(given[i + 1])) tolerate(...elt(i))
   }
   invisible()
 }
@@ -27,7 +29,7 @@ forgiving <- function(package, name) {
     call <- sys.call()
     call[[1]] <- call("::", as.name(package), as.name(name))
     caller <- parent.frame()
-    invisible(tryCatch(eval(call, caller), error = function(e) NULL))
+    invisible(tolerate(eval(call, caller)))
   }
 }
 
@@ -36,7 +38,7 @@ quiet_hist <- function(x, breaks = "Sturges", ..., plot = TRUE) {
   if (!plot) {
     return(graphics::hist(x, breaks, ..., plot = FALSE))
   }
-  if ("<-" %in% all.names(substitute(x))) force(x)
+  if (is_forced(substitute(x))) tolerate(x)
   bars <- new.env()
   lapply(c("breaks", "counts", "density", "mids"), function(part) {
     delayedAssign(part, graphics::hist(x, breaks, plot = FALSE)[[part]], assign.env = bars)
@@ -76,6 +78,7 @@ stand_in_for <- function(name) if (name == "hist") quiet_hist else do_nothing
 
 # `names` are functions that only show something, some of them written as package::name.
 silence <- function(names) {
+  display_names <<- union(display_names, sub(".*::", "", names))
   qualified <- grepl("::", names, fixed = TRUE)
   for (name in names[!qualified]) stand_ins[[name]] <- stand_in_for(name)
   if (any(qualified)) {

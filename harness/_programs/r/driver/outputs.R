@@ -1,0 +1,107 @@
+# The numbers that can be taken from a value. A key names a root, such as "returned" or "local:x",
+# and then the way to a part: "/2" for an entry of a list, "/c2" for a column, "/r2" for a row.
+
+MOST_PARTS <- 12 # a longer list or a wider matrix is taken only as a whole
+MOST_OUTPUTS <- 24
+DEEPEST_PART <- 2
+NOT_SAMPLES <- c("table", "density", "htest", "histogram", "acf", "lm", "summaryDefault", "formula")
+ANY_FORM <- list(columns = 2, flat_pairs = FALSE, rejection = FALSE)
+
+# A vector, or a matrix with its long side down. NULL if `x` is anything else.
+table_of <- function(x) {
+  if (is.double(x) && is.null(attributes(x))) {
+    return(x)
+  }
+  if (!(is.atomic(x) || is.list(x)) || is.character(x) || inherits(x, NOT_SAMPLES)) {
+    return(NULL)
+  }
+  x <- drop(tolerate(as_array(x, ANY_FORM)))
+  if (is.matrix(x) && nrow(x) < ncol(x)) t(x) else x
+}
+
+part_of <- function(x, step) {
+  switch(substr(step, 1, 1),
+    c = if (is.matrix(x)) x[, as.integer(substring(step, 2))] else x[as.integer(substring(step, 2))],
+    r = if (is.matrix(x)) x[as.integer(substring(step, 2)), ] else x[as.integer(substring(step, 2))],
+    x[[as.integer(step)]]
+  )
+}
+
+# A function that takes the output `key` from a list of roots.
+picker <- function(key) {
+  steps <- strsplit(key, "/", fixed = TRUE)[[1]]
+  root <- steps[1]
+  steps <- steps[-1]
+  function(roots) {
+    x <- roots[[root]]
+    for (step in steps) if (length(x)) x <- part_of(x, step)
+    x
+  }
+}
+
+# The steps to the parts of `x`, named by what people would call them.
+steps_into <- function(x) {
+  if (is.matrix(x) && min(dim(x)) > 1) {
+    side <- if (nrow(x) < ncol(x)) 1 else 2
+    count <- dim(x)[side]
+    given <- dimnames(x)[[side]]
+    word <- c("row", "column")[side]
+    prefix <- c("r", "c")[side]
+  } else if (is.list(x) || (is.numeric(x) && !is.null(names(x)))) {
+    count <- length(x)
+    given <- names(x)
+    word <- if (is.data.frame(x)) "column" else "entry"
+    prefix <- ""
+  } else {
+    return(NULL)
+  }
+  if (count == 0 || count > MOST_PARTS || inherits(x, NOT_SAMPLES)) {
+    return(NULL)
+  }
+  if (is.null(given)) given <- character(count)
+  called <- ifelse(nzchar(given) & !is.na(given), sprintf("`%s`", given), seq_len(count))
+  structure(paste0(prefix, seq_len(count)), names = paste(word, called))
+}
+
+# `roots` is a list by key. A root that repeats an earlier output is left out.
+outputs_of <- function(roots, most_values) {
+  outputs <- tables <- list()
+  add <- function(x, key, path, parent) {
+    table <- table_of(x)
+    if (length(table)) {
+      is_copy <- length(path) == 0 && any(vapply(tables, identical, NA, table))
+      if (is_copy || length(outputs) >= MOST_OUTPUTS) return()
+      tables[[length(tables) + 1]] <<- table
+      outputs[[length(outputs) + 1]] <<- list(
+        key = key, path = as.character(path), parent = parent,
+        shape = if (is.matrix(table)) dim(table) else if (length(table) > 1) length(table),
+        sample = first_values(table, most_values)
+      )
+    }
+    steps <- if (length(path) < DEEPEST_PART) steps_into(x)
+    for (i in seq_along(steps)) {
+      part <- part_of(x, steps[[i]])
+      add(part, paste0(key, "/", steps[[i]]), c(names(steps)[i], path), if (length(table)) key else "")
+    }
+  }
+  for (key in names(roots)) add(roots[[key]], key, NULL, "")
+  outputs
+}
+
+first_values <- function(table, most) {
+  if (is.matrix(table)) {
+    table <- t(table[seq_len(min(nrow(table), max(1, most %/% ncol(table)))), , drop = FALSE])
+  }
+  as.double(table[seq_len(min(length(table), most))])
+}
+
+# The vectors that a function made for itself.
+locals_of <- function(frame, parameters) {
+  names <- setdiff(ls(frame), parameters)
+  values <- mget(names, frame)
+  names(values) <- sprintf("local:%s", names)
+  values[lengths(values) > 1]
+}
+
+# What a point shows at its nth pass.
+shown_key <- function(point, pass) paste0("shown:", point, "#", pass)

@@ -1,0 +1,186 @@
+"""What each statement of a survey did to the globals, and so which statements a value needs."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from harness._programs.r.names import Names, Use, names_in
+from harness._programs.r.script import Statement
+from harness._programs.r.syntax import parse
+
+# A remainder by anything but a small number, or a bitwise step: a generator of the author's own.
+_OWN_GENERATOR = re.compile(r"%%(?!\s*(1[0-5]?|[2-9])\b(?![\^*e]))|bitwXor")
+
+
+@dataclass(eq=False)
+class Run:
+    """A statement that has been run."""
+
+    statement: Statement
+    position: int
+    needs: "Needs"
+    consumed: int = 0
+    library: dict[str, str] = field(default_factory=dict)
+    seconds: float = 0.0
+    failed: bool = False
+    sets: set[str] = field(default_factory=set)
+
+    @property
+    def random(self) -> bool:
+        return self.consumed > 0 or self.needs.random
+
+
+@dataclass(eq=False)
+class Value:
+    """What a global held, from one statement on."""
+
+    name: str
+    runs: tuple[Run, ...]  # the one that made it, and later ones that might have changed it
+    callable: bool = False
+    atomic: bool = False  # it cannot hold a function
+    number: float | None = None
+    parameters: list[dict[str, Any]] | None = None  # for a function of the author's
+    sites: list[str] = field(default_factory=list)  # its own, or those of its calls
+    before: "Value | None" = None  # what it was before a call moved it on, as a tally or a state
+
+    @property
+    def random(self) -> bool:
+        return not self.callable and any(run.random for run in self.runs)
+
+
+@dataclass
+class Needs:
+    """The values that some code reads, itself or through the functions that it calls."""
+
+    values: list[Value] = field(default_factory=list)
+    generates: bool = False  # with a generator of the author's own
+
+    @property
+    def random(self) -> bool:
+        return self.generates or any(value.random for value in self.values)
+
+    def all_values(self) -> list[Value]:
+        """With those that went into them."""
+        found = dict.fromkeys(self.values)
+        pending = list(found)
+        while pending:
+            for run in pending.pop().runs:
+                fresh = [value for value in run.needs.values if value not in found]
+                found |= dict.fromkeys(fresh)
+                pending += fresh
+        return list(found)
+
+    def runs(self) -> list[Run]:
+        runs = {run for value in self.all_values() for run in value.runs}
+        return sorted(runs, key=lambda run: run.position)
+
+
+def names_of(text: str) -> Names:
+    nodes = parse(text)
+    return names_in(nodes[0]) if nodes else Names()
+
+
+def uses_of(text: str) -> set[Use]:
+    names = names_of(text)
+    return names.reads | names.deferred
+
+
+def generates(text: str) -> bool:
+    return bool(_OWN_GENERATOR.search(text))
+
+
+class History:
+    def __init__(self) -> None:
+        self.current: dict[str, Value] = {}
+        self.values: list[Value] = []
+        self._registered: list[Value] = []  # attach() and setMethod() define under no name
+
+    def needs(self, uses: Iterable[Use], scope: dict[str, Value] | None = None) -> Needs:
+        """A function's globals are looked up now, when it is called."""
+        scope = self.current if scope is None else scope
+        found: dict[Value, None] = {}
+        pending = [(use, False) for use in sorted(uses)]
+        own_generator = False
+        while pending:
+            (name, called), by_function = pending.pop()
+            value = scope.get(name)
+            if value and by_function:
+                value = value.before or value
+            if value is None:
+                found |= dict.fromkeys(self._registered)
+            if value is None or value in found or (called and not value.callable):
+                continue
+            found[value] = None
+            for statement in (run.statement for run in value.runs if not value.atomic):
+                names = statement.names
+                later = names.deferred | {use for use in names.reads if _is_function(use, scope)}
+                if not value.callable and not names.deferred:
+                    continue
+                # A plot may draw the values itself, but one of another sample is no input.
+                later |= {use for use in names.displayed if not _is_random(use, scope)}
+                if "UseMethod" in statement.text:
+                    later |= {(other, True) for other in scope if other.startswith(f"{name}.")}
+                pending += [(use, True) for use in sorted(later)]
+                own_generator |= generates(statement.text)
+        return Needs(list(found), own_generator)
+
+    def random_names(self) -> list[str]:
+        """The globals that hold random values, and the functions that make some without drawing."""
+        return [
+            name
+            for name, value in self.current.items()
+            if value.random or (value.parameters is not None and self.needs([(name, True)]).random)
+        ]
+
+    def record(self, run: Run, changed: dict[str, Any], removed: Iterable[str]) -> list[Value]:
+        """The values that `run` made. `changed` is what R saw, which misses a repeated value."""
+        statement, made = run.statement, []
+        for name in removed:
+            self.current.pop(name, None)
+        for name, seen in changed.items():
+            value = Value(name, (run,), callable=bool(seen["callable"][0]))
+            value.atomic = bool(seen.get("atomic", [False])[0])
+            value.number = float(seen["number"][0][0]) if seen.get("number") else None
+            value.parameters = list(seen["parameters"]) if "own" in seen else None
+            old = self.current.get(name)
+            if old and run.random and value.number is not None and name not in statement.changes:
+                value.before = old.before or old
+            made.append(value)
+        for name in sorted(statement.changes - changed.keys()) if not run.failed else ():
+            if old := self.current.get(name):
+                if name in statement.replaces:
+                    runs: tuple[Run, ...] = (run,)
+                elif old.atomic and (name, False) not in statement.names.reads:
+                    continue  # a loop's own counter, which ended as it did in an earlier loop
+                else:
+                    runs = (*old.runs, run)
+                made.append(Value(name, runs, old.callable, old.atomic, old.number, old.parameters))
+        if statement.supplies and not (made or run.failed or run.random or _sources(statement)):
+            self._registered.append(Value("", (run,), atomic=True))
+        run.sets = {value.name for value in made}
+        self.current |= {value.name: value for value in made}
+        self.values += made
+        return made
+
+    def keep_only(self, names: Iterable[str]) -> None:
+        self.current = {name: self.current[name] for name in names if name in self.current}
+
+    def around(self, function: Value) -> dict[str, Value]:
+        """For one that is never called: each name as it stood then, or as it was first set."""
+        at = self.values.index(function)
+        position = function.runs[-1].position
+        earlier = [value for value in self.values if value.runs[-1].position <= position]
+        return {value.name: value for value in (*reversed(self.values[at:]), *earlier)}
+
+
+def _is_function(use: Use, scope: dict[str, Value]) -> bool:
+    return use[0] in scope and scope[use[0]].callable
+
+
+def _is_random(use: Use, scope: dict[str, Value]) -> bool:
+    return use[0] in scope and scope[use[0]].random
+
+
+def _sources(statement: Statement) -> bool:
+    return ("source", True) in statement.names.reads
