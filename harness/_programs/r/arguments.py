@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from harness._parts import PerCall, Tallied
 from harness._programs.binding import Plan, Slot
 from harness._programs.r.serial import strings
 from harness._sampling import Formula, Request
@@ -46,7 +47,9 @@ def _role(slot: Slot, plan: Plan) -> str:
 def as_r(value: Any) -> Any:
     """Numbers become doubles, lists vectors, nested lists matrices, and the rest stay lists."""
     if isinstance(value, Formula):
-        return {"source": value.r, "random": value.random}
+        return {"source": value.r, "random": value.random, "tallied": isinstance(value, Tallied)}
+    if isinstance(value, PerCall):
+        return {"per_call": np.asarray(value.values, float)}
     if isinstance(value, Mapping):
         return {"items": {str(key): as_r(item) for key, item in value.items()}}
     if value is None or isinstance(value, str | bool):

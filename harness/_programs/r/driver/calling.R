@@ -13,6 +13,7 @@ as_function <- function(formula) {
   if (!formula$random) {
     return(function(...) {
       steps <<- steps + 1
+      if (formula$tallied) proposed <<- proposed + length(..1)
       f(..1)
     })
   }
@@ -45,8 +46,11 @@ make_call <- function(f, name, target, kept = NULL) {
       uniforms = bquote(if (.whole) .(variable) else .(variable)[[.i]]),
       generator = stats::runif,
       nothing = NULL,
-      {
-        assign(as.character(variable), as_argument(arguments[[names(slots)[k]]]), envir = scope)
+      if (is.list(given <- arguments[[names(slots)[k]]]) && !is.null(given$per_call)) {
+        assign(as.character(variable), function(i) next_of(given$per_call, i), envir = scope)
+        bquote(.(variable)(.calls + .i))
+      } else {
+        assign(as.character(variable), as_argument(given), envir = scope)
         variable
       }
     )
@@ -110,7 +114,7 @@ function_runner <- function(call, target, form) {
   scope$.seeds <- seq_len(PROBE_SIZE)
   scope$.calls <- 0
   uniform_names <- names(slots)[slots == "uniforms"]
-  whole <- "count" %in% slots ||
+  whole <- "count" %in% slots || form$columns == IN_PARTS ||
     if (length(uniform_names)) takes_vectors(call, uniform_names, form) else isTRUE(target$own_size)
   scope$.whole <- whole
   scope$.seeds <- target$seeds

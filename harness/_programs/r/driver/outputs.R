@@ -1,9 +1,9 @@
 # The numbers that can be taken from a value. A key names a root, such as "returned" or "local:x",
 # and then the way to a part: "/2" for an entry of a list, "/c2" for a column, "/r2" for a row.
 
-MOST_PARTS <- 12 # a longer list or a wider matrix is taken only as a whole
+MOST_COLUMNS <- 12 # a longer list or a wider matrix is taken only as a whole
 MOST_OUTPUTS <- 24
-DEEPEST_PART <- 2
+DEEPEST_OUTPUT <- 2
 NOT_SAMPLES <- c("table", "density", "htest", "histogram", "acf", "lm", "summaryDefault", "formula")
 ANY_FORM <- list(columns = 2, flat_pairs = FALSE, rejection = FALSE)
 
@@ -55,7 +55,7 @@ steps_into <- function(x) {
   } else {
     return(NULL)
   }
-  if (count == 0 || count > MOST_PARTS || inherits(x, NOT_SAMPLES)) {
+  if (count == 0 || count > MOST_COLUMNS || inherits(x, NOT_SAMPLES)) {
     return(NULL)
   }
   if (is.null(given)) given <- character(count)
@@ -78,7 +78,7 @@ outputs_of <- function(roots, most_values) {
         sample = first_values(table, most_values)
       )
     }
-    steps <- if (length(path) < DEEPEST_PART) steps_into(x)
+    steps <- if (length(path) < DEEPEST_OUTPUT) steps_into(x)
     for (i in seq_along(steps)) {
       part <- part_of(x, steps[[i]])
       add(part, paste0(key, "/", steps[[i]]), c(names(steps)[i], path), if (length(table)) key else "")

@@ -46,14 +46,14 @@ restorer <- function(statements, set_here) {
       }
     }
   })
-  set_here <- lapply(set_here, unpacked)
+  set_here <- lapply(set_here, from_text)
   function() {
     for (run in runs) run()
     if (length(set_here)) list2env(set_here, globalenv())
   }
 }
 
-unpacked <- function(text) unserialize(charToRaw(text))
+from_text <- function(text) unserialize(charToRaw(text))
 
 # The values that `work` shows, by key. With `keys`, it is broken off when it has shown them all.
 overhear <- function(work, keys = NULL) {
@@ -104,9 +104,9 @@ with_roots <- function(f, keys) {
 kept_arguments <- function(site) {
   as_code <- function(value) if (is.language(value)) call("quote", value) else value
   kept <- lapply(site$kept, function(x) {
-    if (is.null(x$expression)) as_code(unpacked(x$packed)) else str2lang(x$expression)
+    if (is.null(x$expression)) as_code(from_text(x$packed)) else str2lang(x$expression)
   })
-  c(kept, if (nzchar(site$dots)) lapply(unpacked(site$dots), as_code))
+  c(kept, if (nzchar(site$dots)) lapply(from_text(site$dots), as_code))
 }
 
 # A function of the call's number. It gives what `finish` makes of the roots that `keys` name.
@@ -163,7 +163,7 @@ finisher <- function(keys, form, flattens) {
   pick <- pickers[[1]]
   function(roots) {
     x <- pick(roots)
-    if (form$columns > 1 || (keys == "returned" && form$rejection)) {
+    if (form$columns != 1 || (keys == "returned" && form$rejection)) {
       return(x)
     }
     table <- table_of(x)

@@ -65,7 +65,7 @@ describe_points <- function(keys) {
   points <- unique(sub("^shown:(.*)#.*", "\\1", keys))
   sapply(points, simplify = FALSE, function(point) {
     at <- points_at[[point]]
-    list(statement = at$statement, text = as_text(at$expression), by = at$by)
+    list(statement = at$statement, text = source_of(at$expression), by = at$by)
   })
 }
 
@@ -76,8 +76,8 @@ describe_shown <- function(shown) {
     return(NULL)
   }
   c(shown[c("point", "pass", "portable", "numbers")], shown$drew, list(
-    text = as_text(at$expression), passes = passes,
-    final = is.name(at$expression) && identical(globalenv()[[as_text(at$expression)]], shown$value),
+    text = source_of(at$expression), passes = passes,
+    final = is.name(at$expression) && identical(globalenv()[[source_of(at$expression)]], shown$value),
     outputs = outputs_of(list(value = shown$value), SAMPLE_VALUES)
   ))
 }

@@ -111,7 +111,7 @@ leave_call <- function(result) {
 }
 
 # As text, for another R to read. Empty if it is too large to carry.
-packed <- function(value) {
+to_text <- function(value) {
   if (is.function(value)) value <- untraced(value)
   if (utils::object.size(value) > MOST_KEPT_BYTES && !is.function(value)) {
     return("")
@@ -120,7 +120,7 @@ packed <- function(value) {
   if (length(bytes) > 4 * MOST_KEPT_BYTES) "" else rawToChar(bytes)
 }
 
-as_text <- function(expression) paste(deparse(expression, width.cutoff = 500), collapse = "\n")
+source_of <- function(expression) paste(deparse(expression, width.cutoff = 500), collapse = "\n")
 
 describe_value <- function(value, random = FALSE) {
   numbers <- if (is.numeric(value) || (random && is.list(value))) tolerate(as.double(unlist(value)))
@@ -143,12 +143,12 @@ describe_parameters <- function(f) {
     plain <- nzchar(text) && all(all.names(defaults[[name]]) %in% known)
     value <- if (plain) tolerate(eval(defaults[[name]], globalenv()))
     c(list(name = name, default = text), describe_value(value))
-  }, as.character(names(defaults)), vapply(defaults, as_text, "")))
+  }, as.character(names(defaults)), vapply(defaults, source_of, "")))
 }
 
 # A value that the replay is to be given, and the text that says which globals that needs.
 carried <- function(value) {
-  list(packed = packed(value), text = if (is_authors(value)) as_text(untraced(value)) else "")
+  list(packed = to_text(value), text = if (is_authors(value)) source_of(untraced(value)) else "")
 }
 
 describe_call <- function(call) {
@@ -157,14 +157,14 @@ describe_call <- function(call) {
     return(NULL)
   }
   given <- lapply(call$given, function(x) {
-    expression <- if (!is.null(x$expression)) as_text(x$expression)
+    expression <- if (!is.null(x$expression)) source_of(x$expression)
     kept <- carried(if (!x$random || length(x$value) == 1) x$value)
     c(describe_value(x$value, x$random), kept, x$drew, list(expression = expression))
   })
   returned <- call$roots[["returned"]]
   c(call$drew, list(
     name = call$name, seconds = call$seconds, within = call$within, given = given,
-    dots = if (length(call$dots)) packed(call$dots), set_here = lapply(call$set_here, function(x) {
+    dots = if (length(call$dots)) to_text(call$dots), set_here = lapply(call$set_here, function(x) {
       c(describe_value(x), carried(x))
     }),
     outputs = outputs_of(call$roots, SAMPLE_VALUES), points = describe_points(names(call$shown)),
