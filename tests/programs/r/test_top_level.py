@@ -218,7 +218,7 @@ def test_a_variable_comes_from_a_fresh_run_each_time(r_sampler, binding):
 def test_a_variable_must_be_named_by_a_binding(r_sampler):
     unbound = failure_of(r_sampler(SCRIPT, function="x"))
     assert unbound.kind == "ambiguous"
-    assert unbound.message.endswith('variable = "x"\nparameters = { rate = 1.0 }')
+    assert "a variable, not a function" in unbound.message
     misspelt = failure_of(r_sampler(SCRIPT, binding=Binding(variable="compare")))
     assert misspelt.kind == "missing"
     assert "did you mean 'compared'" in misspelt.message
