@@ -27,13 +27,13 @@ def value_of(name: str, module: Module) -> Any:
 def function_of(entry: Entry, module: Module) -> Callable[..., Any]:
     value = value_of(entry.variable, module)
     if entry.method:
-        value = _method_of(value, entry.method)
+        value = method_of(value, entry.method)
     if not callable(value):
         raise SamplerFailure("missing", f"`{entry.definition.name}` is not a function.")
     return value  # type: ignore[no-any-return]
 
 
-def _method_of(cls: type, name: str) -> Callable[..., Any]:
+def method_of(cls: type, name: str) -> Callable[..., Any]:
     """A method as a plain function, which takes the constructor's parameters after its own."""
     if not inspect.isfunction(inspect.getattr_static(cls, name)):
         return getattr(cls, name)  # type: ignore[no-any-return]

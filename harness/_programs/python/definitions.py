@@ -18,7 +18,7 @@ from harness._programs.python.outline import Leaf, Outline, is_stub
 from harness._programs.python.parsing import is_broken
 from harness._sampling import SourceFile
 
-_DRAW = re.compile("rand.*|rvs|uniform|sample|choice|normal|exponential|integers|standard_.*")
+DRAW = re.compile("rand.*|rvs|uniform|sample|choice|normal|exponential|integers|standard_.*")
 _PLAIN_MODULES = frozenset({"math", "numpy", "scipy", "scipy.special", "scipy.stats", "typing"})
 _TAKES_A_SIZE = frozenset({"range", "rand", "random", "random_sample", "zeros", "empty", "ones"})
 _WRAPPERS = frozenset({"partial", "vectorize", "njit", "jit", "staticmethod"})
@@ -101,14 +101,14 @@ def _file_entries(source: SourceFile) -> dict[str, Entry]:
         if isinstance(node, ast.ImportFrom):
             nodes |= dict.fromkeys(leaf.facts.binds, _ANY_ARGUMENTS)
         elif isinstance(node, ast.FunctionDef):
-            add(node.name, node, _parameters(node))
+            add(node.name, node, parameters_in(node))
         elif isinstance(node, ast.ClassDef):
             methods = {each.name: each for each in node.body if isinstance(each, ast.FunctionDef)}
-            set_up = _parameters(methods["__init__"])[1:] if "__init__" in methods else []
+            set_up = parameters_in(methods["__init__"])[1:] if "__init__" in methods else []
             main = next((name for name in _SAMPLING_METHODS if name in methods), None)
             for name, method in methods.items():
                 static = any(last_name(each) == "staticmethod" for each in method.decorator_list)
-                parameters = _parameters(method)[0 if static else 1 :]
+                parameters = parameters_in(method)[0 if static else 1 :]
                 if name == main:
                     add(node.name, node, parameters + set_up, name)
                 elif not name.startswith("__"):
@@ -118,7 +118,7 @@ def _file_entries(source: SourceFile) -> dict[str, Entry]:
             targets = node.targets if isinstance(node, ast.Assign) else [node.target]
             for target in targets:
                 if function and isinstance(target, ast.Name):
-                    known = _parameters(function) if isinstance(function, Function) else []
+                    known = parameters_in(function) if isinstance(function, Function) else []
                     add(target.id, function, known)
     return found
 
@@ -156,7 +156,7 @@ def _made_by(maker: ast.FunctionDef) -> ast.AST | None:
 
 
 @lru_cache(maxsize=1024)  # many names may stand for one function
-def _parameters(function: Function) -> list[Parameter]:
+def parameters_in(function: Function) -> list[Parameter]:
     given = function.args
     positional = given.posonlyargs + given.args
     defaults = [None] * (len(positional) - len(given.defaults)) + given.defaults + given.kw_defaults
@@ -194,7 +194,7 @@ def _uses(function: Function) -> dict[str, Use]:
             seen["count"] += node.args[:1] if name in _TAKES_A_SIZE else []
             if isinstance(node.func, ast.Name) and is_named(name, UNIFORMS):
                 seen["rng"].append(node.func)
-            if isinstance(node.func, ast.Attribute) and _DRAW.fullmatch(name) and name != "rvs":
+            if isinstance(node.func, ast.Attribute) and DRAW.fullmatch(name) and name != "rvs":
                 seen["rng"].append(node.func.value)
     # Of two uses, the later in `seen` says more.
     return {node.id: use for use in seen for node in seen[use] if isinstance(node, ast.Name)}
@@ -237,7 +237,7 @@ def drawing_names(outline: Outline) -> set[str]:
         if (
             facts.has_modulus
             or not _PLAIN_MODULES.issuperset(modules)
-            or any(_DRAW.fullmatch(name) for name in names)
+            or any(DRAW.fullmatch(name) for name in names)
             or (isinstance(leaf.node, ast.stmt) and is_broken(leaf.node))
             or facts.calls_arguments
         ):

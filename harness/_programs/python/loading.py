@@ -14,6 +14,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from harness._programs.python.outline import Leaf, Outline, pruned
+from harness._programs.python.running import TakingTooLong, cpu_limit
 from harness._programs.python.slicing import Part, Slicer
 from harness._programs.python.tidying import without_display, without_missing
 from harness._programs.watching.state import WATCH
@@ -31,10 +32,6 @@ class Setback:
     file: str
     line: int
     half_done: bool  # it fills something in, and may have stopped part of the way
-
-
-class _TakingTooLong(BaseException):
-    pass
 
 
 @dataclass
@@ -90,13 +87,13 @@ class Module:
     def _run(self, part: Part) -> bool:
         path = self.outline.source.path
         try:
-            with _cpu_limit() if part.speculative else nullcontext():
+            with cpu_limit(_SPECULATIVE_SECONDS) if part.speculative else nullcontext():
                 self._execute(part, path)
-        except (Exception, SystemExit, _TakingTooLong) as error:
+        except (Exception, SystemExit, TakingTooLong) as error:
             if isinstance(error, MemoryError) and not part.speculative:
                 raise
             names = {name for leaf in part.leaves for name in leaf.facts.binds | leaf.facts.changes}
-            cause = TimeoutError("it was stopped") if isinstance(error, _TakingTooLong) else error
+            cause = TimeoutError("it was stopped") if isinstance(error, TakingTooLong) else error
             fills = any(leaf.facts.changes for leaf in part.leaves)
             self.setbacks.append(Setback(frozenset(names), cause, path, part.leaves[0].line, fills))
             return False
@@ -126,21 +123,3 @@ def _compiled(part: Part, path: str) -> CodeType:
 def _compile(statement: Any, path: str) -> CodeType:
     flags = __future__.annotations.compiler_flag  # so that what annotations name is not needed
     return compile(ast.Module([statement], []), path, "exec", flags, dont_inherit=True)
-
-
-@contextmanager
-def _cpu_limit() -> Iterator[None]:
-    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def stop(*_: object) -> None:
-        raise _TakingTooLong
-
-    handler = signal.signal(signal.SIGVTALRM, stop)
-    outer = signal.setitimer(signal.ITIMER_VIRTUAL, _SPECULATIVE_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, *outer)
-        signal.signal(signal.SIGVTALRM, handler)

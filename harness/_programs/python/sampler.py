@@ -23,27 +23,16 @@ from harness._programs.python.importing import Importer
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.loading import Setback
 from harness._programs.python.outline import Outline
+from harness._programs.python.running import private_modules, watched
 from harness._programs.watching import forbidden, numpy_random, scipy_random, stdlib_random
 from harness._programs.watching.observed import Observer
 from harness._programs.watching.patches import Patch, patched
 from harness._programs.watching.state import WATCH
 from harness._sampling import Code, Found, Program, Reply, Request, SamplerFailure, SourceFile
 
-_OFTEN_IMPORTED = (
-    *("scipy.integrate", "scipy.interpolate", "scipy.linalg", "scipy.optimize", "numpy.ma"),
-    *("bisect", "dataclasses", "decimal", "fractions", "heapq", "statistics"),
-)
 _WARM_UP = "import numpy as np\ndef exponential(n, lam):\n return np.random.rand(n) / lam"
 _LOADING_SEED = 0
 _LONGEST_SCRIPT_SHOWN = 200  # lines
-
-
-@cache
-def _stand_ins() -> tuple[list[Patch], dict[str, ModuleType]]:
-    for name in _OFTEN_IMPORTED:
-        import_module(name)
-    patches = numpy_random.patches() + stdlib_random.patches() + scipy_random.patches()
-    return patches + stand_ins.old_numpy_names(), stdlib_random.private_modules()
 
 
 def prepare() -> None:
@@ -92,12 +81,7 @@ class PythonSampler:
     def _running(self) -> Iterator[None]:
         """Watch what submitted code does, and word whatever it raises."""
         try:
-            with (
-                patched(_stand_ins()[0]),
-                patched(forbidden.patches(self._contract.forbid)),
-                warnings.catch_warnings(action="ignore"),
-                np.errstate(all="ignore"),
-            ):
+            with watched(self._contract.forbid):
                 yield
         except SamplerFailure:
             raise
@@ -107,7 +91,7 @@ class PythonSampler:
             raise tracebacks.failure(error, self._layout.sources, self._setbacks) from None
 
     def _importer(self) -> Importer:
-        importer = self._new_importer(self._layout, _stand_ins()[1])
+        importer = self._new_importer(self._layout, private_modules())
         self._setbacks = importer.setbacks
         return importer
 

@@ -7,8 +7,18 @@ from typing import Any
 from harness._programs.python.facts import Facts, Import, bound_by, facts_of, last_name
 from harness._programs.python.parsing import is_python_2_print
 
-_PLOT_MODULES = frozenset({"plt", "sns", "pyplot"})
-_PLOT_METHODS = frozenset({"plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig"})
+SUMMARIES = frozenset(
+    {"mean", "average", "median", "var", "variance", "std", "stdev", "cov", "corrcoef", "describe"}
+    | {"histogram", "histogram2d", "bincount", "unique", "Counter", "value_counts", "gaussian_kde"}
+    | {"kstest", "ks_2samp", "shapiro", "normaltest", "quantile", "percentile", "ECDF", "ecdf"}
+)
+_PLOT_MODULES = frozenset({"plt", "sns", "pyplot", "pylab", "seaborn", "px"})
+_PLOT_METHODS = frozenset(
+    {"plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig", "hist2d", "hexbin"}
+    | {"bar", "stem", "histplot", "distplot", "displot", "kdeplot", "countplot", "jointplot"}
+    | {"set_title", "set_xlabel", "set_ylabel", "set_xlim", "set_ylim", "legend", "axvline"}
+)
+_PLOTTED_KEYWORDS = frozenset({"x", "y", "data", "a"})
 _GENERATORS = frozenset({"default_rng", "RandomState", "Random"})
 
 
@@ -25,18 +35,9 @@ class _Tidier(ast.NodeTransformer):
         self._used = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)} | {"*"}
 
     def visit_Expr(self, node: ast.Expr) -> ast.stmt:
-        if is_python_2_print(node):
+        if is_python_2_print(node) or is_plot(node.value):
             return ast.copy_location(ast.Pass(), node)
-        if not isinstance(node.value, ast.Call):
-            return node
-        names = _chain(node.value)
-        method, *owners = names
-        # A list may be called `hist`, so only the method counts, or pandas' x.plot.kde().
-        if owners and (
-            method in _PLOT_METHODS or owners[-1] in _PLOT_MODULES or "plot" in owners[:-1]
-        ):
-            return ast.copy_location(ast.Pass(), node)
-        if names == ["print"]:  # as print(x[:5].std()) might, when n is 1
+        if is_display(node):  # print(x[:5].std()) might raise, when n is 1
             handler = ast.ExceptHandler(ast.Name("Exception", ast.Load()), None, [ast.Pass()])
             return ast.copy_location(ast.Try([node], [handler], [], []), node)
         return node
@@ -46,6 +47,49 @@ class _Tidier(ast.NodeTransformer):
         return ast.copy_location(ast.Pass(), node) if unused else node
 
     visit_ImportFrom = visit_Import
+
+
+def is_plot(node: ast.expr) -> bool:
+    if not isinstance(node, ast.Call):
+        return False
+    method, *owners = _chain(node)
+    if not owners:
+        return False
+    # A list may be called `hist`, so only the method counts, or pandas' x.plot.kde().
+    return method in _PLOT_METHODS or owners[-1] in _PLOT_MODULES or "plot" in owners[:-1]
+
+
+def is_display(node: ast.Expr) -> bool:
+    return is_python_2_print(node) or is_plot(node.value) or _prints(node.value)
+
+
+def _prints(node: ast.expr) -> bool:
+    return isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("print", "display")
+
+
+def shown_in(node: ast.expr) -> list[ast.expr]:
+    """The expressions whose values a display statement shows."""
+    inner: list[ast.expr]
+    match node:
+        case ast.Constant() | ast.Name("print"):
+            return []
+        case ast.Call(func, args, keywords) if is_plot(node) or _prints(node):
+            inner = [*args, *(each.value for each in keywords if each.arg in _PLOTTED_KEYWORDS)]
+            if isinstance(func, ast.Attribute) and _chain(func)[-1] not in _PLOT_MODULES:
+                owner = func.value
+                through_plot = isinstance(owner, ast.Attribute) and owner.attr == "plot"
+                inner.append(getattr(owner, "value", owner) if through_plot else owner)
+        case ast.Call(ast.Attribute(ast.Constant(), "format"), args, keywords):
+            inner = [*args, *(each.value for each in keywords)]
+        case ast.JoinedStr(values) | ast.Tuple(values):
+            inner = values
+        case ast.FormattedValue(value) | ast.Starred(value):
+            inner = [value]
+        case ast.BinOp(ast.Constant(str()), ast.Mod(), value):
+            inner = [value]
+        case _:
+            return [node]
+    return [each for part in inner for each in shown_in(part)]
 
 
 def _chain(node: ast.AST) -> list[str]:

@@ -30,7 +30,7 @@ def failure(
     files = {source.path: source for source in sources}
     cause = _root_cause(error, setbacks)
     frames = _frames(cause, files)
-    summary = _summary(cause)
+    summary = summary_of(cause)
     if isinstance(cause, SystemExit):
         message = "The code called exit()"
     elif isinstance(cause, SyntaxError):
@@ -62,7 +62,7 @@ def _root_cause(error: BaseException, setbacks: Sequence[Setback]) -> BaseExcept
     return error
 
 
-def _summary(error: BaseException) -> str:
+def summary_of(error: BaseException) -> str:
     try:
         text = str(error.msg if isinstance(error, SyntaxError) else error)
     except Exception:

@@ -1,0 +1,224 @@
+"""Drawing from the sites of a Python survey, on fresh seeds. Only a worker may do that."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from harness._contract import Contract
+from harness._parts import IN_PARTS
+from harness._programs.binding import Definition, Plan
+from harness._programs.calling.caller import Caller
+from harness._programs.calling.results import Reader, Result
+from harness._programs.python import tracebacks
+from harness._programs.python.definitions import joins_lists
+from harness._programs.python.layout import Layout
+from harness._programs.python.running import TakingTooLong, cpu_limit, watched
+from harness._programs.python.supplying import supply_for
+from harness._programs.python.tracing.invoking import Invoker
+from harness._programs.python.tracing.outputs import Collected, numbers_in, take
+from harness._programs.python.tracing.recipe import Recipe, Turn
+from harness._programs.python.tracing.rerun import Rerun
+from harness._programs.python.tracing.script import script_of
+from harness._programs.sites import RETURNED, SAMPLE_VALUES, VALUE, Probe, Probed, Reading
+from harness._programs.watching.observed import Observer
+from harness._programs.watching.state import WATCH
+from harness._sampling import Program, Reply, Request, SamplerFailure
+
+_LOADING_SEED = 0
+_MOST_LOADED = 16  # readings whose namespaces are kept
+
+
+class _Flattening(Reader):
+    """Where one column is asked for, every number of a matrix is a draw."""
+
+    def read(self, result: Any, n: int, columns: int) -> Result:
+        try:
+            return super().read(result, n, columns)
+        except SamplerFailure:
+            array = numbers_in(result) if columns == 1 else None
+            if array is None:
+                raise
+            return array.ravel(), np.nan
+
+
+@dataclass
+class _Loaded:
+    """A reading, ready to be drawn from."""
+
+    rerun: Rerun
+    observer: Observer
+    invoker: Invoker | None = None
+    caller: Caller | None = None
+
+
+class PythonReplayer:
+    def __init__(self, program: Program, contract: Contract, folder: Path) -> None:
+        """Files are run from memory, so `folder` serves only as the working directory."""
+        self._layout = Layout(program)
+        self._contract = contract
+        self._loaded: dict[str, _Loaded] = {}
+
+    def close(self) -> None:
+        self._loaded.clear()
+
+    def draw(self, reading: Reading, request: Request) -> Reply:
+        identity = repr(
+            (reading.site.key, [each.key for each in reading.beside], reading.slots, reading.outputs, reading.own_size)
+        )
+        with self._running():
+            loaded = self._loaded.pop(identity, None) or self._load(reading)
+            self._loaded[identity] = loaded
+            if len(self._loaded) > _MOST_LOADED:
+                del self._loaded[next(iter(self._loaded))]
+            ignore = request.ignore_seeds or reading.ignore_seeds or not loaded.invoker
+            loaded.observer.begin(request, ignore_seeds=ignore)
+            return loaded.observer.reply(self._results(loaded, reading, request), request)
+
+    def probe(self, probe: Probe) -> Probed:
+        collected = Collected(max(SAMPLE_VALUES, 4 * probe.rows))
+        deadline = time.process_time() + probe.seconds
+        runs, error = 0, ""
+        try:
+            with self._running(), cpu_limit(probe.seconds):
+                run = self._prober(probe, collected)
+                while not runs or (
+                    0 < max(collected.rows.values(), default=0) < probe.rows
+                    and time.process_time() < deadline
+                ):
+                    WATCH.calls += 1
+                    run()
+                    runs += 1
+        except SamplerFailure as failure:
+            if not (runs and failure.kind == "timeout"):
+                return Probed(runs=runs, consumed=WATCH.consumed, error=failure.message)
+        if not collected.rows:
+            error = "It gives no numbers."
+        return Probed(
+            outputs=collected.outputs(),
+            runs=runs,
+            consumed=WATCH.consumed,
+            library=dict(WATCH.library),
+            error=error,
+        )
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        try:
+            with watched(self._contract.forbid):
+                yield
+        except SamplerFailure:
+            raise
+        except TakingTooLong:
+            raise SamplerFailure("timeout", "It took too long.") from None
+        except BaseException as error:
+            raise tracebacks.failure(error, self._layout.sources) from None
+
+    def _load(self, reading: Reading) -> _Loaded:
+        source = next(each for each in self._layout.sources if each.path == reading.site.file)
+        rerun = Rerun(script_of(source), self._layout, _recipe_for(reading))
+        observer = Observer(self._contract)
+        observer.reader = _Flattening(self._contract.rejection, self._contract.flat_pairs)
+        loaded = _Loaded(rerun, observer)
+        if call := rerun.recipe.call:
+            WATCH.begin(_LOADING_SEED, {})
+            names = [slot.theirs for slot in reading.slots]
+            loaded.invoker = Invoker(rerun, names)
+            loaded.invoker.load()
+            loaded.caller = Caller(
+                loaded.invoker.giving(reading.outputs),
+                _plan(reading),
+                observer.reader,
+                by_position=len(names),
+                wants_lists=joins_lists(rerun.script.functions[call.place].node, names),
+                own_size=reading.own_size,
+            )
+        return loaded
+
+    def _results(self, loaded: _Loaded, reading: Reading, request: Request) -> Iterator[Result]:
+        if loaded.caller:
+            yield from loaded.caller.draws(request.sizes, supply_for(_plan(reading), request))
+            return
+        keys = [VALUE if key == RETURNED else key for key in reading.outputs]
+        for n in request.sizes:
+            WATCH.calls += 1
+            value, *others = _values(loaded.rerun, reading)
+            parts = (*(take(value, key) for key in keys), *others)
+            draws = parts[0] if len(parts) == 1 else parts
+            values, tally = loaded.observer.reader.read(draws, n, request.columns)
+            yield values.copy(), tally
+
+    def _prober(self, probe: Probe, collected: Collected) -> Callable[[], None]:
+        reading = probe.reading
+        loaded = self._load(msgspec.structs.replace(reading, outputs=(RETURNED,)))
+        request = Request(arguments=probe.arguments, sizes=(probe.rows,), seed=probe.seed)
+        loaded.observer.begin(request, ignore_seeds=True)
+        if invoker := loaded.invoker:
+            return _calling(invoker, probe, request, collected, loaded)
+
+        def run() -> None:
+            value, *others = _values(loaded.rerun, reading)
+            collected.add(VALUE, f"`{reading.site.name}`", "whole", value)
+            for site, other in zip(reading.beside, others, strict=True):
+                collected.add(site.key, f"`{site.name}`", "whole", other)
+
+        return run
+
+
+def _calling(
+    invoker: Invoker, probe: Probe, request: Request, collected: Collected, loaded: _Loaded
+) -> Callable[[], None]:
+    """One call of a probe. Lists and single uniforms are tried where arrays will not do."""
+    assert loaded.caller
+    supply = supply_for(_plan(probe.reading), request)
+    ways = loaded.caller.ways(probe.rows, supply, lambda *values: invoker.note(values, collected, probe.rows))
+
+    def run() -> None:
+        first: Exception | None = None
+        while True:
+            try:
+                ways[0]()
+                return
+            except (AttributeError, TypeError, ValueError, IndexError) as error:
+                first = first or error
+                if collected.rows or len(ways) == 1:
+                    raise first from None
+                del ways[0]
+
+    return run
+
+
+def _plan(reading: Reading) -> Plan:
+    return Plan(Definition(reading.site.name), reading.slots)
+
+
+def _values(rerun: Rerun, reading: Reading) -> list[Any]:
+    if rerun.recipe.shown:
+        return [rerun.shown_value()]
+    return rerun.variables([each.name for each in (reading.site, *reading.beside)])
+
+
+def _recipe_for(reading: Reading) -> Recipe:
+    """With variables beside it, every leaf that any of them needs is run, once."""
+    recipes = [
+        msgspec.msgpack.decode(site.recipe, type=Recipe) for site in (reading.site, *reading.beside)
+    ]
+    if len(recipes) == 1:
+        return recipes[0]
+    if not all(each.variable for each in recipes):
+        raise SamplerFailure("shape", "Only variables can be read side by side.")
+    turns: dict[int, Turn] = {}
+    for turn in (turn for recipe in recipes for turn in recipe.turns):
+        other = turns.get(turn.step, turn)
+        turns[turn.step] = msgspec.structs.replace(
+            turn,
+            leaves=tuple(sorted({*turn.leaves, *other.leaves})),
+            writes=tuple(sorted({*turn.writes, *other.writes})),
+            later=turn.later if turn.later == other.later else "again",
+        )
+    return Recipe(tuple(turns[step] for step in sorted(turns)), recipes[0].variable)

@@ -1,0 +1,81 @@
+"""The arguments of a call that was seen, as a site describes them."""
+
+import ast
+from typing import Any
+
+import numpy as np
+
+from harness._programs.python.definitions import parameters_in
+from harness._programs.python.tracing.outputs import NUMBERS
+from harness._programs.python.tracing.script import Defined
+from harness._programs.python.tracing.values import as_number, is_data
+from harness._programs.sites import MOST_SEEN_VALUES, Argument
+from harness._programs.watching.state import Watched
+
+_FIRST_RANDOM_VALUES = 200
+_LONGEST_TABLE = 30  # a shorter array is taken for parameters, unless it is known to be random
+
+
+def array_of(value: Any) -> np.ndarray | None:
+    if not is_data(value) or isinstance(value, dict | set | str):
+        return None
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        return None
+    return array if array.dtype.kind in "biuf" else None
+
+
+def looks_random(value: Any) -> bool:
+    """For a value with no name at the top level, in a step that has drawn random numbers."""
+    array = array_of(value)
+    if array is None or not array.size:
+        return False
+    some = array.ravel()[:_FIRST_RANDOM_VALUES].astype(float)
+    if array.size > _LONGEST_TABLE:
+        turns = np.count_nonzero(np.diff(np.sign(np.diff(some))))  # a grid or a curve has few
+        return bool(turns > max(2, len(some) // 20))
+    # Numbers that people write, and simple fractions of them, are round in some unit.
+    scaled = some * (2**4 * 3**2 * 5**4 * 7 * 11)
+    return bool((np.abs(scaled - np.round(scaled)) > 1e-6).all())
+
+
+def described(
+    defined: Defined, passed: dict[str, Any], defaults: dict[str, Any], random: set[str], skip: int
+) -> tuple[Argument, ...]:
+    found = []
+    for each in parameters_in(defined.node)[skip:]:
+        fields: dict[str, Any] = {"source": "none"}
+        if each.name in passed or each.name in defaults:
+            value = (defaults | passed)[each.name]
+            fields = _kind_of(value, each.name in random)
+            fields["source"] = "passed" if each.name in passed else "default"
+        found.append(Argument(name=each.name, default=each.default, use=each.use, **fields))
+    return tuple(found)
+
+
+def _kind_of(value: Any, random: bool) -> dict[str, Any]:
+    if isinstance(value, Watched) or value is np.random or hasattr(value, "getrandbits"):
+        return {"kind": "generator"}
+    if callable(value):
+        return {"kind": "function"}
+    array = array_of(value)
+    if random:
+        first = None if array is None else array.ravel()[:_FIRST_RANDOM_VALUES].astype(float)
+        return {"kind": "random", "value": None if first is None else first.tolist()}
+    if isinstance(value, NUMBERS):
+        number = as_number(value)
+        if number is None:
+            return {}
+        whole = isinstance(value, int | np.integer) and abs(value) < 2**63
+        return {"kind": "number", "value": int(value) if whole else number}
+    if array is None:
+        return {}
+    return {"kind": "numbers", "value": array.tolist() if array.size <= MOST_SEEN_VALUES else None}
+
+
+def is_method(defined: Defined) -> bool:
+    """Whether its first parameter is the instance or the class."""
+    static = (getattr(each, "id", "") for each in getattr(defined.node, "decorator_list", ()))
+    in_class = "." in defined.name and isinstance(defined.node, ast.FunctionDef)
+    return in_class and "staticmethod" not in static

@@ -1,0 +1,193 @@
+"""The file's globals as a run goes on: what each may read when used, and which are random."""
+
+import ast
+from types import ModuleType
+from typing import Any
+
+from harness._programs.python.facts import Import, reachable
+from harness._programs.python.outline import Leaf
+from harness._programs.python.tracing.history import Act, Ran
+from harness._programs.python.tracing.values import as_number, fingerprint, is_data
+
+_SETTINGS = frozenset({"setrecursionlimit", "getcontext"})
+_LOOKS_UP_BY_TEXT = frozenset({"eval", "exec", "globals"})
+_SMALLEST_MODULUS = 7  # `i % 2` makes no generator
+
+
+class Names:
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self.namespace = namespace
+        self.random: set[str] = set()
+        self.spoiled: set[str] = set()  # left half made, or made from something that was
+        self.generators: set[str] = set()  # functions and classes that look congruential
+        self._latent: dict[str, set[str]] = {}
+        self.state: set[str] = set()  # globals that functions write
+        self._before: dict[str, Any] = dict(namespace)
+        self._prints: dict[str, Any] = {}
+
+    def reach(self, names: set[str]) -> set[str]:
+        """These names, and all that may be read if their values are called now."""
+        found = reachable(names, lambda name: self._latent.get(name, ()))
+        if found & _LOOKS_UP_BY_TEXT:
+            return found | (self._prints.keys() - self.random)
+        return found
+
+    def acts_for(self, step: list[Leaf]) -> list[Act]:
+        inside: dict[str, set[str]] = {}
+        for leaf in step:
+            self.state |= leaf.facts.writes_later
+            for name in leaf.facts.binds if len(step) > 1 else ():
+                inside.setdefault(name, set()).update(leaf.facts.reads_later)
+        acts = []
+        for leaf in step:
+            waits = _only_defines(leaf.node)
+            reads = leaf.facts.reads if waits else leaf.facts.mentions
+            reads = reachable(reads, lambda name: inside.get(name, ()))
+            acts.append(Act(leaf, reads if waits else self.reach(reads)))
+        return acts
+
+    def settle(self, ran: Ran) -> None:
+        """Work out from the namespace what the step that has just run wrote."""
+        rebound, changed = self._differences(ran)
+        simple = len(ran.acts) == 1
+        for act in ran.acts:
+            facts, node = act.leaf.facts, act.leaf.node
+            if simple and ran.failed:
+                break
+            act.binds = facts.binds - {"*"} | (rebound if "*" in facts.binds else set())
+            if isinstance(node, ast.Delete):
+                act.binds = set()
+            act.changes = {name for name in facts.changes if self._can_change(name, node)}
+            act.is_setting = not _only_defines(node) and bool(
+                _SETTINGS & (facts.attributes | facts.calls)
+            )
+        for name in rebound | changed:
+            self._attribute(name, ran, name in rebound)
+        self._spread(ran)
+        for act in ran.acts:
+            self._remember(act, ran)
+
+    def _differences(self, ran: Ran) -> tuple[set[str], set[str]]:
+        now, before = dict(self.namespace), self._before
+        self._before = now
+        rebound = {
+            name
+            for name, value in now.items()
+            if not name.startswith("__") and (name not in before or before[name] is not value)
+        }
+        used = set().union(*(act.needs | act.leaf.facts.changes for act in ran.acts)) & now.keys()
+        held = {id(now[name]) for name in used if not isinstance(now[name], int | float | str)}
+        changed = set()
+        for name in rebound | {name for name in self._prints if id(now.get(name)) in held}:
+            new = fingerprint(now.get(name))
+            if name not in rebound and new != self._prints[name]:
+                changed.add(name)
+            self._prints[name] = new
+        return rebound, changed
+
+    def _can_change(self, name: str, node: ast.AST) -> bool:
+        """np.append(...) and np.sort(...) do not change np."""
+        if isinstance(self.namespace.get(name), ModuleType):
+            return isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Attribute)
+        return name in self.namespace
+
+    def _attribute(self, name: str, ran: Ran, rebound: bool) -> None:
+        """Find the leaves behind a change that the text of the step need not show."""
+        plain = any(name in act.writes for act in ran.acts)
+        value = self.namespace[name]
+        aliases = {each for each, other in self.namespace.items() if other is value}
+        for act in ran.acts:
+            if name in act.writes:
+                continue
+            by_function = name in self.state and name in act.needs
+            in_place = not rebound and not aliases.isdisjoint(act.needs)
+            if plain:
+                by_function = by_function and name not in act.leaf.facts.reads
+                in_place = in_place and not is_data(value)
+            if by_function or in_place or len(ran.acts) == 1:
+                act.changes.add(name)
+
+    def _spread(self, ran: Ran) -> None:
+        """Randomness and damage go from what a leaf reads to what it writes."""
+        by_leaf = {act.leaf: act for act in ran.acts}
+        fresh = set().union(*(act.binds for act in ran.acts))
+        kept = {
+            name
+            for name in fresh
+            if name in next(a.needs for a in ran.acts if name in a.needs | a.binds)
+        }
+        self.random -= fresh - kept
+        self.spoiled -= fresh - kept
+        for act in ran.acts:
+            node = act.leaf.node
+            if _only_defines(node) and is_congruential(node):
+                self.generators |= act.binds
+            else:
+                self.generators -= act.binds
+        for _ in range(2 if len(ran.acts) == 1 else len(ran.acts)):
+            size = len(self.random) + len(self.spoiled) + sum(act.random for act in ran.acts)
+            for act in ran.acts:
+                self._taint(act, by_leaf)
+            if size == len(self.random) + len(self.spoiled) + sum(a.random for a in ran.acts):
+                break
+
+    def _taint(self, act: Act, by_leaf: dict[Leaf, Act]) -> None:
+        leaf, reads = act.leaf, act.needs | act.changes
+        if not _only_defines(leaf.node):
+            act.random = act.random or bool(
+                act.consumed
+                or reads & self.random
+                or (reads & self.generators and (leaf.facts.calls or leaf.facts.attributes))
+                or (leaf.parent and by_leaf[leaf.parent].random)
+                or (leaf.parent and not hasattr(leaf.node, "body") and is_congruential(leaf.node))
+            )
+        if act.random:
+            self.random |= act.writes
+            # A loop that is left at random makes all that it does random.
+            parent = leaf.parent if isinstance(leaf.node, ast.Break) else None
+            while parent:
+                by_leaf[parent].random = True
+                parent = None if isinstance(parent.node, ast.For | ast.While) else parent.parent
+        if reads & self.spoiled:
+            self.spoiled |= act.writes
+
+    def _remember(self, act: Act, ran: Ran) -> None:
+        facts = act.leaf.facts
+        carried = facts.reads_later | facts.writes_later
+        if not isinstance(act.leaf.node, Import):
+            carried = carried.union(*(self._latent.get(name, ()) for name in facts.reads))
+        for name in act.writes & self.namespace.keys():
+            value = self.namespace[name]
+            if is_data(value):
+                ran.data.add(name)
+                self._latent.pop(name, None)
+                number = as_number(value)
+                if number is not None and name not in self.random and "*" not in facts.binds:
+                    ran.numbers[name] = number
+            elif name in act.binds and len(ran.acts) == 1:
+                self._latent[name] = carried
+            else:
+                self._latent[name] = carried | self._latent.get(name, set())
+            if facts.reads & self.generators and name not in ran.data:
+                self.generators.add(name)
+
+
+def _only_defines(node: ast.AST) -> bool:
+    if isinstance(node, ast.Assign):
+        return isinstance(node.value, ast.Lambda)
+    return isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef)
+
+
+def is_congruential(node: ast.AST) -> bool:
+    """Whether it multiplies and takes a remainder, or shifts and mixes bits, as generators do."""
+    operators: set[type] = set()
+    for each in ast.walk(node):
+        match each:
+            case ast.BinOp(ast.Constant(str()) | ast.JoinedStr()):
+                pass
+            case ast.BinOp(_, ast.Mod(), ast.Constant(int(m))) if m < _SMALLEST_MODULUS:
+                pass
+            case ast.BinOp(op=operator) | ast.AugAssign(op=operator):
+                operators.add(type(operator))
+    multiplies = operators & {ast.Mult, ast.Pow} and operators & {ast.Mod, ast.BitAnd}
+    return bool(multiplies or (ast.BitXor in operators and operators & {ast.LShift, ast.RShift}))

@@ -1,0 +1,148 @@
+"""The numbers that can be taken from a value: all of it, or a part that a key leads to.
+
+A key is a root such as "returned", and then steps: "/2" for an entry or a row, "/:2" for a column
+and "/.name" for what a dict, a data frame or an object holds under a name.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from types import ModuleType
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness._programs.calling.numeric import as_numbers
+from harness._programs.sites import MOST_OUTPUTS, SAMPLE_VALUES, Output
+from harness._sampling import SamplerFailure
+
+Origin = Literal["whole", "part", "shown", "local"]
+NUMBERS = (int, float, np.integer, np.floating, np.bool_)
+_MOST_PARTS = 8  # with more entries than this, a sequence is the draws and not a bundle of things
+_DEEPEST = 2
+_SEQUENCES = (list, tuple, deque, np.ndarray)
+
+
+def numbers_in(value: Any) -> NDArray[Any] | None:
+    """As an array of at most two dimensions, the longer of them first."""
+    if not isinstance(value, NUMBERS + _SEQUENCES) and not hasattr(type(value), "to_numpy"):
+        return None
+    try:
+        array = as_numbers(value)
+    except Exception:
+        return None
+    if array.size > 1:
+        array = array.squeeze()
+    elif array.ndim > 1:
+        array = array.ravel()
+    if array.ndim > 2 or not array.size:
+        return None
+    return array.T if array.ndim == 2 and array.shape[0] < array.shape[1] else array
+
+
+def take(value: Any, key: str) -> Any:
+    for step in key.split("/")[1:]:
+        try:
+            if step.startswith("."):
+                value = _named(value)[step[1:]]
+            elif step.startswith(":"):
+                value = _column(value, int(step[1:]))
+            else:
+                value = value[int(step)]
+        except (LookupError, TypeError):
+            raise SamplerFailure("shape", "The result does not always have the same parts.") from None
+    return value
+
+
+def _column(rows: Any, index: int) -> Any:
+    return rows[:, index] if isinstance(rows, np.ndarray) else [row[index] for row in rows]
+
+
+def _named(value: Any) -> dict[str, Any]:
+    if isinstance(value, Mapping):
+        items = value.items()
+    elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
+        items = value.items()
+    elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
+        return {}
+    else:
+        items = getattr(value, "__dict__", {}).items()
+    return {
+        str(name).replace("/", "|"): each
+        for (name, each), _ in zip(items, range(MOST_OUTPUTS), strict=False)
+        if not str(name).startswith("_")
+    }
+
+
+def _parts(value: Any) -> Iterator[tuple[str, str, Any]]:
+    """Each part's step, what it is called, and its value."""
+    if isinstance(value, NUMBERS):
+        return
+    if not isinstance(value, _SEQUENCES):
+        for name, each in _named(value).items():
+            yield f".{name}", f"`{name}`", each
+        return
+    if getattr(value, "ndim", 1) == 0 or not len(value):
+        return
+    nested = isinstance(value[0], _SEQUENCES) and getattr(value[0], "ndim", 1) > 0
+    width = len(value[0]) if nested else 0
+    if len(value) <= _MOST_PARTS and (isinstance(value, tuple) or not 0 < width <= len(value)):
+        word = "row" if nested and isinstance(value, np.ndarray) else "part"
+        for index, each in enumerate(value if len(value) > 1 else ()):
+            yield str(index), f"{word} {index + 1}", each
+    elif 1 < width <= _MOST_PARTS:
+        for index in range(width):
+            try:
+                yield f":{index}", f"column {index + 1}", _column(value, index)
+            except (LookupError, TypeError):
+                return
+
+
+class Collected:
+    """The outputs of one site, over as many runs as are made."""
+
+    def __init__(self, most_values: int = SAMPLE_VALUES) -> None:
+        self._most_values = most_values
+        self._first: dict[str, tuple[str, Origin, tuple[int, ...], str]] = {}
+        self._samples: dict[str, list[NDArray[np.float64]]] = {}
+        self._sizes: dict[str, int] = {}
+        self.rows: dict[str, int] = {}
+
+    def add(
+        self, key: str, label: str, origin: Origin, value: Any, parent: str = "", depth: int = 0
+    ) -> None:
+        array = numbers_in(value)
+        if array is not None:
+            self._keep(key, label, origin, array, parent)
+        if depth < _DEEPEST:
+            inner: Origin = "part" if origin == "whole" else origin
+            whole = key if array is not None else parent
+            for step, name, part in _parts(value):
+                self.add(f"{key}/{step}", f"{name} of {label}", inner, part, whole, depth + 1)
+
+    def _keep(self, key: str, label: str, origin: Origin, array: NDArray[Any], parent: str) -> None:
+        if key not in self._first:
+            if len(self._first) >= MOST_OUTPUTS:
+                return
+            self._first[key] = label, origin, array.shape, parent
+            self._samples[key], self._sizes[key], self.rows[key] = [], 0, 0
+        self.rows[key] += len(array) if array.ndim else 1
+        width = array.shape[1] if array.ndim == 2 else 1
+        room = self._most_values - self._sizes[key]
+        if room > 0:
+            first = np.atleast_1d(array)[: -(-room // width)].astype("<f8").ravel()
+            self._samples[key].append(first)
+            self._sizes[key] += first.size
+
+    def outputs(self) -> tuple[Output, ...]:
+        return tuple(
+            Output(
+                key=key,
+                label=label,
+                origin=origin,
+                shape=shape,
+                sample=b"".join(each.tobytes() for each in self._samples[key]),
+                parent=parent,
+            )
+            for key, (label, origin, shape, parent) in self._first.items()
+        )

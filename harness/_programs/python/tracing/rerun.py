@@ -1,0 +1,133 @@
+"""Running one recipe again and again, in a namespace of its own."""
+
+import inspect
+import pickle
+from collections.abc import Callable, Collection
+from copy import deepcopy
+from functools import wraps
+from typing import Any
+
+from harness._programs.python.layout import Layout
+from harness._programs.python.tracing.notes import Notes
+from harness._programs.python.tracing.recipe import Recipe, Turn
+from harness._programs.python.tracing.script import Place, Script
+from harness._programs.python.tracing.tracer import Function, Shown, Sightings, Tracer, line_of
+from harness._sampling import SamplerFailure
+
+
+class Reached(BaseException):
+    """What was wanted is in hand, so the rest of the statement or function need not run."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+class Rerun(Tracer):
+    def __init__(self, script: Script, layout: Layout, recipe: Recipe) -> None:
+        super().__init__(script, layout)
+        self.recipe = recipe
+        self.notes: Notes | None = None  # while a probe wants all that is shown
+        self._saved: dict[int, dict[str, Any]] = {}
+        self._wanted: dict[str, Any] = {}
+        self._missing: set[str] = set()
+        self._lines: set[int] = set()
+        self._sightings = Sightings()
+        self._catching = False
+        self._calls = 0
+
+    def variables(self, names: Collection[str]) -> list[Any]:
+        self._run_all(self.recipe.turns)
+        for name in names:
+            if name not in self.namespace:
+                raise NameError(f"name {name!r} is not defined", name=name)
+        return [self.namespace[name] for name in names]
+
+    def shown_value(self) -> Any:
+        *before, last = self.recipe.turns
+        self._run_all(before)
+        key = self.recipe.shown
+        return self.until_shown([key], lambda: self.run(last.step, last.leaves))[key]
+
+    def until_shown(self, keys: Collection[str], run: Callable[[], Any]) -> dict[str, Any]:
+        """The values that `run` shows under these keys. It is stopped once it has shown all."""
+        self._wanted, self._missing, self._sightings = {}, set(keys), Sightings()
+        self._lines = set(map(line_of, keys))
+        try:
+            run()
+        except Reached:
+            return self._wanted
+        finally:
+            self._lines, self._missing = set(), set()
+        raise SamplerFailure("shape", "The values that were graded are not shown in every run.")
+
+    def call(self) -> tuple[Function, dict[str, Any]]:
+        """The function, and the arguments that its author gave it."""
+        call = self.recipe.call
+        assert call
+        if call.caught_at is None:
+            defined = self.script.functions[call.place]
+            owner, *given = self.variables([defined.owner, *call.names.values()])
+            values = pickle.loads(call.values) if call.values else {}
+            method = defined.name.partition(".")[2]
+            found = getattr(owner, method) if method and call.seen else owner
+            return found, values | dict(zip(call.names, given, strict=True))
+        *before, last = self.recipe.turns
+        self._run_all(before)
+        self._catching, self._calls = True, 0
+        try:
+            self.run(last.step, last.leaves, ticks=True)
+        except Reached as reached:
+            return reached.value  # type: ignore[no-any-return]
+        finally:
+            self._catching = False
+        raise SamplerFailure("error", "The call that was graded is not made in every run.")
+
+    def _run_all(self, turns: Collection[Turn]) -> None:
+        namespace = self.namespace
+        for turn in turns:
+            saved = self._saved.get(turn.step)
+            if saved is not None:
+                namespace.update(deepcopy(saved) if turn.later == "copied" else saved)
+                continue
+            try:
+                self.run(turn.step, turn.leaves)
+            except (Exception, SystemExit):
+                if not turn.failed:
+                    raise
+            if turn.later != "again":
+                saved = {name: namespace[name] for name in turn.writes if name in namespace}
+                self._saved[turn.step] = deepcopy(saved) if turn.later == "copied" else saved
+
+    def define(self, place: Place) -> Callable[[Function], Function]:
+        call = self.recipe.call
+        if not call or not call.caught_at or place != call.place:
+            return super().define(place)
+        leaf, count = call.caught_at
+
+        def decorate(function: Function) -> Function:
+            signature = inspect.signature(function)
+
+            @wraps(function)
+            def catching(*args: Any, **kwargs: Any) -> Any:
+                if self._catching and self.leaf == leaf:
+                    self._calls += 1
+                    if self._calls == count:
+                        raise Reached((function, dict(signature.bind(*args, **kwargs).arguments)))
+                return function(*args, **kwargs)
+
+            return catching
+
+        return decorate
+
+    def shows(self, line: int) -> bool:
+        return self._catching or self.notes is not None or line in self._lines
+
+    def show(self, shown: Shown, value: Any) -> Any:
+        if self.notes is not None:
+            self.notes.show(shown, value)
+        elif self._missing and (key := self._sightings.key(shown)) in self._missing:
+            self._wanted[key] = value
+            self._missing.remove(key)
+            if not self._missing:
+                raise Reached(None)
+        return value

@@ -1,0 +1,103 @@
+"""What a rewritten file talks to as it runs. This one takes no notes, and shows nothing."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping
+from types import FrameType
+from typing import Any
+
+from harness._programs.python.importing import Importer
+from harness._programs.python.layout import Layout
+from harness._programs.python.running import private_modules
+from harness._programs.python.tidying import without_missing
+from harness._programs.python.tracing.instrument import TRACER, compiled
+from harness._programs.python.tracing.script import Place, Script
+from harness._programs.sites import MOST_CALLS
+
+Shown = tuple[str, str, str, int, bool]  # a key, the text, a verb, the line, and if at top level
+Function = Callable[..., Any]
+
+
+class Tracer:
+    def __init__(self, script: Script, layout: Layout) -> None:
+        self.script = script
+        self.importer = Importer(layout, private_modules())
+        module = self.importer.main(script.outline, None)
+        for leaf in script.outline.leaves:
+            module.attributes |= leaf.facts.attributes
+            module.unbound |= leaf.facts.mentions
+        self.namespace = vars(module.module)
+        self.namespace.update({TRACER: self, "__name__": "__main__"})
+        self.leaf = 0
+
+    def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
+        self.leaf = 0
+        try:
+            exec(compiled(self.script, step, kept, ticks), self.namespace)
+        except (Exception, SystemExit):
+            simpler = without_missing(self.script.steps[step][0].node, self.namespace)
+            if simpler is None:
+                raise
+            exec(compiled(self.script, step, None, ticks, simpler), self.namespace)
+
+    def tick(self, leaf: int) -> None:
+        self.leaf = leaf
+
+    def define(self, place: Place) -> Callable[[Function], Function]:
+        return lambda function: function
+
+    def shows(self, line: int) -> bool:
+        return False
+
+    def show(self, shown: Shown, value: Any) -> Any:
+        return value
+
+    def forgive(self) -> None:
+        """Display code has raised, and the run goes on."""
+
+
+class Sightings:
+    """Numbers the times that each expression is shown, as in the passes of a loop."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def key(self, shown: Shown) -> str | None:
+        self._counts[shown[0]] += 1
+        count = self._counts[shown[0]]
+        return f"shown:{shown[0]}#{count}" if count <= MOST_CALLS else None
+
+
+def line_of(key: str) -> int:
+    """The line of the statement that shows the output with this key."""
+    return int(key.removeprefix("shown:").partition(".")[0])
+
+
+def label_of(shown: Shown, key: str) -> str:
+    _, text, verb, line, _ = shown
+    count = key.rpartition("#")[2]
+    return f"`{text}`, as {verb} on line {line}" + ("" if count == "1" else f" (pass {count})")
+
+
+class Locals:
+    """Gets hold of the frame of the next call of a function, which then outlives the call."""
+
+    def __init__(self, function: Function) -> None:
+        self._code = getattr(getattr(function, "__func__", function), "__code__", None)
+        self._frame: FrameType | None = None
+
+    def __enter__(self) -> "Locals":
+        self._outer = sys.getprofile()
+        sys.setprofile(self._catch)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        sys.setprofile(self._outer)
+
+    def _catch(self, frame: FrameType, event: str, _: Any) -> None:
+        if event == "call" and frame.f_code is self._code:
+            self._frame = frame
+            sys.setprofile(self._outer)
+
+    def values(self) -> Mapping[str, Any]:
+        return dict(self._frame.f_locals) if self._frame else {}
