@@ -43,8 +43,12 @@ class Caller:
         *,
         by_position: int,
         wants_lists: bool = False,
+        own_size: bool = False,
     ) -> None:
-        """The first `by_position` slots of the plan are passed by position, the rest by name."""
+        """The first `by_position` slots of the plan are passed by position, the rest by name.
+
+        With `own_size` each size is one call, whatever that gives.
+        """
         self._function = function
         self._plan = plan
         self._reader = reader
@@ -52,6 +56,7 @@ class Caller:
         self._by_name = [slot.theirs for slot in plan.slots[by_position:]]
         self._uniform_places = [i for i, slot in enumerate(plan.slots) if slot.role == "uniforms"]
         self._takes_count = bool(plan.having("count"))
+        self._own_size = own_size
         self._has_returned = False
         self._wants_lists = wants_lists
         self._wants_scalars = False
@@ -85,7 +90,7 @@ class Caller:
 
     def _dispatch(self, n: int, supply: Supply) -> Result:
         uniforms = [supply.rng.random(n) for _ in self._uniform_places]
-        if not self._takes_count and supply.columns != IN_PARTS:
+        if not (self._takes_count or self._own_size or supply.columns == IN_PARTS):
             return self._transform(uniforms, supply) if uniforms else self._loop(n, supply)
         return self._read(self._prepared(n, supply, 1)(*uniforms), n, supply.columns)
 

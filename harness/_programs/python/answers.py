@@ -5,11 +5,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from harness._contract import Contract
 from harness._errors import unknown
 from harness._programs.binding.aliases import SEED, is_named
-from harness._programs.binding.model import entry_for
-from harness._programs.python.definitions import Entry, drawing_names
+from harness._programs.python.definitions import Entry
 from harness._programs.python.facts import facts_of
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.loading import Module
@@ -76,24 +74,3 @@ def script_with(variable: str, layout: Layout, file: str | None) -> list[Outline
             "missing", f"The binding names an {unknown('variable', variable, names)}"
         )
     return found
-
-
-def script_hint(layout: Layout, contract: Contract) -> str:
-    """For a script that has no function at all, how it could still be graded."""
-    filled = [
-        name
-        for source in layout.sources
-        for leaf in outline_of(source).leaves
-        if isinstance(leaf.node, ast.Assign | ast.Expr)
-        for name in sorted(
-            (leaf.facts.binds | leaf.facts.changes) & drawing_names(outline_of(source))
-        )
-    ]
-    if not filled or contract.binding:
-        return ""
-    values = dict.fromkeys(contract.parameters, 1.0)
-    return (
-        f"No function named `{contract.function}` was found. If the script leaves its draws in a "
-        "variable, the instructor can name it, with the values that the script used:\n\n"
-        + entry_for(contract, variable=filled[-1], parameters=values)
-    )

@@ -11,9 +11,11 @@ import msgspec
 import numpy as np
 
 from harness._contract import Contract
-from harness._parts import IN_PARTS
+from harness._parts import PerCall
 from harness._programs.binding import Definition, Plan
+from harness._programs.binding.model import Slot
 from harness._programs.calling.caller import Caller
+from harness._programs.calling.parts import next_of
 from harness._programs.calling.results import Reader, Result
 from harness._programs.python import tracebacks
 from harness._programs.python.definitions import joins_lists
@@ -69,7 +71,13 @@ class PythonReplayer:
 
     def draw(self, reading: Reading, request: Request) -> Reply:
         identity = repr(
-            (reading.site.key, [each.key for each in reading.beside], reading.slots, reading.outputs, reading.own_size)
+            (
+                reading.site.key,
+                [each.key for each in reading.beside],
+                reading.slots,
+                reading.outputs,
+                reading.own_size,
+            )
         )
         with self._running():
             loaded = self._loaded.pop(identity, None) or self._load(reading)
@@ -130,6 +138,8 @@ class PythonReplayer:
             names = [slot.theirs for slot in reading.slots]
             loaded.invoker = Invoker(rerun, names)
             loaded.invoker.load()
+            observer.note_loading()
+            observer.library_at_top = {}  # random values that it does read are drawn again
             loaded.caller = Caller(
                 loaded.invoker.giving(reading.outputs),
                 _plan(reading),
@@ -159,7 +169,7 @@ class PythonReplayer:
         request = Request(arguments=probe.arguments, sizes=(probe.rows,), seed=probe.seed)
         loaded.observer.begin(request, ignore_seeds=True)
         if invoker := loaded.invoker:
-            return _calling(invoker, probe, request, collected, loaded)
+            return _calling(invoker, probe, request, collected)
 
         def run() -> None:
             value, *others = _values(loaded.rerun, reading)
@@ -171,19 +181,37 @@ class PythonReplayer:
 
 
 def _calling(
-    invoker: Invoker, probe: Probe, request: Request, collected: Collected, loaded: _Loaded
+    invoker: Invoker, probe: Probe, request: Request, collected: Collected
 ) -> Callable[[], None]:
     """One call of a probe. Lists and single uniforms are tried where arrays will not do."""
-    assert loaded.caller
-    supply = supply_for(_plan(probe.reading), request)
-    ways = loaded.caller.ways(probe.rows, supply, lambda *values: invoker.note(values, collected, probe.rows))
+    plan = _plan(probe.reading)
+    supply = supply_for(plan, request)
+    ways = [(False, False), (True, False), (False, True), (True, True)]
+    ways = ways if plan.having("uniforms") else ways[:2]
+
+    def value(slot: Slot, as_lists: bool, singly: bool) -> Any:
+        match slot.role:
+            case "count":
+                return probe.rows
+            case "rng":
+                return supply.rng
+            case "seed":
+                return int(supply.seeds().integers(1, 2**31 - 1))
+            case "uniforms":
+                return supply.rng.random(None if singly else probe.rows)
+        given = supply.arguments[slot.theirs]
+        if isinstance(given, PerCall):
+            return next_of(given, as_lists, 0)
+        if isinstance(given, np.ndarray):
+            return given.tolist() if as_lists else given.copy()
+        return given
 
     def run() -> None:
         first: Exception | None = None
         while True:
             try:
-                ways[0]()
-                return
+                values = tuple(value(slot, *ways[0]) for slot in plan.slots)
+                return invoker.note(values, collected, probe.rows)
             except (AttributeError, TypeError, ValueError, IndexError) as error:
                 first = first or error
                 if collected.rows or len(ways) == 1:

@@ -1,32 +1,24 @@
 """One task of a Python submission, run in this process. Only a worker may do that."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-import numpy as np
-
 from harness._contract import Binding, Contract
 from harness._programs.binding import Plan, choose
-from harness._programs.binding.model import ambiguous
-from harness._programs.calling.caller import Caller, Supply
+from harness._programs.calling.caller import Caller
 from harness._programs.calling.results import Result
 from harness._programs.calling.signatures import plan_for
-from harness._programs.python import answers, stand_ins, tracebacks
+from harness._programs.python import answers, tracebacks
 from harness._programs.python.definitions import Entry, entries, joins_lists
-from harness._programs.python.formulas import to_python
 from harness._programs.python.importing import Importer
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.loading import Setback
 from harness._programs.python.outline import Outline
 from harness._programs.python.running import private_modules, watched
-from harness._programs.watching import forbidden, numpy_random, scipy_random, stdlib_random
+from harness._programs.python.supplying import supply_for
 from harness._programs.watching.observed import Observer
-from harness._programs.watching.patches import Patch, patched
 from harness._programs.watching.state import WATCH
 from harness._sampling import Code, Found, Program, Reply, Request, SamplerFailure, SourceFile
 
@@ -97,8 +89,6 @@ class PythonSampler:
 
     def _find_function(self) -> Found:
         candidates = entries(self._layout)
-        if not candidates and (hint := answers.script_hint(self._layout, self._contract)):
-            raise SamplerFailure("missing", hint)
         definition = choose([each.definition for each in candidates], self._contract)
         self._entry = next(each for each in candidates if each.definition is definition)
         with self._running():
@@ -132,34 +122,14 @@ class PythonSampler:
         if not self._observer.library_at_top.keys().isdisjoint(request.perturb):
             _, caller, _ = self._load(request.perturb)
         self._observer.begin(request, ignore_seeds=request.ignore_seeds)
-        takes_seed = bool(self._plan.having("seed"))
-
-        def before_call() -> None:
-            WATCH.calls += 1
-            WATCH.has_entropy = takes_seed
-
-        given = self._plan.having("parameter") + self._plan.having("constant")
-        supply = Supply(
-            arguments={slot.theirs: to_python(slot.value(request.arguments)) for slot in given},
-            rng=numpy_random.WatchedGenerator(),
-            seeds=lambda: WATCH.shared.source("modern", "seeds"),
-            columns=request.columns,
-            before_call=before_call,
-        )
-        return caller.draws(request.sizes, supply)
+        return caller.draws(request.sizes, supply_for(self._plan, request))
 
     def _find_script(self, variable: str) -> Found:
         *others, self._script = answers.script_with(variable, self._layout, self._binding.file)
         source = self._script.source
         if files := {each.source.path for each in others} - {source.path}:
             reason = f"`{variable}` is filled in {source.path} and in {', '.join(sorted(files))}."
-            raise ambiguous(
-                reason,
-                self._contract,
-                variable=variable,
-                file=source.path,
-                parameters=self._binding.parameters or {},
-            )
+            raise SamplerFailure("ambiguous", reason)
         steps = self._importer().main(self._script, None).slicer.parts([variable])
         lines = [line for step in steps for line in self._script.text_of(step.statement)[1:]]
         text = "\n".join("\n".join(dict.fromkeys(lines)).split("\n")[:_LONGEST_SCRIPT_SHOWN])

@@ -39,7 +39,7 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
         for index, source in enumerate(layout.sources):
             now = time.process_time()
             # Each file leaves some time for those that follow it.
-            share = min(1.0, 2 / (len(layout.sources) - index + 1)) if index < len(layout.sources) - 1 else 1.0
+            share = 2 / (len(layout.sources) - index + 1)
             run = _Run(Recorder(script_of(source), layout), now + share * (deadline - now))
             for step in range(len(run.recorder.script.steps)):
                 identity = f"{source.path}:{step}"
@@ -87,7 +87,9 @@ class _Run:
         if error is not None:
             self._spoil(ran)
             late = isinstance(error, TakingTooLong)
-            self._note(ran, recorder.leaf, f"it took over {seconds:g} s" if late else summary_of(error))
+            self._note(
+                ran, recorder.leaf, f"it took over {seconds:g} s" if late else summary_of(error)
+            )
         for leaf, forgiven in recorder.forgiven if error is None else ():
             if ran.acts[leaf].consumed or ran.acts[leaf].called:
                 self._note(ran, leaf, summary_of(forgiven))
@@ -101,9 +103,13 @@ class _Run:
     def _spoil(self, ran: Ran) -> None:
         """What an unfinished statement was filling must not be judged as it stands."""
         for act in ran.acts:
-            if len(ran.acts) == 1 or any(isinstance(a.leaf.node, ast.For | ast.While) for a in ran.acts):
+            if len(ran.acts) == 1 or any(
+                isinstance(a.leaf.node, ast.For | ast.While) for a in ran.acts
+            ):
                 filled = act.changes | {
-                    name for name in act.leaf.facts.changes if isinstance(self._names.namespace.get(name), list)
+                    name
+                    for name in act.leaf.facts.changes
+                    if isinstance(self._names.namespace.get(name), list)
                 }
                 self._names.spoiled |= filled
 

@@ -34,7 +34,10 @@ class Invoker:
         if function is not self._function:
             self._function, self._signature = function, inspect.signature(function)
             kinds = {each.kind for each in self._signature.parameters.values()}
-            self._by_name = kinds <= {inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY}
+            self._by_name = kinds <= {
+                inspect.Parameter.POSITIONAL_OR_KEYWORD,
+                inspect.Parameter.KEYWORD_ONLY,
+            }
         self._kept = {name: value for name, value in passed.items() if name not in self._ours}
         self._mutable = [
             name

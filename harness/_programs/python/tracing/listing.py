@@ -50,7 +50,9 @@ class Listing:
         self._follow_functions(ran)
 
     def finished(self) -> list[Site]:
-        called = {place: next(iter(r.values())).key for place, r in self._recorder.records.items() if r}
+        called = {
+            place: next(iter(r.values())).key for place, r in self._recorder.records.items() if r
+        }
         uncalled = {place: site for place, site in self._uncalled.items() if place not in called}
         first = called | {place: site.key for place, site in uncalled.items()}
         sites = self.sites | {site.key: site for site in uncalled.values()}
@@ -58,7 +60,9 @@ class Listing:
             replace(site, upstream=self._upstream(site, sites, first)) for site in sites.values()
         ]
 
-    def _upstream(self, site: Site, sites: dict[str, Site], first: dict[Place, str]) -> tuple[str, ...]:
+    def _upstream(
+        self, site: Site, sites: dict[str, Site], first: dict[Place, str]
+    ) -> tuple[str, ...]:
         keys = {key for key in site.upstream if key in sites}
         for place in self._uses[site.key] & first.keys():
             if keys.isdisjoint(r.key for r in self._recorder.records.get(place, {}).values()):
@@ -67,7 +71,12 @@ class Listing:
         return tuple(sorted(key for key in keys if key.partition("#")[0] != own))
 
     def _site(
-        self, part: Slice, recipe: Recipe, acts: list[Act], used: Iterable[Place] = (), **fields: Any
+        self,
+        part: Slice,
+        recipe: Recipe,
+        acts: list[Act],
+        used: Iterable[Place] = (),
+        **fields: Any,
     ) -> Site:
         """`acts` are those whose draws and calls go into it. `fields` add to what they give."""
         spans = sorted({span for act in part.acts for span in _spans(act)})
@@ -77,7 +86,7 @@ class Listing:
             ran.sites[name]
             for ran, kept in part.parts
             for act in kept
-            if act in acts
+            if act in acts and not (recipe.shown and ran is self.history[-1])
             for name in act.writes & ran.sites.keys()
         }
         self._uses[fields["key"]] = set(used).union(*(act.called for act in acts))
@@ -102,9 +111,11 @@ class Listing:
         value = self._names.namespace.get(name)
         if name not in self._names.random or name in self._names.spoiled:
             return
-        if isinstance(value, NUMBERS) and isinstance(ran.acts[0].leaf.node, ast.For):
-            if any(name in act.binds for act in ran.acts):
-                return  # only the last pass's working
+        in_loop = isinstance(ran.acts[0].leaf.node, ast.For) and any(
+            name in a.binds for a in ran.acts
+        )
+        if isinstance(value, NUMBERS) and (in_loop or name in self._names.state):
+            return  # only the last pass's working, or a generator's state
         collected = Collected()
         collected.add(VALUE, f"`{name}`", "whole", value)
         if not collected.rows:
@@ -137,7 +148,9 @@ class Listing:
 
     def _add_shown(self, seen: Seen, ran: Ran) -> None:
         act = ran.acts[seen.leaf]
-        named = [key for n, key in self._holders.items() if self._names.namespace.get(n) is seen.value]
+        named = [
+            key for n, key in self._holders.items() if self._names.namespace.get(n) is seen.value
+        ]
         for key in named:
             self.sites[key] = replace(self.sites[key], shown=True)
         if not seen.collected.rows or not act.random or named or act.needs & self._names.spoiled:

@@ -86,7 +86,10 @@ class Called:
         found = namespace.get(self.defined.owner)
         if "." in self.defined.name:
             found = getattr(found, self.defined.name.partition(".")[2], None)
-        if getattr(found, "__wrapped__", None) is not self.function or self.defined.owner in unsettled:
+        if (
+            getattr(found, "__wrapped__", None) is not self.function
+            or self.defined.owner in unsettled
+        ):
             return
         values, names = {}, {}
         for parameter, value in self.passed.items():

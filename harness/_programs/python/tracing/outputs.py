@@ -50,7 +50,9 @@ def take(value: Any, key: str) -> Any:
             else:
                 value = value[int(step)]
         except (LookupError, TypeError):
-            raise SamplerFailure("shape", "The result does not always have the same parts.") from None
+            raise SamplerFailure(
+                "shape", "The result does not always have the same parts."
+            ) from None
     return value
 
 
@@ -59,9 +61,11 @@ def _column(rows: Any, index: int) -> Any:
 
 
 def _named(value: Any) -> dict[str, Any]:
-    if isinstance(value, Mapping):
-        items = value.items()
-    elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
+    if (
+        isinstance(value, Mapping)
+        or hasattr(type(value), "columns")
+        and hasattr(type(value), "items")
+    ):
         items = value.items()
     elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
         return {}

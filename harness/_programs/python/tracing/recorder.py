@@ -4,7 +4,7 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import wraps
 from operator import is_
 from typing import Any
@@ -32,7 +32,6 @@ class _Tally:
     looks: int = 0
     last: tuple[Any, ...] | None = None
     record: Called | None = None  # of the last call that was looked at
-
 
 
 class Recorder(Tracer):

@@ -12,6 +12,7 @@ from harness._programs.python.tracing.notes import Notes
 from harness._programs.python.tracing.recipe import Recipe, Turn
 from harness._programs.python.tracing.script import Place, Script
 from harness._programs.python.tracing.tracer import Function, Shown, Sightings, Tracer, line_of
+from harness._programs.watching.state import WATCH
 from harness._sampling import SamplerFailure
 
 
@@ -97,6 +98,14 @@ class Rerun(Tracer):
             if turn.later != "again":
                 saved = {name: namespace[name] for name in turn.writes if name in namespace}
                 self._saved[turn.step] = deepcopy(saved) if turn.later == "copied" else saved
+
+    def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
+        # A seed at the top level is harmless, even when a call needs that part run again.
+        ignoring, WATCH.ignore_seeds = WATCH.ignore_seeds, True
+        try:
+            super().run(step, kept, ticks=ticks)
+        finally:
+            WATCH.ignore_seeds = ignoring
 
     def define(self, place: Place) -> Callable[[Function], Function]:
         call = self.recipe.call
