@@ -55,6 +55,8 @@ def _problem(task: Task) -> str:
         return "`target` must be a function of the parameters that returns the law"
     if isinstance(task.fair, str):
         return f"`fair` must be a list, as [{task.fair!r}]"
+    if isinstance(task.other_names, str):
+        return f"`other_names` must be a list, as [{task.other_names!r}]"
     if not task.cases or not all(isinstance(case, Mapping) for case in task.cases):
         return "`cases` must be a list with one dict of parameter values for each case"
     if any(case.keys() != task.cases[0].keys() for case in task.cases):

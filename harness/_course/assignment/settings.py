@@ -18,6 +18,8 @@ MAX_INTEGER = 2**63 - 1  # what results.json, the cache and a worker's request c
 MIN_DRAWS = 1_000  # below this the checks' approximations are not calibrated
 MAX_DRAWS = 10_000_000  # a retest takes several times as many, and must fit in memory
 MAX_SECONDS = 86_400  # timers overflow on absurd values
+LAW_KEYS = ("density", "cdf", "pmf", "law")
+ESTIMATOR_KEYS = ("integrand", "value")
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 Seed = Annotated[int, Meta(ge=0, le=MAX_INTEGER)]
@@ -38,6 +40,27 @@ class TaskSettings(Struct, frozen=True, kw_only=True):
     draws: Annotated[int, Meta(ge=MIN_DRAWS, le=MAX_DRAWS)] | None = None
     method: Literal["inversion", "rejection", "any"] | None = None
     n_counts_proposals: bool | None = None
+    other_names: list[str] = []
+    aliases: dict[str, list[str]] = {}
+    # A task by formula.
+    kind: Literal["draws", "chain", "estimator"] | None = None
+    density: str | None = None
+    cdf: str | None = None
+    pmf: str | None = None
+    law: str | None = None
+    support: list[float | str] | None = None
+    proposal: str | None = None
+    bound: float | str | None = None
+    integrand: str | None = None
+    value: float | str | None = None
+    variance_ratio: Annotated[float, Meta(gt=0)] | None = None
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    @property
+    def by_formula(self) -> bool:
+        return bool(self.given(*LAW_KEYS, *ESTIMATOR_KEYS))
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -65,7 +88,7 @@ def settings_from(table: dict[str, Any]) -> Settings:
     _check_credit(settings.credit, "credit")
     for name, task in settings.tasks.items():
         _check_credit(task.credit, "tasks", name, "credit")
-        if task.function is not None and not _is_function_name(task.function):
+        if task.function is not None and not is_function_name(task.function):
             key = dotted("tasks", name, "function")
             raise HarnessError(f"{key}: {task.function!r} is not a function's name")
         for field, cases in ("cases", task.cases), ("hidden_cases", task.hidden_cases):
@@ -99,7 +122,7 @@ def _check_credit(credit: dict[str, float], *key: str) -> None:
         raise HarnessError(f"{dotted(*key)}: {unknown('diagnosis code', code, CODES)}")
 
 
-def _is_function_name(name: str) -> bool:
+def is_function_name(name: str) -> bool:
     return name.replace(".", "_").isidentifier() and not keyword.iskeyword(name)  # R allows dots
 
 

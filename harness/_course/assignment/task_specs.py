@@ -9,6 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from harness._contract import Binding
+from harness._course.assignment.formula_keys import check_no_formula_keys
+from harness._course.assignment.formula_tasks import check_formulas, formula_task, unused_parameters
 from harness._course.assignment.own_tasks import own_tasks
 from harness._course.assignment.settings import Case, Settings, TaskSettings, check_numbers
 from harness._course.assignment.toml_file import dotted, errors_in
@@ -25,6 +27,27 @@ def known_tasks(source: SourceFile | None) -> Mapping[str, TaskSpec]:
     return {**CATALOGUE, **(own_tasks(source) if source else {})}
 
 
+def task_named(name: str, settings: TaskSettings, source: SourceFile | None) -> TaskSpec:
+    """As the assignment sets it. A task by formula replaces a catalogue task of the same name."""
+    return as_set(_before_settings(name, settings, source), settings)
+
+
+def _before_settings(name: str, settings: TaskSettings, source: SourceFile | None) -> TaskSpec:
+    known = known_tasks(source)
+    if settings.by_formula:
+        if known.get(name) is not CATALOGUE.get(name):
+            raise HarnessError(f"{dotted('tasks', name)}: own_tasks defines this task too")
+        return formula_task(name, settings)
+    check_no_formula_keys(name, settings, known)
+    return known[name]
+
+
+def own_names(settings: Settings, source: SourceFile | None) -> list[str]:
+    """The tasks that the instructor defined, in Python or by formula."""
+    in_python = [n for n, task in known_tasks(source).items() if task is not CATALOGUE.get(n)]
+    return in_python + [name for name, task in settings.tasks.items() if task.by_formula]
+
+
 def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
     fair = dict.fromkeys([*task.fair, *(settings.fair or ())])
     replaced = {
@@ -39,6 +62,11 @@ def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
         hidden_cases=(*task.hidden_cases, *settings.hidden_cases),
         fair=tuple(kind for kind in fair if kind not in settings.forbid),
         forbid=(*task.forbid, *settings.forbid),
+        other_names=(*task.other_names, *settings.other_names),
+        aliases={
+            name: (*task.aliases.get(name, ()), *settings.aliases.get(name, ()))
+            for name in {**task.aliases, **settings.aliases}
+        },
     )
 
 
@@ -62,15 +90,16 @@ def _built_in(task: TaskSpec, binding: Binding | None) -> Case:
 
 def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, TaskSpec]:
     """The listed tasks as set. Raises HarnessError, naming the key, for anything amiss."""
-    known = known_tasks(source)
+    known = dict(known_tasks(source))
     for name, task in known.items():
         if source and task is not CATALOGUE.get(name):
             with errors_in(f"{source.path}: task {name!r}"):
                 _check_kinds(task.fair)
                 validate(task)
     for name, task_settings in settings.tasks.items():
-        if name not in known:
-            raise HarnessError(f"tasks: {unknown('task', name, known)}")
+        known[name] = _before_settings(name, task_settings, source)
+        if task_settings.by_formula:
+            check_formulas(name, task_settings)
         _check_settings(known[name], task_settings)
     for student, bindings in settings.bindings.items():
         for name, binding in bindings.items():
@@ -83,7 +112,13 @@ def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, Ta
 
 def doubts(settings: Settings) -> list[str]:
     """What may be a typo but cannot be refused: R's names are known only where R is installed."""
-    return [
+    unused = [
+        f"{dotted('tasks', task, 'cases')}: no formula uses the parameter {name}."
+        for task, chosen in settings.tasks.items()
+        if chosen.by_formula
+        for name in unused_parameters(task, chosen)
+    ]
+    return unused + [
         f"{dotted('tasks', task, 'forbid')}: {name!r} is no library function in Python, "
         "so it applies to R only."
         for task, chosen in settings.tasks.items()
@@ -117,7 +152,11 @@ def _check_settings(task: TaskSpec, settings: TaskSettings) -> None:
             )
         for kind in set(settings.fair or ()) & set(settings.forbid):
             raise HarnessError(f"{kind!r} is under `forbid` too")
+    for name in settings.aliases.keys() - task.parameters:
+        raise HarnessError(f"{key('aliases')}: {unknown('parameter', name, task.parameters)}")
     if settings.n_counts_proposals and task.acceptance is None:
+        if settings.by_formula:
+            raise HarnessError(f"{key('n_counts_proposals')}: it needs `proposal` and `bound`")
         raise HarnessError(f"{key('n_counts_proposals')}: {task.name} is not a rejection task")
 
 

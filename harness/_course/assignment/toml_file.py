@@ -1,14 +1,17 @@
 """An instructor's TOML file, read into typed structs with errors that name the key."""
 
+import json
 import math
 import re
 import tomllib
 import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import msgspec
 
@@ -22,6 +25,7 @@ _TOP_LEVEL_KEYS = {"format", "title", "seed", "false_fail_rate", "late_penalty",
 
 # msgspec names Python's types; an instructor knows TOML's.
 _TYPE_WORDS = {
+    "`float | str`": "a number, or a formula in quotes",
     "`float`": "a number",
     "`int`": "a whole number",
     "`str`": "text in quotes",
@@ -32,6 +36,8 @@ _TYPE_WORDS = {
 _SYNTAX_HINTS = {
     "[“”‘’„]": "use straight quotes",
     "[\u00a0\u200b\u202f\u3000]": "it holds an invisible or non-breaking space",
+    r"^\s*(density|cdf|pmf|law|proposal|integrand)\s*=\s*[^\"'\s]": "put the formula in quotes",
+    r"^\s*(support|bound|value)\s*=": "put a formula in quotes, and write infinity as inf",
     r"=\s*\d+,\d+\s*(#|$)": "write decimals with a point",
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
     r"^\s*\[[^\"']*[^\x00-\x7f]|^\s*\[[^\"'\]]*\w \w": "put an id with spaces or accents in quotes",
@@ -86,7 +92,7 @@ def dotted(*names: str) -> str:
 def convert(value: Any, kind: Any, *key: str) -> Any:
     """`msgspec.convert`, table by table: its own errors do not say which table was at fault."""
     if get_origin(kind) in (Union, UnionType):
-        (kind,) = (option for option in get_args(kind) if option is not NoneType)
+        kind = reduce(or_, (option for option in get_args(kind) if option is not NoneType))
     is_struct = isinstance(kind, type) and issubclass(kind, msgspec.Struct)
     if is_struct and isinstance(value, dict):
         fields = {field.name: field.type for field in msgspec.structs.fields(kind)}
@@ -120,6 +126,8 @@ def _convert_value(value: Any, kind: Any) -> Any:
         wanted = re.split(r", got | - at ", str(error))[0].replace("Expected", "expected")
         for name, words in _TYPE_WORDS.items():
             wanted = wanted.replace(name, words)
+        if get_origin(kind) is Literal:
+            wanted = f"expected {' or '.join(map(json.dumps, get_args(kind)))}"
         if "- at `$[" in str(error):
             wanted += " for each item"
         raise HarnessError(

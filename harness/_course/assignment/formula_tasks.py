@@ -1,0 +1,71 @@
+"""Make a task of a table that has a formula in it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from harness._course.assignment.formula_keys import check_keys, parameters_of
+from harness._course.assignment.settings import LAW_KEYS, Case, TaskSettings
+from harness._course.assignment.toml_file import dotted
+from harness._errors import HarnessError
+from harness._judging.cases import label
+from harness._targets.formulas.envelope import Envelope
+from harness._targets.formulas.integrand import Integrand
+from harness._targets.formulas.written import KeyFault, Number, WrittenLaw
+from harness._tasks import by_formula
+from harness._tasks.model import TaskSpec
+
+_Part = WrittenLaw | Envelope | Integrand | Number
+
+
+@contextmanager
+def _naming(task: str, case: Case | None = None) -> Iterator[None]:
+    try:
+        yield
+    except KeyFault as fault:
+        values = f"with {label(case)}, " if case else ""
+        raise HarnessError(f"{dotted('tasks', task, fault.key)}: {values}{fault.problem}") from None
+
+
+def _parsed(name: str, settings: TaskSettings) -> _Part:
+    check_keys(name, settings)
+    names = parameters_of(settings)
+    with _naming(name):
+        if settings.value is not None:
+            return Number("value", settings.value, names)
+        if settings.integrand is not None:
+            bounded = settings.variance_ratio is not None
+            return Integrand(settings.integrand, settings.support or (), names, bounded)
+        [form] = settings.given(*LAW_KEYS)
+        law = WrittenLaw(form, getattr(settings, form), settings.support, names)
+        if settings.proposal is None:
+            return law
+        return Envelope(law, settings.proposal, settings.bound, names)
+
+
+def formula_task(name: str, settings: TaskSettings) -> TaskSpec:
+    """The formulas are parsed here, and worked out by `check_formulas`."""
+    part = _parsed(name, settings)
+    cases = [*(settings.cases or ()), *settings.hidden_cases][:1] or [{}]
+    if isinstance(part, Integrand | Number):
+        task = by_formula.estimator(name, cases, part, settings.variance_ratio)
+    elif isinstance(part, Envelope):
+        task = by_formula.rejection(name, cases, part)
+    elif settings.kind == "chain":
+        task = by_formula.chain(name, cases, part)
+    else:
+        task = by_formula.draws(name, cases, part, settings.method or "any")
+    # It has no cases but those that the table gives.
+    return replace(task, cases=[]) if cases[0] and not settings.cases else task
+
+
+def check_formulas(name: str, settings: TaskSettings) -> None:
+    part = _parsed(name, settings)
+    for case in [*(settings.cases or ()), *settings.hidden_cases] or [{}]:
+        with _naming(name, case):
+            part.check(case)
+
+
+def unused_parameters(name: str, settings: TaskSettings) -> list[str]:
+    used = _parsed(name, settings).used
+    return [parameter for parameter in parameters_of(settings) if parameter not in used]
