@@ -86,7 +86,7 @@ class TaskSpec(Task):
             function=function or self.name,
             parameters=self.parameters,
             names=names,
-            rejection=self.acceptance is not None,
+            rejection=self.acceptance is not None or self.required_method == "rejection",
             flat_pairs=self.flat_pairs,
             forbid=tuple(self.forbid),
             binding=binding,

@@ -6,15 +6,25 @@ from typing import Any
 
 from harness._errors import HarnessError, unknown
 from harness._targets.formulas.expression import VARIABLE
+from harness._targets.formulas.functions import FUNCTIONS
+from harness._targets.formulas.named import NamedLaw
 from harness._targets.formulas.written import FORMS, KeyFault, Number, WrittenLaw
 
 _KEY = re.compile(r"\s*([^\W\d]\w*)\s*(?::|=(?!=))(.*)", re.DOTALL)
 _EXAMPLE = "'density = x^2, support = [0, 1]'"
 
 
-def is_inline(text: str) -> bool:
-    """Whether the text is for `read_inline`, and does not simply name a law."""
-    return bool(_KEY.match(text) or re.search(rf"(?<![\w.]){VARIABLE}(?![\w=])", text))
+def formula_target(text: str) -> Any:
+    """A target in a form that `adapt` takes, or None if the text holds no formula."""
+    if _KEY.match(text) or re.search(rf"(?<![\w./]){VARIABLE}(?![\w=.])", text):
+        law, values = read_inline(text)
+        return law(**values)
+    if (
+        "^" in text
+        or {*re.findall(r"(?<=[^\w.])(?:\w+\.)?(\w+)\(", text.strip())} & FUNCTIONS.keys()
+    ):
+        return NamedLaw(text).law({})
+    return None
 
 
 def read_inline(text: str) -> tuple[WrittenLaw, dict[str, Any]]:
