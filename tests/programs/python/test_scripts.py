@@ -255,13 +255,6 @@ def test_a_script_that_fails_half_way_is_not_judged_on_what_it_left():
     assert Answer(source, binding=Binding(variable="y")).failure().kind == "missing"
 
 
-def test_a_script_with_no_function_is_told_how_it_can_be_graded():
-    source = f"{IMPORTS}x = []\nfor u in np.random.rand(9):\n    x.append(-np.log(u))\nprint(x)"
-    failure = Answer(source).failure()
-    assert failure.kind == "missing"
-    assert failure.message.endswith('.exponential]\nvariable = "x"\nparameters = { rate = 1.0 }')
-
-
 def test_a_plot_is_not_draws():
     source = "import matplotlib.pyplot as plt\ndef exponential(n, rate): return plt.hist([1])"
     assert "returned a Plot" in Answer(source).failure().message

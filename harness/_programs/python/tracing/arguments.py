@@ -67,7 +67,7 @@ def _kind_of(value: Any, random: bool) -> dict[str, Any]:
         number = as_number(value)
         if number is None:
             return {}
-        whole = isinstance(value, int | np.integer) and abs(value) < 2**63
+        whole = isinstance(value, int | np.integer) and abs(number) < 2**63
         return {"kind": "number", "value": int(value) if whole else number}
     if array is None:
         return {}

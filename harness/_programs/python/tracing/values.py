@@ -60,6 +60,10 @@ def fingerprint(value: Any, depth: int = 0) -> Any:
 
 
 def as_number(value: Any) -> float | None:
-    if isinstance(value, NUMBERS) and not isinstance(value, bool | np.bool_) and abs(value) < 1e300:
+    if (
+        isinstance(value, NUMBERS)
+        and not isinstance(value, bool | np.bool_)
+        and -1e300 < value < 1e300
+    ):
         return float(value)
     return None
