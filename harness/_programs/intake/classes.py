@@ -49,7 +49,11 @@ def read_one(node: Node) -> Submission:
     name = node.name if isinstance(node, Folder) else stem(node.name)
     blank = Submission(id=safe_id(name), program=Program(()), origin=node.name)
     submission = collect(blank, [node])
-    return replace(submission, files=tuple(f.removeprefix(f"{name}/") for f in submission.files))
+    files, unread = (
+        tuple(path.removeprefix(f"{name}/") for path in paths)
+        for paths in (submission.files, submission.unread)
+    )
+    return replace(submission, files=files, unread=unread)
 
 
 def without_wrappers(archive: Folder) -> Folder:

@@ -13,6 +13,7 @@ from harness._programs.intake.limits import Refused, Unreadable, megabytes
 from harness._programs.intake.sources import code_ending, find_code, may_hold_code, read_code
 from harness._programs.intake.submission import Submission
 from harness._programs.intake.tree import File, Folder, Node, Unopened
+from harness._programs.intake.unread import may_hold_an_answer
 from harness._sampling import Program, SourceFile
 
 _NAMES_IN_A_MESSAGE = 5
@@ -26,8 +27,10 @@ def collect(blank: Submission, nodes: Sequence[Node]) -> Submission:
         for node in nodes:
             found.add(node, "", 0)
     except Refused as reason:
-        return replace(blank, files=tuple(n.name for n in nodes), refusal=f"Not read: {reason}.")
+        names = tuple(node.name for node in nodes)
+        return replace(blank, files=names, unread=names, refusal=f"Not read: {reason}.")
     code, attention = found.code or found.unnamed_code, [*blank.attention, *found.attention]
+    blank = replace(blank, unread=found.unread(code))
     if found.unnamed_code:
         names = _listed([file.path for file in found.unnamed_code])
         use = "was not graded, as there are code files too" if found.code else "was graded"
@@ -70,6 +73,8 @@ class _Found:
     unnamed_code: list[SourceFile] = field(default_factory=list)  # from .txt and the like
     problems: list[str] = field(default_factory=list)
     attention: list[str] = field(default_factory=list)
+    _in_doubt: set[str] = field(default_factory=set)  # not read, or only in part
+    _without_code: set[str] = field(default_factory=set)
     _taken: set[str] = field(default_factory=set)
     _entries: int = 0
     _bytes: int = 0
@@ -93,6 +98,15 @@ class _Found:
         except Unreadable as problem:
             self.names.append(path)
             self.problems.append(f"{path} {problem}")
+            self._in_doubt.add(path)
+
+    def unread(self, graded: list[SourceFile]) -> tuple[str, ...]:
+        others = self._without_code - {file.path for file in graded}
+        return tuple(
+            path
+            for path in dict.fromkeys(self.names)
+            if path in self._in_doubt or (path in others and may_hold_an_answer(path, graded))
+        )
 
     def _count(self, node: Node, path: str) -> None:
         self._entries += 1
@@ -116,10 +130,14 @@ class _Found:
             sources, attention = read_code(path, file.read())
             self.attention += attention
             self._keep(sources, self.code)
+            if attention:
+                self._in_doubt.add(path)
         elif may_hold_code(file.name) and file.size <= limits.MAX_CODE_CHARACTERS:
             self._keep(find_code(path, file.read()), self.unnamed_code)
         elif file.name.lower().endswith(_CLOSED_ARCHIVES):
             raise Unreadable("is an archive of a kind that cannot be opened; ask for a zip")
+        if file.size and not code_ending(file.name):
+            self._without_code.add(path)
         self.names.append(path)
 
     def _keep(self, sources: list[SourceFile], kept: list[SourceFile]) -> None:

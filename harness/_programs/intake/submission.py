@@ -14,5 +14,6 @@ class Submission(Struct, frozen=True, kw_only=True):
     origin: str = ""  # the file or folder that it came as; Moodle's feedback zip needs it
     late: bool = False
     files: tuple[str, ...] = ()  # everything sent, code or not
+    unread: tuple[str, ...] = ()  # those that may hold an answer, and were not read as code
     attention: tuple[str, ...] = ()  # why the instructor should look
     refusal: str = ""  # why it was not read at all

@@ -1,0 +1,31 @@
+import pytest
+
+from harness._programs.intake import limits
+from tests.programs.intake.making import CODE, PDF, R_CODE, by_id, notebook, write
+
+KNITTED = {"hw.Rmd": f"```{{r}}\n{R_CODE}ggsave('fit.png')\n```\n", "hw.pdf": PDF, "fit.png": "."}
+
+
+@pytest.mark.parametrize(
+    ("files", "unread"),
+    [
+        ({"hw.pdf": PDF, "hw.docx": "PK", "scan.HEIC": "."}, ["hw.docx", "hw.pdf", "scan.HEIC"]),
+        ({"hw.py": CODE, "part2.m": "u = rand(1)", "hw.html": "<p>"}, ["part2.m"]),
+        ({"hw.py": CODE, "more.txt": R_CODE, "README.md": "Hello", "x.csv": "1"}, ["more.txt"]),
+        ({"hw.txt": CODE, "empty.pdf": ""}, []),
+        (KNITTED | {"hw_files/figure-html/a.png": ".", "page2.png": "."}, ["page2.png"]),
+        ({"a.py": CODE, "b.py": PDF, "c.zip": "PK"}, ["b.py", "c.zip"]),
+        ({"hw.ipynb": notebook(CODE, "later = 1")[:-90]}, ["hw.ipynb"]),
+        ({"hw.ipynb": notebook("x = rand()", kernel="julia")}, ["hw.ipynb"]),
+        ({"hw.py": "# I ran out of time\n"}, []),
+    ],
+    ids=range(9),
+)
+def test_what_may_hold_an_answer(tmp_path, files, unread):
+    write(tmp_path / "s", files)
+    assert list(by_id(tmp_path)["s"].unread) == unread
+
+
+def test_work_past_a_limit_is_unread(read_file, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CODE_CHARACTERS", 10)
+    assert read_file("hw.py", CODE).unread == ("hw.py",)
