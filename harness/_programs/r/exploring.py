@@ -19,10 +19,11 @@ _SUMMED_UP = {"print": "printed", "cat": "printed", "message": "printed"}
 
 class Step(Struct, frozen=True, array_like=True):
     index: int  # of the statement
-    position: int  # in the survey
+    position: float  # in the survey
     random: bool  # otherwise it is run once, and what it `sets` is remembered
     fails: bool
     sets: tuple[str, ...]
+    text: str = ""  # run in place of the statement
 
 
 class Kept(Struct, frozen=True):
@@ -40,7 +41,8 @@ class Recipe(Struct, frozen=True, kw_only=True):
     set_here: dict[str, str] = {}  # globals that the calling statement had set by then
     last: int = -1  # the statement that shows the value
     expression: str = ""  # the part of it that gives the value, if that can be run alone
-    shown: str = ""  # or else the key under which it shows the value
+    shown: tuple[str, ...] = ()  # or else the key under which it shows each column
+    fails: bool = False  # that statement
 
 
 def all_scripts(program: Program) -> Scripts:
@@ -66,6 +68,7 @@ def start_r(scripts: Scripts, folder: Path) -> RProcess:
         libraries=strings(libraries),
         packages=strings(sorted({*libraries, *(name.partition("::")[0] for name in qualified)})),
         shows=strings(sorted(filter(shows, called | qualified))),
+        own=strings(sorted({name for each in scripts.statements for name in each.functions})),
         sourced=strings(file_name(file.path) for file in scripts.files),
     )
     if failure := reply.get("failure"):
@@ -122,4 +125,4 @@ def _shown_label(key: str, points: dict[str, Any], statements: list[Statement]) 
     exact = [i for i in calling if text.replace(" ", "") in lines[i]]
     line = statement.line + [*exact, *calling, 0][0]
     verb = "plotted" if shows(by) else _SUMMED_UP.get(by, "summarised")
-    return f"`{text}`, as {verb} on line {line}" + f" (pass {count})" * (count != "1")
+    return f"`{text}`, as {verb} on line {line}" + f" (pass {count})" * (int(count) > 1)

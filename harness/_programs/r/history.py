@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from harness._programs.r.names import Names, Use, names_in
+from harness._programs.r.names import Use, names_in
 from harness._programs.r.script import Statement
 from harness._programs.r.syntax import parse
 
@@ -18,13 +18,15 @@ class Run:
     """A statement that has been run."""
 
     statement: Statement
-    position: int
+    position: float
     needs: "Needs"
     consumed: int = 0
     library: dict[str, str] = field(default_factory=dict)
     seconds: float = 0.0
     failed: bool = False
     sets: set[str] = field(default_factory=set)
+    text: str = ""  # our own, where a plain value stands in for what the statement left
+    calls: list[str] = field(default_factory=list)  # the sites of the calls that it made
 
     @property
     def random(self) -> bool:
@@ -42,6 +44,9 @@ class Value:
     number: float | None = None
     parameters: list[dict[str, Any]] | None = None  # for a function of the author's
     sites: list[str] = field(default_factory=list)  # its own, or those of its calls
+    read: bool = False
+    # For a function: each name as it stood at its definition, or else as it was first set.
+    scope: "dict[str, Value]" = field(default_factory=dict)
     before: "Value | None" = None  # what it was before a call moved it on, as a tally or a state
 
     @property
@@ -71,19 +76,16 @@ class Needs:
                 pending += fresh
         return list(found)
 
+    def definitions(self) -> list[Statement]:
+        return [run.statement for value in self.values if value.callable for run in value.runs]
+
     def runs(self) -> list[Run]:
         runs = {run for value in self.all_values() for run in value.runs}
         return sorted(runs, key=lambda run: run.position)
 
 
-def names_of(text: str) -> Names:
-    nodes = parse(text)
-    return names_in(nodes[0]) if nodes else Names()
-
-
 def uses_of(text: str) -> set[Use]:
-    names = names_of(text)
-    return names.reads | names.deferred
+    return {use for names in map(names_in, parse(text)) for use in names.reads | names.deferred}
 
 
 def generates(text: str) -> bool:
@@ -93,7 +95,8 @@ def generates(text: str) -> bool:
 class History:
     def __init__(self) -> None:
         self.current: dict[str, Value] = {}
-        self.values: list[Value] = []
+        self.functions: list[Value] = []  # all that the author defined
+        self._in_file: list[Value] = []
         self._registered: list[Value] = []  # attach() and setMethod() define under no name
 
     def needs(self, uses: Iterable[Use], scope: dict[str, Value] | None = None) -> Needs:
@@ -135,43 +138,62 @@ class History:
 
     def record(self, run: Run, changed: dict[str, Any], removed: Iterable[str]) -> list[Value]:
         """The values that `run` made. `changed` is what R saw, which misses a repeated value."""
-        statement, made = run.statement, []
+        statement = run.statement
         for name in removed:
             self.current.pop(name, None)
         for name, seen in changed.items():
-            value = Value(name, (run,), callable=bool(seen["callable"][0]))
-            value.atomic = bool(seen.get("atomic", [False])[0])
-            value.number = float(seen["number"][0][0]) if seen.get("number") else None
-            value.parameters = list(seen["parameters"]) if "own" in seen else None
-            old = self.current.get(name)
-            if old and run.random and value.number is not None and name not in statement.changes:
-                value.before = old.before or old
-            made.append(value)
+            if seen.get("refilled") is not None and name in statement.refills:
+                self._forget(name, seen["refilled"], run)
+        made = [self._value(name, seen, run) for name, seen in changed.items()]
         for name in sorted(statement.changes - changed.keys()) if not run.failed else ():
-            if old := self.current.get(name):
-                if name in statement.replaces:
-                    runs: tuple[Run, ...] = (run,)
-                elif old.atomic and (name, False) not in statement.names.reads:
-                    continue  # a loop's own counter, which ended as it did in an earlier loop
-                else:
-                    runs = (*old.runs, run)
+            old, replaced = self.current.get(name), name in statement.replaces
+            # A loop's own counter may end as it did in an earlier loop, and needs nothing of that.
+            if old and (replaced or not old.atomic or (name, False) in statement.names.reads):
+                runs = (run,) if replaced else (*old.runs, run)
                 made.append(Value(name, runs, old.callable, old.atomic, old.number, old.parameters))
         if statement.supplies and not (made or run.failed or run.random or _sources(statement)):
             self._registered.append(Value("", (run,), atomic=True))
         run.sets = {value.name for value in made}
         self.current |= {value.name: value for value in made}
-        self.values += made
+        for value in made:
+            for function in self._in_file:
+                function.scope.setdefault(value.name, value)
+            if value.parameters is not None:
+                value.scope = dict(self.current)
+                self._in_file.append(value)
+                self.functions.append(value)
         return made
 
-    def keep_only(self, names: Iterable[str]) -> None:
-        self.current = {name: self.current[name] for name in names if name in self.current}
+    def _value(self, name: str, seen: dict[str, Any], run: Run) -> Value:
+        value = Value(name, (run,), callable=bool(seen["callable"][0]))
+        value.atomic = bool(seen.get("atomic", [False])[0])
+        value.parameters = list(seen["parameters"]) if "own" in seen else None
+        value.number = float(seen["number"][0][0]) if seen.get("number") else None
+        if value.number is None or not run.random:
+            return value
+        if name in run.statement.counters:  # as p in `for (p in weights)`, whatever the loop draws
+            value.runs = (_standing_in(run, name, repr(value.number), 0.5),)
+        elif (old := self.current.get(name)) and name not in run.statement.changes:
+            value.before = old.before or old
+        return value
 
-    def around(self, function: Value) -> dict[str, Value]:
-        """For one that is never called: each name as it stood then, or as it was first set."""
-        at = self.values.index(function)
-        position = function.runs[-1].position
-        earlier = [value for value in self.values if value.runs[-1].position <= position]
-        return {value.name: value for value in (*reversed(self.values[at:]), *earlier)}
+    def _forget(self, name: str, shape: Iterable[int], run: Run) -> None:
+        """A loop that fills an earlier exercise's vector anew needs only its length."""
+        old = self.current.get(name)
+        if old and old.random and old in run.needs.values:
+            sizes = [str(size) for size in shape]
+            blank = f"{'matrix(0, ' if len(sizes) > 1 else 'numeric('}{', '.join(sizes)})"
+            fresh = Value(name, (_standing_in(run, name, blank, -0.5),), atomic=True)
+            run.needs.values[run.needs.values.index(old)] = fresh
+
+    def start_file(self, kept: Iterable[str]) -> None:
+        self.current = {name: self.current[name] for name in kept if name in self.current}
+        self._in_file = []
+
+
+def _standing_in(run: Run, name: str, value: str, later: float) -> Run:
+    text = f"`{name}` <- {value}"
+    return Run(run.statement, run.position + later, Needs(), sets={name}, text=text)
 
 
 def _is_function(use: Use, scope: dict[str, Value]) -> bool:

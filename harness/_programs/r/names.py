@@ -17,7 +17,8 @@ SHOWS = re.compile(
     r"plot|hist|lines|points|curve|abline|legend|par|layout|title|m?text|axis|grid|box|rug|"
     r"polygon|segments|arrows|rect|symbols|(bar|box|mat|qq|ts\.|q|gg)plot|mat(lines|points)|pairs|"
     r"pie|persp|image|contour|stripchart|truehist|smoothScatter|qq(norm|line)|plot\.new|View|"
-    r"png|jpeg|svg|bmp|tiff|postscript|cairo_pdf|[xX]11|windows|quartz|dev\.(new|off)|graphics\.off|kable|"
+    r"png|jpeg|svg|bmp|tiff|postscript|cairo_pdf|[xX]11|windows|quartz|dev\.\w+|graphics\.off|kable|"
+    r"guides|autoplot|ggarrange|plot_grid|pander|layout\.show|qqPlot|"
     r"aes|labs|[xy]lab|[xy]lim|ggtitle|ggsave|annotate|theme|grid\.arrange|scatterplot3d|plot3d|"
     r"(geom|theme|coord|facet)_\w+|stat_(function|qq\w*|ecdf|density\w*|ellipse)|"
     r"scale_(x|y|fill|colou?r)_\w+"
@@ -31,8 +32,7 @@ Use = tuple[str, bool]
 class Names:
     reads: set[Use] = field(default_factory=set)  # while the expression runs
     deferred: set[Use] = field(default_factory=set)  # when a function that it makes is called
-    shown: set[Use] = field(default_factory=set)  # called only for a plot
-    displayed: set[Use] = field(default_factory=set)  # read only for one, now or when called
+    displayed: set[Use] = field(default_factory=set)  # read only for a plot, now or when called
     writes: set[str] = field(default_factory=set)  # in its own scope, wholly or in part
     outer_writes: set[str] = field(default_factory=set)  # by <<-, at any depth
     libraries: set[str] = field(default_factory=set)  # named in library()
@@ -124,14 +124,12 @@ def _visit_call(node: Node, names: Names) -> list[Node | str]:
         rest.append(node.parts[0])
     else:
         names.reads.add((node.callee, True))
-    if SHOWS.fullmatch(node.callee) and not any(part.text == "plot" for part in node.parts[1:]):
-        inside = list(node.walk())
-        if not any(part.kind == "assign" for part in inside):
-            names.shown |= {(part.callee, True) for part in inside if part.callee}
-            for inner in map(names_in, node.arguments):
-                names.displayed |= inner.reads | inner.deferred | inner.displayed
-                names.qualified |= {each for each in inner.qualified if shows(each)}
-            return rest[len(node.arguments) :]
+    drawn = shows(node.callee) and not any(part.text == "plot" for part in node.parts[1:])
+    if drawn and not any(part.kind == "assign" for part in node.walk()):
+        for inner in map(names_in, node.arguments):
+            names.displayed |= inner.reads | inner.deferred | inner.displayed
+            names.qualified.update(filter(shows, inner.qualified))
+        return rest[len(node.arguments) :]
     first = node.arguments[0] if node.arguments else node
     if node.callee == "p_load":
         names.libraries |= {part.text for part in node.arguments if part.kind in ("name", "string")}

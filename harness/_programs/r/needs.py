@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from harness._programs.r.definitions import may_draw
 from harness._programs.r.names import Use
 from harness._programs.r.script import Statement
 
 CONSTANTS = ("pi", "T", "F")
 _QUOTED_WORD = re.compile(r"""["'](\w+)["']""")
-_GENERATOR = re.compile(r"runif|rexp|rnorm|sample")
 
 
 @dataclass
@@ -35,7 +35,9 @@ class Tracer:
         self._sampler = sampler
         self._strings = {word for each in script for word in _QUOTED_WORD.findall(each.text)}
         self._trials = self._find_trials()
-        self._last_trial = max((statement.index for statement in self._trials), default=None)
+        # Its globals keep the meaning that they had when it was last tried, or else defined.
+        defined = [each for each in script if sampler in each.functions]
+        self._moment = max((each.index for each in (*self._trials, *defined)), default=None)
         self._writers: dict[str, list[Statement]] = defaultdict(list)
         self._methods: dict[str, set[str]] = defaultdict(set)
         for statement in script:
@@ -95,12 +97,15 @@ class Tracer:
         if called:
             writers = [each for each in writers if name in each.functions]
         stop = bisect_left(writers, before, key=lambda each: each.index)
-        if before == self._end and self._last_trial is not None and name != self._sampler:
-            tried = bisect_left(writers, self._last_trial, key=lambda each: each.index)
-            if tried < stop and self._is_reused(use, writers[tried], first=tried == 0):
-                stop = tried
-                if tried:
-                    needs.reused[name] = writers[tried]
+        if before == self._end and self._moment is not None and name != self._sampler:
+            then = bisect_left(writers, self._moment, key=lambda each: each.index)
+            # A name that was not yet set, and is not R's own, takes its first meaning.
+            first = then if then or (name in CONSTANTS and not called) else 1
+            again = (i for i in range(first, stop) if self._is_reused(name, writers[i]))
+            if (reused := next(again, None)) is not None:
+                stop = reused
+                if reused:
+                    needs.reused[name] = writers[reused]
         for start in reversed(range(stop)):
             if name in writers[start].replaces:
                 return writers[start:stop]
@@ -114,26 +119,29 @@ class Tracer:
         trials = set()
         for statement in self._script if defined else ():
             names = statement.names
-            if any(name in callers for name, _ in names.reads | names.deferred | names.shown):
+            if any(name in callers for name, _ in names.reads | names.deferred | names.displayed):
                 if statement.functions:
                     callers |= statement.functions
                 elif statement.index > defined[-1]:
                     trials.add(statement)
         return trials
 
-    def _is_reused(self, use: Use, writer: Statement, *, first: bool) -> bool:
-        """Whether a name, set after the sampler was last tried, belongs to the next exercise.
+    def _is_reused(self, name: str, writer: Statement) -> bool:
+        """Whether a later value belongs to the next exercise, which has its own `M` and `f`.
 
-        Homework gives each exercise its own `M` and `f`, or calls its weights `pi`. A mere
-        correction counts instead: nothing new is built on it.
+        If the sampler was never tried, it may instead be a correction, on which nothing is built.
         """
-        name, called = use
-        if first:
-            return name in CONSTANTS and not called
-        return any(
+        if self._trials and writer.index > max(each.index for each in self._trials):
+            tried = any(each.index < (self._moment or 0) for each in self._writers[name])
+            if tried or name in CONSTANTS:
+                return True
+        if name not in writer.replaces:
+            return False
+        return (not writer.functions and may_draw(writer.names)) or any(
             statement.index > writer.index
             and name not in statement.changes
             and any(name == read for read, _ in statement.names.reads | statement.names.deferred)
-            and (statement.functions or _GENERATOR.search(statement.text))
+            and self._sampler not in statement.functions
+            and (statement.changes or writer.functions)
             for statement in self._script
         )

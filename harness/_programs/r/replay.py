@@ -136,7 +136,7 @@ class RReplayer:
             "restores": reading.own_size or any(step.random for step in steps),
             "variables": variables,
             "last": self._last(recipe),
-            "shown": recipe.shown,
+            "shown": strings(recipe.shown),
             "outputs": strings([*outputs, *(key for key in keys.values() if key not in outputs)]),
             "own_size": reading.own_size,
         }
@@ -145,8 +145,9 @@ class RReplayer:
         statement = self._scripts.statements[step.index]
         return {
             "id": np.int32(step.index),
-            "text": statement.text.replace("\r", ""),
-            "loops": statement.loops,
+            "position": step.position,
+            "text": step.text or statement.text.replace("\r", ""),
+            "loops": statement.loops and not step.text,
             "random": step.random,
             "fails": step.fails,
             "sets": strings(step.sets),
@@ -155,8 +156,7 @@ class RReplayer:
     def _last(self, recipe: Recipe) -> dict[str, Any] | None:
         if recipe.last < 0:
             return None
-        source = self._source(Step(recipe.last, 0, True, False, ()))
-        return source | {"text": recipe.expression} if recipe.expression else source
+        return self._source(Step(recipe.last, 0, True, recipe.fails, (), recipe.expression))
 
 
 def _beside(place: int) -> str:

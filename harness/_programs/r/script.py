@@ -1,11 +1,12 @@
 """A submission's top level, as statements, with the files that it sources put in their place."""
 
 import posixpath
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from harness._programs.r.definitions import Outline, bindings, outline
-from harness._programs.r.names import Names, names_in, root
+from harness._programs.r.names import Names, names_in, root, shows
 from harness._programs.r.syntax import Node
 from harness._sampling import Program, SourceFile
 
@@ -37,6 +38,8 @@ class Statement:
     supplies: bool  # it may define any name
     loops: bool
     broken: bool  # it does not parse
+    counters: frozenset[str]  # of its `for` loops
+    refills: frozenset[str]  # the vectors that it mentions only as in x[i] <- ...
 
     @property
     def last_line(self) -> int:
@@ -158,4 +161,21 @@ def _read(
         supplies=node.callee in _SUPPLIERS or supplies or loads_by_variable,
         loops=bool(called & _REPEATERS) or any(n.kind in ("for", "loop") for n in node.walk()),
         broken=node.kind == "broken",
+        counters=frozenset(each.text for each in node.walk() if each.kind == "for"),
+        refills=_refills(node),
     )
+
+
+def _refills(node: Node) -> frozenset[str]:
+    mentions: Counter[str] = Counter()
+    targets: Counter[str] = Counter()
+    pending = [node]
+    while pending:
+        each = pending.pop()
+        if each.kind == "name":
+            mentions[each.text] += 1
+        elif each.kind == "assign" and each.parts[0].kind == "index":
+            targets[root(each.parts[0])] += 1
+        if not shows(each.callee):
+            pending += each.parts
+    return frozenset(name for name, count in targets.items() if mentions[name] == count)

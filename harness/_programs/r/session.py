@@ -91,6 +91,7 @@ class Session:
                 sorted({*libraries, *(name.partition("::")[0] for name in qualified)})
             ),
             shows=strings(shows),
+            own=strings(sorted({name for each in read for name in each.functions})),
             sourced=strings(file_name(file.path) for file in self.scripts.files),
         )
         unknown = set(reply["unknown"])

@@ -6,15 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from harness._programs.r.call_sites import CallSites
 from harness._programs.r.definitions import may_draw
 from harness._programs.r.exploring import all_scripts, library_of, start_r
 from harness._programs.r.failures import read_error
 from harness._programs.r.history import History, Run, generates
+from harness._programs.r.names import shows
 from harness._programs.r.process import RProcess
 from harness._programs.r.script import Scripts, Statement
 from harness._programs.r.serial import strings
-from harness._programs.r.sighting import Sightings
-from harness._programs.sites import STATEMENT_SECONDS, SURVEY_SECONDS, Setback, Starting, Survey
+from harness._programs.r.value_sites import ValueSites
+from harness._programs.sites import (
+    MOST_SITES,
+    STATEMENT_SECONDS,
+    SURVEY_SECONDS,
+    Setback,
+    Site,
+    Starting,
+    Survey,
+)
 from harness._sampling import Program, SamplerFailure
 
 _SHORTEST_SLICE = 0.05
@@ -41,7 +51,7 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
             surveyor.give_up()
         finally:
             process.close()
-        return Survey(surveyor.sightings.all(), tuple(surveyor.setbacks))
+        return surveyor.result()
 
 
 class _Surveyor:
@@ -54,14 +64,16 @@ class _Surveyor:
         self._pending = [statement for script in self._files for statement in script]
         self._own = {name for each in self._pending for name in each.functions}
         self._position = 0
-        self.sightings = Sightings(self._history, scripts.statements)
-        self.setbacks: list[Setback] = []
+        self._sites: dict[str, Site] = {}
+        self._calls = CallSites(self._history, self._sites, scripts.statements)
+        self._values = ValueSites(self._history, self._sites)
+        self._setbacks: list[Setback] = []
         self.running = ""
 
     def run(self, skip: Collection[str], starting: Starting) -> None:
         for script in self._files:
             kept = self._process.ask("start_file", borrowed=strings(sorted(_borrowed(script))))
-            self._history.keep_only(kept.get("kept", ()))
+            self._history.start_file(kept.get("kept", ()))
             for statement in script:
                 self.running = f"r:{statement.index}"
                 if self.running in skip:
@@ -72,6 +84,18 @@ class _Surveyor:
                     starting(self.running)
                     self._run(statement)
                 self._position += 1
+
+    def result(self) -> Survey:
+        self._calls.add_uncalled()
+        # Where there are too many, the variables that nobody looked at go first.
+        sites = self._sites.values()
+        ranked = sorted(sites, key=lambda site: site.kind == "variable" and not site.shown)
+        kept = {site.key for site in ranked[:MOST_SITES]}
+        reason = f"only {MOST_SITES} places with random values are looked at"
+        dropped = [Setback(site.file, site.line, reason, True) for site in ranked[MOST_SITES:][:1]]
+        return Survey(
+            tuple(site for site in sites if site.key in kept), (*self._setbacks, *dropped)
+        )
 
     def give_up(self) -> None:
         for statement in self._pending[self._position :]:
@@ -89,10 +113,11 @@ class _Surveyor:
     def _run(self, statement: Statement) -> None:
         history, names, seconds = self._history, statement.names, self._slice()
         defines = bool(statement.functions) and not any(called for _, called in names.reads)
-        needs = history.needs(names.reads if defines else names.reads | names.deferred)
-        needs.generates |= generates(statement.text)
-        if defines:
-            needs.generates = False
+        uses = names.reads if defines else names.reads | names.deferred
+        if any(called and name in self._own and shows(name) for name, called in uses):
+            uses = uses | names.displayed
+        needs = history.needs(uses)
+        needs.generates = not defines and (needs.generates or generates(statement.text))
         reply = self._process.ask(
             "survey_statement",
             id=np.int32(statement.index),
@@ -110,12 +135,14 @@ class _Surveyor:
         failure = reply["failure"]
         run = Run(statement, self._position, needs, int(reply["consumed"][0]), library_of(reply))
         run.seconds, run.failed = float(reply["seconds"][0]), bool(failure)
-        self.sightings.add_calls(run, reply["calls"])
-        shown = self.sightings.add_shown(run, reply)
+        self._calls.add(run, reply["calls"])
+        shown = self._values.add_shown(run, reply)
         changed = dict(reply["changed"])
         made = history.record(run, changed, reply["removed"])
-        self.sightings.add_variables(run, made, changed)
-        self.sightings.mark_shown(shown)
+        self._values.add_variables(run, made, changed)
+        self._values.mark_shown(shown)
+        for value in needs.values:
+            value.read = True
         if failure:
             self._set_back(statement, self._reason(statement, failure, seconds), run.random)
 
@@ -127,10 +154,9 @@ class _Surveyor:
     def _set_back(self, statement: Statement, reason: str, random: bool = False) -> None:
         names = statement.names
         needs = self._history.needs(names.reads | names.deferred)
-        reached = [run.statement for value in needs.values if value.callable for run in value.runs]
         draws = random or needs.random or (statement.broken and "runif" in statement.text)
-        draws = draws or any(may_draw(each.names) for each in (statement, *reached))
-        self.setbacks.append(Setback(statement.file.path, statement.line, reason, draws))
+        draws = draws or any(may_draw(each.names) for each in (statement, *needs.definitions()))
+        self._setbacks.append(Setback(statement.file.path, statement.line, reason, draws))
 
 
 def _borrowed(script: list[Statement]) -> set[str]:

@@ -59,9 +59,23 @@ from tests.programs.r.programs import draw, failure_of, program
         """
         M <- 1.1
         f <- function(n) M # run
-        f(10)
         M <- 1.32 # run
         print(M)
+        """,
+        """
+        g <- function(t) exp(-t) # run
+        f <- function(n) g(runif(n)) # run
+        hist(f(10))
+        g <- function(t) t - 1
+        uniroot(g, c(0, 2))
+        """,
+        """
+        out <- numeric(0) # run
+        f <- function(n) { out[1:n] <- M * runif(n); out } # run
+        M <- 2 # run
+        out <- replicate(1e9, runif(1))
+        M <- 3
+        later <- M + 1
         """,
         """
         M <- 1.26 # run
@@ -72,7 +86,7 @@ from tests.programs.r.programs import draw, failure_of, program
         next_exercise <- function(n) M
         """,
     ],
-    ids=["constants", "locals", "results", "state", "made", "indirect", "corrected", "reused"],
+    ids=lambda text: text.split()[0],
 )
 def test_which_statements_are_needed(text):
     scripts = Scripts(program(text))
@@ -101,6 +115,8 @@ def test_a_messy_script_costs_nothing(r_sampler, tmp_path):
           smooth <- density(x); write.csv(x, "C:/Users/student/x.csv")
           bars <- hist(c(1, 2, 2), main = undefined)
           print(ggplot(data, aes(x)) + geom_histogram() + ggplot2::theme_bw())
+          for (i in 1:2) if (n > 0) cat("mean", undefined)
+          figure <- ggplot(data) + guides(fill = "none")
           pdf("x.pdf"); plot(density(x)); par(mfrow = c(1, 2)); dev.off()
           rep(x + sum(bars$counts), n)
         }

@@ -10,10 +10,14 @@ SUMMARIES <- c(
   "colMeans", "rowMeans", "acf", "head", "str", "ks.test", "shapiro.test", "chisq.test", "t.test"
 )
 PRINTS <- c("print", "cat", "message", "writeLines")
+PASTES <- c("paste", "paste0", "sprintf")
+SCATTERS <- c("plot", "points", "qplot", "smoothScatter", "aes")
+LONGEST_STREAM <- 1e5
 DATA_PARAMETERS <- c("", "x", "y", "data", "height", "sample")
 QUOTES <- c("quote", "bquote", "expression", "substitute", "~")
 
 display_names <- character() # those of the submission's calls that are never made
+own_functions <- character() # its `density` or `grid` is no display
 forced_names <- "<-" # an argument of such a call is worked out only if it mentions one of these
 listener <- NULL
 points_at <- new.env() # by name: the statement, the expression and the call that shows it
@@ -46,54 +50,83 @@ unpiped <- function(e) {
   if (shows && !"." %in% all.names(step)) as.call(append(as.list(step), list(e[[2]]), 1)) else e
 }
 
-data_positions <- function(e, callee) {
+data_positions <- function(e, most) {
   labels <- if (is.null(names(e))) character(length(e)) else names(e)
   holds_data <- function(i) {
     labels[i] %in% DATA_PARAMETERS && (is.call(e[[i]]) || is.name(e[[i]])) &&
-      !as.character(e[i]) %in% c("", "...") && !callee_of(e[[i]]) %in% c(QUOTES, display_names)
+      !as.character(e[i]) %in% c("", "...") &&
+      !callee_of(e[[i]]) %in% c(QUOTES, PASTES, display_names)
   }
-  positions <- Filter(holds_data, seq_along(e)[-1])
-  if (callee == "cat") positions else utils::head(positions, if (callee %in% SUMMARIES) 1 else 2)
+  utils::head(Filter(holds_data, seq_along(e)[-1]), most)
 }
 
-# `bare` is for a step of a block whose value nothing uses.
+# Whether nothing uses the value of the part `i` of `e`. `bare` says so of `e` itself.
+is_bare <- function(e, i, bare) {
+  switch(callee_of(e),
+    "{" = bare || i < length(e),
+    "if" = bare && i > 2,
+    "for" = ,
+    "while" = ,
+    "repeat" = i == length(e),
+    FALSE
+  )
+}
+
 rewrite_display <- function(statement, id) {
-  of_interest <- c(display_names, SUMMARIES, PRINTS)
+  of_interest <- setdiff(c(display_names, SUMMARIES, PRINTS), own_functions)
   count <- 0
-  visit <- function(e, bare = FALSE) {
+  visit <- function(e, bare = FALSE, printed = FALSE) {
     callee <- callee_of(e)
-    if (callee %in% QUOTES || !any(all.names(e) %in% of_interest)) {
+    pasted <- printed && callee %in% PASTES
+    if (callee %in% QUOTES || !(pasted || any(all.names(e) %in% of_interest))) {
       return(e)
     }
     if (callee == "%>%") callee <- callee_of(e <- unpiped(e))
     written <- e
+    by <- if (pasted) "cat" else if (callee %in% of_interest) callee else ""
     for (i in seq_along(e)) {
-      if (is.call(e[[i]])) e[[i]] <- visit(e[[i]], callee == "{" && i < length(e))
+      if (is.call(e[[i]])) e[[i]] <- visit(e[[i]], is_bare(e, i, bare), by %in% PRINTS)
     }
-    if (callee %in% c(SUMMARIES, PRINTS) || (callee %in% display_names && grepl(PLOTS_DATA, callee))) {
-      for (i in data_positions(written, callee)) {
-        point <- sprintf(".at%d.%d", id, count <<- count + 1)
-        points_at[[point]] <- list(statement = id, expression = written[[i]], by = callee)
-        e[[i]] <- call(".seen", as.name(point), e[[i]])
-      }
+    most <- if (by == "cat") Inf else if (by %in% c(SUMMARIES, PRINTS)) 1 else 2 * grepl(PLOTS_DATA, by)
+    previous <- NULL
+    for (i in if (most > 0) data_positions(written, most)) {
+      point <- sprintf(".at%d.%d", id, count <<- count + 1)
+      against <- if (by %in% SCATTERS) previous
+      points_at[[point]] <- list(statement = id, expression = written[[i]], by = by, against = against)
+      e[[i]] <- call(".seen", as.name(point), e[[i]])
+      previous <- point
     }
-    if (is_layered(written)) {
-      call(".layers", e[[2]], e[[3]])
-    } else if (bare && callee %in% of_interest) {
-      call(".aside", e)
-    } else {
-      e
-    }
+    if (is_layered(written)) call(".layers", e[[2]], e[[3]]) else if (bare && nzchar(by)) call(".aside", e) else e
   }
   for (i in seq_along(statement)) if (is.call(statement[[i]])) statement[[i]] <- visit(statement[[i]])
   statement
 }
 
+shown_key <- function(point, pass) paste0("shown:", point, "#", pass)
+point_of <- function(key) sub("^shown:(.*)#.*", "\\1", key)
+
+# Keeps what each point shows at its first passes. Numbers that a loop shows one by one are joined,
+# as its pass 0. `hear` gives the number of the pass if it kept the value as one, and otherwise 0.
+new_ear <- function() {
+  shown <- passes <- streams <- list()
+  hear <- function(point, value) {
+    passes[[point]] <<- pass <- sum(passes[[point]], 1)
+    if (length(value) == 1 && is.numeric(value)) {
+      if (pass <= LONGEST_STREAM && !points_at[[point]]$by %in% SUMMARIES) streams[[point]][pass] <<- value
+    } else if (pass <= MOST_CALLS) {
+      shown[[shown_key(point, pass)]] <<- value
+      return(pass)
+    }
+    0
+  }
+  heard <- function() c(shown, `names<-`(streams, if (length(streams)) shown_key(names(streams), 0)))
+  list(hear = hear, heard = heard, passes = function(point) passes[[point]])
+}
+
 install_display <- function() {
   stand_ins$.seen <- seen
   stand_ins$.aside <- tolerate
-  # A submission's own `grid` or `points` may be numbers to add.
-  stand_ins$.layers <- function(left, right) tolerate(tolerate(left) + tolerate(right))
+  stand_ins$.layers <- do_nothing
 }
 
 # Nobody reads what a survey or a replay prints.

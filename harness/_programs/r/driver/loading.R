@@ -14,11 +14,13 @@ exports_of <- function(package) {
 }
 
 # Attach the packages that supply `names`, and report the names that nothing supplies.
-prepare <- function(names, libraries, packages, shows, sourced) {
+prepare <- function(names, libraries, packages, shows, sourced, own) {
+  own_functions <<- own
   silence(shows)
   skip_sourcing(sourced)
   for (package in packages) setHook(packageEvent(package, "onLoad"), watch_package)
   present <- Filter(is_installed, libraries)
+  if (any(TIDY_PACKAGES %in% setdiff(packages, present))) install_tidy_verbs()
   for (package in present) {
     if (any(setdiff(names, shows) %in% exports_of(package))) attach_quietly(package)
   }

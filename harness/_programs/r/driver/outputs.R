@@ -102,6 +102,3 @@ locals_of <- function(frame, parameters) {
   names(values) <- sprintf("local:%s", names)
   values[lengths(values) > 1]
 }
-
-# What a point shows at its nth pass.
-shown_key <- function(point, pass) paste0("shown:", point, "#", pass)

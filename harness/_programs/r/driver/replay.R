@@ -1,14 +1,13 @@
 # Making a site's values again, from the statements that it depends on.
 
-MOST_IN_ONE_DRAW <- 10 # a vector no longer than this may be a single draw
 WORTH_COMPILING <- 0.05 # seconds that a loop has taken so far
 
 steps_by_id <- new.env()
+remembered <- new.env()
 
 # A statement, parsed once. A loop is compiled once it has cost about what that does.
 step_for <- function(id, text, loops) {
-  key <- paste(id, text)
-  key <- if (nchar(key, "bytes") > 5000) as.character(id) else key
+  key <- paste(id, nchar(text), substr(text, 1, 1000))
   if (is.null(steps_by_id[[key]])) {
     code <- as.call(c(as.name("{"), as.list(parse_statement(id, text))))
     spent <- 0
@@ -27,6 +26,14 @@ step_for <- function(id, text, loops) {
   steps_by_id[[key]]
 }
 
+has_state <- function(x) {
+  if (is.list(x)) {
+    any(vapply(x, has_state, NA))
+  } else {
+    is.environment(x) || isS4(x) || (is.function(x) && !identical(environment(x), globalenv()))
+  }
+}
+
 # A function that brings the globals to where they stood. What is not random is worked out once.
 restorer <- function(statements, set_here) {
   runs <- lapply(statements, function(statement) {
@@ -35,15 +42,14 @@ restorer <- function(statements, set_here) {
     if (statement$random) {
       return(run)
     }
-    values <- NULL
+    key <- paste(statement$id, statement$position)
     function() {
-      if (is.null(values)) {
-        run()
-        values <<- mget(intersect(statement$sets, names(globalenv())), globalenv())
-        if (any(vapply(values, is.environment, NA))) values <<- NULL
-      } else {
-        list2env(values, globalenv())
+      if (!is.null(remembered[[key]])) {
+        return(list2env(remembered[[key]], globalenv()))
       }
+      run()
+      values <- mget(intersect(statement$sets, names(globalenv())), globalenv())
+      if (length(values) && !has_state(values)) remembered[[key]] <- values
     }
   })
   set_here <- lapply(set_here, from_text)
@@ -57,22 +63,20 @@ from_text <- function(text) unserialize(charToRaw(text))
 
 # The values that `work` shows, by key. With `keys`, it is broken off when it has shown them all.
 overhear <- function(work, keys = NULL) {
-  shown <- passes <- list()
-  points <- if (length(keys)) sub("^shown:(.*)#.*", "\\1", keys) else ".seen"
+  ear <- new_ear()
+  points <- if (length(keys)) point_of(keys) else ".seen"
   on.exit(listen())
   callCC(function(done) {
     listen(points = points, function(point, value) {
-      if (length(keys) && !point %in% points) {
-        return(value)
+      wanted <- length(keys) == 0 || point %in% points
+      if (wanted && ear$hear(point, value) && length(keys) && !any(endsWith(keys, "#0"))) {
+        if (all(keys %in% names(ear$heard()))) done(NULL)
       }
-      passes[[point]] <<- pass <- sum(passes[[point]], 1)
-      if (pass <= MOST_CALLS) shown[[shown_key(point, pass)]] <<- value
-      if (length(keys) && all(keys %in% names(shown))) done(NULL)
       value
     })
     work
   })
-  shown
+  ear$heard()
 }
 
 # A function like `f` that gives the roots of its outputs: those of `keys`, or else all.
@@ -139,8 +143,11 @@ value_taker <- function(site) {
     return(function() lapply(site$variables, function(name) globalenv()[[name]]))
   }
   step <- step_for(site$last$id, site$last$text, site$last$loops)
-  if (nzchar(site$shown)) {
-    function() list(value = overhear(step(), site$shown)[[site$shown]])
+  if (length(site$shown)) {
+    function() {
+      shown <- unname(overhear(if (site$last$fails) tolerate(step()) else step(), site$shown)[site$shown])
+      list(value = if (length(shown) == 1) shown[[1]] else do.call(cbind, lapply(shown, c)))
+    }
   } else {
     function() list(value = step())
   }
@@ -181,62 +188,4 @@ site_runner <- function(site, form) {
   finish <- finisher(site$outputs, form, form$columns == 1 && (site$own_size || "count" %in% site$slots))
   call <- site_call(site, unique(sub("/.*", "", site$outputs)), finish)
   if (site$is_function) function_runner(call, site, form) else function(size) call(1)
-}
-
-rows_in <- function(output) {
-  if (length(output$shape) == 1 && output$shape <= MOST_IN_ONE_DRAW) 1 else c(output$shape, 1)[1]
-}
-
-probe <- function(site, rows, words, seconds, ignore_seeds) {
-  start_watching(words, ignore_seeds = ignore_seeds)
-  runs <- list()
-  outputs <- NULL
-  spent <- 0
-  failure <- attempt_within(seconds, {
-    call <- site_call(site, NULL, identity)
-    run <- if (site$is_function) probing_runner(call, site, rows) else call
-    runs[[1]] <- run(1)
-    spent <- consumed
-    outputs <- outputs_of(runs[[1]], Inf)
-    wanted <- if (length(outputs)) ceiling(rows / max(vapply(outputs, rows_in, 0))) else 1
-    while (length(runs) < wanted) {
-      runs[[length(runs) + 1]] <- run(length(runs) + 1)
-      spent <- consumed
-    }
-    NULL
-  })$failure
-  if (is.null(outputs) || !(is.null(failure) || failure$overdue)) {
-    return(list(failure = failure))
-  }
-  outputs <- lapply(outputs, function(output) {
-    pick <- picker(output$key)
-    most <- max(SAMPLE_VALUES, rows * min(utils::tail(c(1, output$shape), 1), MOST_IN_ONE_DRAW))
-    later <- lapply(runs[-1], function(roots) {
-      table <- table_of(tolerate(pick(roots)))
-      if (is.matrix(table)) t(table) else table
-    })
-    output$sample <- first_values(c(output$sample, unlist(later)), most)
-    output
-  })
-  list(
-    outputs = outputs, points = describe_points(grep("^shown:", names(runs[[1]]), value = TRUE)),
-    runs = length(runs), consumed = spent, library = library_calls
-  )
-}
-
-# Code that was written for one uniform is handed one at a time.
-probing_runner <- function(call, site, rows) {
-  scope <- environment(call)
-  names <- names(site$slots)[site$slots == "uniforms"]
-  list2env(list(.size = rows, .seeds = site$seeds, .calls = 0, .whole = TRUE), scope)
-  if (length(names) && !"count" %in% site$slots) {
-    give_uniforms(scope, names, rows)
-    together <- tolerate(outputs_of(call(1), Inf))
-    if (length(together) == 0 || max(vapply(together, rows_in, 0)) < rows / 2) rows <- 1
-    consumed <<- 0
-  }
-  function(i) {
-    give_uniforms(scope, names, rows)
-    call(i)
-  }
 }

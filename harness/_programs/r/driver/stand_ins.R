@@ -78,7 +78,7 @@ stand_in_for <- function(name) if (name == "hist") quiet_hist else do_nothing
 
 # `names` are functions that only show something, some of them written as package::name.
 silence <- function(names) {
-  display_names <<- union(display_names, sub(".*::", "", names))
+  display_names <<- setdiff(c(display_names, sub(".*::", "", names)), own_functions)
   qualified <- grepl("::", names, fixed = TRUE)
   for (name in names[!qualified]) stand_ins[[name]] <- stand_in_for(name)
   if (any(qualified)) {

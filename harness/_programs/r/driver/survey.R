@@ -28,14 +28,11 @@ changed_among <- function(names) {
 # What a function shows belongs to the calls in progress, and the rest to the statement.
 hear_in_survey <- function(point, value) {
   if (!identical(points_at[[point]]$statement, running$id)) {
-    for (call in open_calls) {
-      call$passes[[point]] <- pass <- sum(call$passes[[point]], 1)
-      if (pass <= MOST_CALLS) call$shown[[shown_key(point, pass)]] <- value
-    }
+    for (call in open_calls) call$ear$hear(point, value)
     return(value)
   }
-  running$passes[[point]] <- pass <- sum(running$passes[[point]], 1)
-  if (pass > MOST_CALLS) {
+  if (isTRUE(running$ear$passes(point) >= MOST_CALLS)) {
+    running$ear$hear(point, value)
     return(value)
   }
   portable <- is_portable(points_at[[point]]$expression, parent.frame(2))
@@ -44,8 +41,8 @@ hear_in_survey <- function(point, value) {
   on.exit(if (is.null(drew)) watched_since(before))
   force(value)
   drew <- watched_since(before)
-  running$shown[[length(running$shown) + 1]] <- list(
-    point = point, pass = pass, value = value, portable = portable,
+  running$passes[[shown_key(point, running$ear$hear(point, value))]] <- list(
+    portable = portable,
     drew = if (portable) drew else list(consumed = consumed, library = library_calls),
     numbers = plain_numbers(mget(changed_among(running$writes), globalenv()))
   )
@@ -57,29 +54,45 @@ plain_numbers <- function(values) {
 }
 
 was_shown <- function(value) {
-  shown <- c(lapply(running$shown, `[[`, "value"), list(running$printed))
+  shown <- c(running$ear$heard(), list(running$printed))
   !is.null(value) && any(vapply(shown, identical, NA, value))
 }
 
 describe_points <- function(keys) {
-  points <- unique(sub("^shown:(.*)#.*", "\\1", keys))
-  sapply(points, simplify = FALSE, function(point) {
+  sapply(unique(point_of(keys)), simplify = FALSE, function(point) {
     at <- points_at[[point]]
     list(statement = at$statement, text = source_of(at$expression), by = at$by)
   })
 }
 
-describe_shown <- function(shown) {
-  at <- points_at[[shown$point]]
-  passes <- running$passes[[shown$point]]
-  if (at$by %in% c(SUMMARIES, PRINTS) && passes > MANY_PASSES && shown$pass > 1) {
+describe_shown <- function(key, heard) {
+  point <- point_of(key)
+  at <- points_at[[point]]
+  pass <- as.numeric(sub(".*#", "", key))
+  passes <- running$ear$passes(point)
+  then <- running$passes[[key]]
+  is_stream <- pass == 0 && passes > 1
+  if (is_stream) then <- list(portable = FALSE, drew = list(consumed = consumed, library = library_calls))
+  if (is.null(then) || (at$by %in% c(SUMMARIES, PRINTS) && passes > MANY_PASSES && pass > 1)) {
     return(NULL)
   }
-  c(shown[c("point", "pass", "portable", "numbers")], shown$drew, list(
-    text = source_of(at$expression), passes = passes,
-    final = is.name(at$expression) && identical(globalenv()[[source_of(at$expression)]], shown$value),
-    outputs = outputs_of(list(value = shown$value), SAMPLE_VALUES)
+  value <- heard[[key]]
+  first <- if (length(at$against)) heard[[shown_key(at$against, pass)]]
+  is_pair <- is.numeric(first) && is.numeric(value) && NROW(value) == length(first)
+  c(then$drew, list(
+    key = key, pass = pass, passes = passes, portable = then$portable, numbers = then$numbers,
+    text = source_of(at$expression),
+    final = is.name(at$expression) && identical(globalenv()[[as.character(at$expression)]], value),
+    outputs = outputs_of(list(value = value), SAMPLE_VALUES),
+    against = if (is_pair) shown_key(at$against, pass),
+    pair = if (is_pair) outputs_of(list(value = cbind(c(first), value, deparse.level = 0)), SAMPLE_VALUES)
   ))
+}
+
+# The shape of `old`, if none of its values is left in `new`.
+refilled_shape <- function(old, new) {
+  alike <- is.numeric(old) && is.numeric(new) && length(old) > 1 && length(old) <= length(new)
+  if (alike && isTRUE(all(c(old) != new[seq_along(old)]))) c(NROW(old), if (is.matrix(old)) ncol(old))
 }
 
 describe_global <- function(name, with_outputs) {
@@ -90,7 +103,7 @@ describe_global <- function(name, with_outputs) {
   }
   list(
     callable = is.function(value), atomic = is.atomic(value), size = length(value),
-    number = plain_numbers(list(value)),
+    number = plain_numbers(list(value)), refilled = refilled_shape(running$before[[name]], value),
     outputs = if (with_outputs) outputs_of(list(value = value), SAMPLE_VALUES)
   )
 }
@@ -102,7 +115,7 @@ survey_statement <- function(id, text, seconds, seed, writes, random, reads_rand
   before <- globals()
   list2env(envir = running, list(
     id = id, writes = writes, random = random, reads_random = reads_random, before = before,
-    calls = list(), signatures = list(), shown = list(), passes = list(), printed = NULL,
+    calls = list(), signatures = list(), ear = new_ear(), passes = list(), printed = NULL,
     plain = Filter(function(x) is.double(x) && length(x) <= 20, before[!names(before) %in% random])
   ))
   open_calls <<- list()
@@ -121,11 +134,12 @@ survey_statement <- function(id, text, seconds, seed, writes, random, reads_rand
   }
   now <- names(globals())
   changed <- union(changed_among(now), setdiff(now, names(before)))
+  heard <- running$ear$heard()
   is_random <- consumed > 0 || reads_random
   list(
     failure = failure, seconds = seconds, consumed = consumed, library = library_calls,
     calls = Filter(length, lapply(running$calls, describe_call)),
-    shown = Filter(length, lapply(running$shown, describe_shown)),
+    shown = Filter(length, lapply(names(heard), describe_shown, heard)),
     printed = if (is_random) outputs_of(list(value = running$printed), SAMPLE_VALUES),
     removed = setdiff(names(before), now),
     changed = sapply(changed, describe_global, is_random, simplify = FALSE),

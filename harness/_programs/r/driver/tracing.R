@@ -90,9 +90,9 @@ enter_call <- function(name, f, frame, caller) {
   }
   running$signatures[[name]] <- c(earlier, list(signature))
   open_calls[[length(open_calls) + 1]] <<- list2env(list(
-    name = name, f = f, frame = frame, given = given, set_here = set_here, shown = list(),
+    name = name, f = f, frame = frame, given = given, set_here = set_here, ear = new_ear(),
     dots = if ("..." %in% names(formals(f))) tolerate(eval(quote(list(...)), frame)),
-    passes = list(), started = processor_time(), before = watch_from_here()
+    started = processor_time(), before = watch_from_here()
   ))
   TRUE
 }
@@ -103,6 +103,7 @@ leave_call <- function(result) {
   call$drew <- watched_since(call$before)
   call$seconds <- processor_time() - call$started
   call$within <- vapply(open_calls, `[[`, "", "name")
+  call$shown <- call$ear$heard()
   call$roots <- if (!is_overdue()) {
     returned <- if (!identical(result, NO_RESULT)) list(returned = result)
     c(returned, call$shown, locals_of(call$frame, names(call$given)))
