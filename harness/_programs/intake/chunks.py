@@ -1,97 +1,103 @@
-"""R Markdown, Quarto, Sweave and Markdown, reduced to their code with each line in its place."""
+"""A document, reduced to the code that knitting it would run."""
 
+import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
-from harness._programs.intake.languages import functions_defined, guess_language
+from harness._programs.intake.chunk_options import Switch, labels_in, parameters
+from harness._programs.intake.documents import Piece, front_matter, pieces
+from harness._programs.intake.languages import (
+    could_be_another_answer,
+    guess_language,
+    standby_that_counts,
+)
+from harness._programs.intake.limits import MAX_ENTRIES, Refused
 from harness._programs.intake.magics import plain_python
-from harness._sampling import Language, SourceFile
+from harness._programs.intake.reading import Assembly, Line, Reading
+from harness._sampling import Language
 
-_FENCE = re.compile(r"([ \t>]*)(`{3,}|~{3,})[ \t]*(\{?)[ \t.]*([\w-]*)(.*)")
-_SWEAVE = re.compile(r"[ \t]*<<(.*)>>=.*")
-_NOT_RUN = re.compile(r"\beval\s*=\s*F(?:ALSE)?\b|^[ \t]*#\|\s*eval\s*:\s*(?i:false|no)\b", re.M)
 _ENGINES: dict[str, Language] = {"r": "r", "webr-r": "r", "python": "python", "py": "python"}
+_OTHER_LANGUAGES = frozenset({"julia", "rcpp", "c", "cc", "cpp", "cpp11", "octave", "stan", "sas"})
+_REFERENCE = re.compile(r"([ \t]*)<<(.+)>>[ \t]*")
+_DEEPEST_REFERENCE = 20
 
 
-@dataclass
-class _Chunk:
-    engine: str
-    header: str
-    live: bool  # a chunk to be run, as opposed to a listing
-    start: int  # the index of its first line of code
-    margin: str = ""
-    fence: str = "@"
-    lines: list[str] = field(default_factory=list)
-
-    @property
-    def text(self) -> str:
-        return "\n".join(self.lines)
-
-    @property
-    def language(self) -> Language | None:
-        return _ENGINES.get(self.engine) if self.engine else guess_language(self.text)
-
-    @property
-    def runs(self) -> bool:
-        return self.live and not _NOT_RUN.search(f"{self.header}\n{self.text}")
-
-
-def read_chunks(path: str, text: str) -> list[SourceFile]:
+def read_chunks(path: str, text: str) -> Reading:
     """One file for each language that the document has code in."""
     lines = text.split("\n")
-    chunks = list(_chunks(lines))
-    files = []
+    document = _Document(lines)
+    reading = Reading([], is_partial=any(p.engine in _OTHER_LANGUAGES for p in document.pieces))
     for language in dict.fromkeys(_ENGINES.values()):
-        code = [""] * len(lines)
-        for chunk in _that_count([c for c in chunks if c.language == language], language):
-            body = plain_python(chunk.text) if language == "python" else chunk.text
-            code[chunk.start : chunk.start + len(chunk.lines)] = body.split("\n")
-        if any(code):
-            files.append(SourceFile(path, language, "\n".join(code).rstrip("\n") + "\n"))
-    return files
+        own = [piece for piece in document.pieces if _language(piece) == language]
+        running = [piece for piece in own if piece in document.running]
+        in_use = document.running | document.quoted
+        standby = [piece for piece in own if piece not in in_use]
+        counts = standby_that_counts(
+            [piece.text for piece in standby], "\n".join(p.text for p in running), language
+        )
+        kept = {*running, *(piece for piece, ok in zip(standby, counts, strict=True) if ok)}
+        assembly, spans = Assembly(), []
+        for piece in document.pieces:
+            code = _code(document, piece) if piece in kept else []
+            span = assembly.add(piece.start, code)
+            spans += [span] * (piece.kind == "chunk")
+        file = assembly.file(path, language, spans)
+        if file.text.strip():
+            reading.files.append(file)
+        left_out = [piece.text for piece in standby if piece not in kept]
+        reading.is_partial |= could_be_another_answer(left_out, file.text, language)
+    return reading
 
 
-def _that_count(chunks: list[_Chunk], language: Language) -> list[_Chunk]:
-    """A chunk that is not run counts only for a function that no running chunk defines.
-
-    Students switch off a slow answer, but also keep a failed attempt for the record.
-    """
-    chunks = [chunk for chunk in chunks if chunk.lines]
-    running = [chunk for chunk in chunks if chunk.runs]
-    if not running:
-        return chunks
-    defined = functions_defined("\n".join(chunk.text for chunk in running), language)
-    return [c for c in chunks if c.runs or functions_defined(c.text, language) - defined]
+def _language(piece: Piece) -> Language | None:
+    return _ENGINES.get(piece.engine) if piece.engine else guess_language(piece.text)
 
 
-def _chunks(lines: list[str]) -> Iterator[_Chunk]:
-    chunk: _Chunk | None = None
-    for index, line in enumerate(lines):
-        opened = _opening(line, index + 1)
-        if chunk is None:
-            chunk = opened
-        elif _closes(line, chunk):
-            yield chunk
-            chunk = None
-        elif opened and opened.live and opened.fence == chunk.fence:  # a forgotten closing fence
-            yield chunk
-            chunk = opened
+def _code(document: "_Document", piece: Piece) -> list[Line]:
+    lines = list(document.expanded(piece))
+    if _language(piece) == "r" or not lines:
+        return lines
+    python = plain_python("\n".join(code for _, code in lines)).split("\n")
+    return [(number, code) for (number, _), code in zip(lines, python, strict=True)]
+
+
+class _Document:
+    def __init__(self, lines: list[str]) -> None:
+        head = front_matter(lines)
+        self.pieces = list(pieces(lines))
+        if given := ", ".join(f"`{name}` = {value}" for name, value in parameters(head).items()):
+            self.pieces.insert(0, Piece("inline", "r", 1, [(1, f"params <- list({given})")]))
+        self._labelled = {p.options.get("label"): p for p in self.pieces if p.has_code}
+        self._references = 0
+        self.running: set[Piece] = set()
+        self.quoted: set[Piece] = set()  # their code runs as part of another chunk
+        switch = Switch(head)
+        for piece in self.pieces:
+            if piece.kind == "inline" or (piece.kind == "chunk" and switch.is_on(piece.options)):
+                self.running.add(piece)
+                switch.follow("\n".join(code for _, code in self.expanded(piece)))
+
+    def expanded(self, piece: Piece, within: tuple[Piece, ...] = ()) -> Iterator[Line]:
+        """With the code of the chunks that it refers to."""
+        within = (*within, piece)
+        options = piece.options
+        if options.get("file", "").lower().endswith(".r"):
+            yield piece.start - 1, f"source({json.dumps(options['file'], ensure_ascii=False)})"
+        elif not piece.has_code:
+            for label in labels_in(options.get("ref.label") or options.get("label", "")):
+                yield from self._quote(label, "", within)
         else:
-            chunk.lines.append(line.removeprefix(chunk.margin))
-    if chunk is not None:
-        yield chunk
+            for number, code in piece.lines:
+                if reference := _REFERENCE.fullmatch(code):
+                    yield from self._quote(reference[2], reference[1], within)
+                else:
+                    yield number, code
 
-
-def _opening(line: str, start: int) -> _Chunk | None:
-    if (fence := _FENCE.match(line)) and "`" not in fence[5]:
-        margin, marks, brace, engine, header = fence.groups()
-        return _Chunk(engine.lower(), header, bool(brace), start, margin, marks)
-    if sweave := _SWEAVE.fullmatch(line):
-        return _Chunk("r", sweave[1], True, start)
-    return None
-
-
-def _closes(line: str, chunk: _Chunk) -> bool:
-    marks = line.strip(" \t>")
-    return marks.startswith(chunk.fence) and not marks.strip(chunk.fence[0])
+    def _quote(self, label: str, indent: str, within: tuple[Piece, ...]) -> Iterator[Line]:
+        self._references += label in self._labelled
+        if self._references > MAX_ENTRIES:
+            raise Refused(f"its chunks refer to each other more than {MAX_ENTRIES:,} times")
+        piece = self._labelled.get(label)
+        if piece and piece not in within and len(within) < _DEEPEST_REFERENCE:
+            self.quoted.add(piece)
+            yield from ((number, indent + code) for number, code in self.expanded(piece, within))

@@ -127,10 +127,10 @@ class _Found:
             if file.size > limits.MAX_FILE_BYTES:
                 limit = megabytes(limits.MAX_FILE_BYTES)
                 raise Refused(f"{path} is larger than the limit of {limit}")
-            sources, attention = read_code(path, file.read())
-            self.attention += attention
-            self._keep(sources, self.code)
-            if attention:
+            reading = read_code(path, file.read())
+            self.attention += reading.attention
+            self._keep(reading.files, self.code)
+            if reading.is_partial:
                 self._in_doubt.add(path)
         elif may_hold_code(file.name) and file.size <= limits.MAX_CODE_CHARACTERS:
             self._keep(find_code(path, file.read()), self.unnamed_code)

@@ -1,6 +1,7 @@
 """What can be told about source text without parsing it, so also when it does not compile."""
 
 import re
+from collections.abc import Sequence
 
 from harness._sampling import Language
 
@@ -13,6 +14,7 @@ _HABITS: dict[Language, re.Pattern[str]] = {
     "python": re.compile(r"^(?:import [\w.]+(?: as \w+)?[ \t]*$|from [\w.]+ import )", re.M),
     "r": re.compile(r"^(?:library\(|set\.seed\(|[\w.]+ *<- )", re.M),
 }
+_DRAW = re.compile(r"\b(?:r(?:unif|norm|exp|binom|and\w*|vs)|sample|uniform|\w*normal)\(")
 
 
 def functions_defined(text: str, language: Language) -> set[str]:
@@ -26,3 +28,27 @@ def guess_language(text: str) -> Language | None:
         if any(counts.values()):
             return max(counts, key=counts.__getitem__)
     return None
+
+
+def draws(text: str) -> set[str]:
+    """The lines that seem to draw random numbers, without their spaces."""
+    code = (line.partition("#")[0] for line in text.split("\n"))
+    return {"".join(line.split()) for line in code if _DRAW.search(line)}
+
+
+def standby_that_counts(standby: Sequence[str], running: str, language: Language) -> list[bool]:
+    """Which pieces count, of those that the author's own run skips or forgets.
+
+    Students switch off a slow answer, but also keep a failed attempt for the record. So a piece
+    counts for a function that no running code defines, or if nothing that runs could be an answer.
+    """
+    defined = functions_defined(running, language)
+    if not defined and not draws(running):
+        return [True] * len(standby)
+    return [bool(functions_defined(text, language) - defined) for text in standby]
+
+
+def could_be_another_answer(left_out: Sequence[str], kept: str, language: Language) -> bool:
+    """Whether a piece draws as the graded code does not, and is no draft of a function."""
+    graded = draws(kept) if left_out else set()
+    return any(draws(text) - graded and not functions_defined(text, language) for text in left_out)

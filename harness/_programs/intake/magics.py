@@ -4,7 +4,7 @@ import keyword
 import re
 from pathlib import PurePosixPath
 
-_MAGIC = re.compile(r"%{1,2}([A-Za-z]\w*)\s*(.*)")
+_MAGIC = re.compile(r"%{1,2} ?([A-Za-z]\w*).*")
 _CAPTURED = re.compile(r"([\w., ]+)=\s*(?:!|%[A-Za-z])")
 _HELP = re.compile(r"\?.*|[\w.*]+\?{1,2}")
 # IPython runs these without their % or !.
@@ -12,14 +12,25 @@ _BARE_COMMAND = re.compile(r"(?:pip3?|conda|cd|ls|matplotlib) +(\w+|[~\"']|\.\.|
 _PROMPT = re.compile(r"^(?:>>>|\.\.\.|In \[\d*\]:| +\.\.\.:)(?: |$)")
 _STRING_OR_COMMENT = re.compile(r"""\"\"\"|'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*|[][(){}]""")
 _LONGEST_LINE = 2_000  # longer ones are pasted data, and slow to search
-_PYLAB = "import numpy; import numpy as np; from numpy import *; from numpy.random import *"
+# numpy comes last, so that `random` is its module and `power` is not a sampler.
+_PYLAB = (
+    "import numpy, numpy as np, matplotlib, matplotlib.pyplot as plt; pylab = pyplot = plt; "
+    "from matplotlib.pyplot import *; from numpy.random import *; from numpy.linalg import *; "
+    "from numpy import *"
+)
+_RUNS_A_STATEMENT = re.compile(r"%(?:time|prun)(?: +(?:-[lsTD] +\S+|--?[a-z][a-z-]*))* +(\S.*)")
+_SCRIPT = re.compile(r"""%run(?: +(?:-[NblsTD] +\S+|-\w+))* +(?:"(.+?)"|'(.+?)'|((?:\\ |\S)+))""")
 
 
 def plain_python(cell: str) -> str:
     """The cell's code as IPython would run it, with as many lines as it had."""
     lines = _without_margin(cell.split("\n"))
     quote, depth, continued = "", 0, False
+    is_command = False  # the line before was one, and went on with a backslash
     for number, line in enumerate(lines):
+        if is_command:
+            lines[number], is_command = f"# {line}", line.endswith("\\")
+            continue
         if len(line) > _LONGEST_LINE:
             continue
         # Within a statement, a leading % or != is an operator.
@@ -27,6 +38,8 @@ def plain_python(cell: str) -> str:
             code = line.lstrip()
             indent = line[: len(line) - len(code)]
             line = lines[number] = indent + _translate(code, in_block=bool(indent))
+            is_command = code.endswith("\\") and line.endswith((f"# {code}", "= None"))
+            is_command &= line != indent + code
         quote, depth, continued = _state_after(line, quote, depth)
     return "\n".join(lines)
 
@@ -43,22 +56,32 @@ def _without_margin(lines: list[str]) -> list[str]:
 
 
 def _translate(code: str, *, in_block: bool) -> str:
+    if timed := _RUNS_A_STATEMENT.fullmatch(code):
+        return timed[1]
     if magic := _MAGIC.fullmatch(code):
-        name, rest = magic.groups()
-        if name == "time" and rest:
-            return rest
-        if name == "pylab":
+        if magic[1] == "pylab" and not in_block:
             return _PYLAB
-        script = re.search(r"([^\s\"']+)\.(?:py|ipynb)\b", rest)
-        module = PurePosixPath(script[1]).name if script else ""
-        if name == "run" and module.isidentifier() and not in_block:
-            return f"from {module} import *"
+        if (script := script_run_by(code)) and not in_block:
+            return f"from {module_name(script)} import *  # {code}"
     elif captured := _CAPTURED.match(code):
         timed = re.match(r"[^=]*=\s*%time +(.+)", code)
         return f"{captured[1].rstrip()} = {timed[1] if timed else None}"
     elif not (code.startswith("!") or _HELP.fullmatch(code.rstrip()) or _is_command(code)):
         return code
     return f"pass  # {code}" if in_block else f"# {code}"
+
+
+def script_run_by(code: str) -> str:
+    """The path in a `%run` line, with the ending that IPython would add. Else ""."""
+    found = _SCRIPT.match(code)
+    path = found[found.lastindex or 0].replace("\\ ", " ").replace("\\", "/") if found else ""
+    return path if not path or path.endswith((".py", ".ipynb")) else f"{path}.py"
+
+
+def module_name(path: str) -> str:
+    """A name to import a script by, though its own has a dash, a space or a digit in front."""
+    name = re.sub(r"\W", "_", PurePosixPath(path).stem)
+    return name if name.isidentifier() and not keyword.iskeyword(name) else f"_{name}"
 
 
 def _is_command(code: str) -> bool:

@@ -3,16 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
-from pathlib import PurePosixPath
 from typing import Any
 
+from harness._programs.intake.cells import CELL_MAGIC, run_cells
 from harness._programs.intake.languages import guess_language
 from harness._programs.intake.limits import Unreadable, check_code_size
-from harness._programs.intake.magics import plain_python
+from harness._programs.intake.reading import Reading
 from harness._sampling import Language, SourceFile
 
-_CELL_MAGIC = re.compile(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*%%(\w+)(.*)\n?")
-_RUNS_ITS_BODY = frozenset({"time", "timeit", "capture", "prun", "python", "python3", "px"})
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _KEY = re.compile(r'"cell_type"\s*:\s*"(\w+)"|"(?:source|input)"\s*:\s*(?=["\[])(\[?)')
 # The next line of a cell, past any markers that a merge conflict left.
@@ -23,7 +21,7 @@ def is_notebook(text: str) -> bool:
     return text.lstrip().startswith("{") and '"cell_type"' in text
 
 
-def read_notebook(path: str, text: str) -> tuple[list[SourceFile], list[str]]:
+def read_notebook(path: str, text: str) -> Reading:
     """Its code in each language and any modules that it writes, and what is amiss with it."""
     try:
         notebook = json.loads(text, strict=False)
@@ -36,12 +34,22 @@ def read_notebook(path: str, text: str) -> tuple[list[SourceFile], list[str]]:
     check_code_size(sum(map(len, cells)))
     cells = [_tidy(cell) for cell in cells]
     # Metadata is often stale or missing, so the code has the first word.
-    guessed = guess_language("\n".join(cell for cell in cells if not _CELL_MAGIC.match(cell)))
+    guessed = guess_language("\n".join(cell for cell in cells if not CELL_MAGIC.match(cell)))
     if guessed is None and kernel.startswith(("julia", "matlab", "octave")):
         raise Unreadable(f"is a notebook for {kernel}, not for Python or R")
     if guessed == "r" or (guessed is None and kernel in ("r", "ir")):
-        return [_joined(path, "r", cells)], attention
-    return _python_files(path, cells), attention
+        return Reading([_joined(path, "r", cells)], attention, bool(attention))
+    run = run_cells(path, cells)
+    files = [_joined(path, "python", run.python)] + [_joined(path, "r", run.r)] * any(run.r)
+    return Reading(files + run.written, attention, run.is_partial or bool(attention))
+
+
+def _joined(path: str, language: Language, cells: list[str]) -> SourceFile:
+    starts, line = [], 1
+    for cell in cells:
+        starts.append(line)
+        line += cell.count("\n") + 1
+    return SourceFile(path, language, "".join(f"{cell}\n" for cell in cells), tuple(starts))
 
 
 def _tidy(cell: str) -> str:
@@ -100,34 +108,3 @@ def _strings(text: str, position: int, *, several: bool) -> Iterator[str]:
         if not several:
             return
         position = line.end()
-
-
-def _python_files(path: str, cells: list[str]) -> list[SourceFile]:
-    python, r = [], []
-    written: dict[str, str] = {}
-    for cell in cells:
-        magic = _CELL_MAGIC.match(cell)
-        if magic is None or magic[1] in _RUNS_ITS_BODY:
-            python.append(plain_python(cell))
-            r.append("")
-            continue
-        body = cell[magic.end() :]
-        python.append("\n".join(f"# {line}" for line in cell.split("\n")))
-        r.append("\n" * magic[0].count("\n") + body if magic[1] == "R" else "")
-        module = re.search(r"\b(\w+\.py)\b", magic[2])
-        if magic[1] in ("writefile", "file") and module:
-            name = str(PurePosixPath(path).with_name(module[1]))
-            earlier = written.get(name, "") if {"-a", "--append"} & {*magic[2].split()} else ""
-            written[name] = f"{earlier}{body}\n"
-    files = [_joined(path, "python", python)]
-    if any(r):
-        files.append(_joined(path, "r", r))
-    return files + [SourceFile(name, "python", text) for name, text in written.items()]
-
-
-def _joined(path: str, language: Language, cells: list[str]) -> SourceFile:
-    starts, line = [], 1
-    for cell in cells:
-        starts.append(line)
-        line += cell.count("\n") + 1
-    return SourceFile(path, language, "".join(f"{cell}\n" for cell in cells), tuple(starts))

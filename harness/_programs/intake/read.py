@@ -11,7 +11,7 @@ from harness._programs.intake.archives import is_archive, open_archive
 from harness._programs.intake.classes import is_instructors, read_class, read_one, without_wrappers
 from harness._programs.intake.collect import collect
 from harness._programs.intake.ids import safe_id, with_unique_ids
-from harness._programs.intake.imports import wanted_paths
+from harness._programs.intake.imports import restore_helper_names, wanted_paths
 from harness._programs.intake.limits import MAX_ENTRIES, Refused, Unreadable
 from harness._programs.intake.platforms import sort_by_student
 from harness._programs.intake.submission import Submission
@@ -122,4 +122,5 @@ def _with_helpers(submission: Submission, path: Path, others: Collection[Path]) 
                 helper = read_one(on_disk(real)).program.files[:1]
                 files += [replace(source, path=wanted) for source in helper]
     added = [file.path for file in files[len(submission.program.files) :]]
-    return replace(submission, program=Program(tuple(files)), files=(*submission.files, *added))
+    program = Program(tuple(restore_helper_names(files)))
+    return replace(submission, program=program, files=(*submission.files, *added))

@@ -7,17 +7,18 @@ from pathlib import PurePosixPath
 from harness._programs.intake.archives import archive_stem
 from harness._programs.intake.chunks import read_chunks
 from harness._programs.intake.entries import entry_text
+from harness._programs.intake.exported import read_script
 from harness._programs.intake.languages import guess_language
 from harness._programs.intake.limits import Unreadable, check_code_size
 from harness._programs.intake.notebooks import is_notebook, read_notebook
+from harness._programs.intake.reading import Reading
 from harness._programs.intake.text import decode
-from harness._sampling import Language, SourceFile
+from harness._sampling import SourceFile
 
 # Mail filters, browsers and Notepad add an ending of their own, as in "hw.py.txt".
 _CODE_NAME = re.compile(
-    r"(.*?)\.(py|r|ipynb|rmd|qmd|rnw)(?:\.(?:txt|json|py|r|ipynb))*", re.I | re.S
+    r"(.*?)\.(py|r|ipynb|rmd|rmarkdown|qmd|rnw)(?:\.(?:txt|json|py|r|ipynb))*", re.I | re.S
 )
-_SCRIPTS: dict[str, Language] = {"py": "python", "r": "r"}
 _R_CHUNK = re.compile(r"^```\{r\b", re.M)  # R Markdown gets saved as .R
 _PLAIN_ENDINGS = ("", ".txt", ".text", ".md", ".json")
 TEXT_ENTRIES = ("text.html", "onlinetext.html")  # as Canvas and Moodle call them
@@ -50,7 +51,7 @@ def may_hold_code(name: str) -> bool:
     return is_plain or name in TEXT_ENTRIES
 
 
-def read_code(path: str, data: bytes) -> tuple[list[SourceFile], list[str]]:
+def read_code(path: str, data: bytes) -> Reading:
     """The code in a file that is named as code, and what is amiss with it."""
     head = data[:100].lstrip().lower()
     for signature, kind in _SIGNATURES.items():
@@ -64,11 +65,14 @@ def read_code(path: str, data: bytes) -> tuple[list[SourceFile], list[str]]:
     guessed = guess_language(text)
     if guessed is None and ending == "ipynb" and text.strip():
         return read_notebook(path, text)
-    if ending in _SCRIPTS and not (ending == "r" and _R_CHUNK.search(text)):
-        return [SourceFile(path, _SCRIPTS[ending], text)], []
-    if chunks := read_chunks(path, text):
-        return chunks, []
-    return [SourceFile(path, guessed, text)] if guessed else [], []
+    if ending == "py":
+        return read_script(path, text)
+    if ending == "r" and not _R_CHUNK.search(text):
+        return Reading([SourceFile(path, "r", text)])
+    reading = read_chunks(path, text)
+    if guessed and not reading.files and not reading.is_partial:
+        reading.files.append(SourceFile(path, guessed, text))
+    return reading
 
 
 def find_code(path: str, data: bytes) -> list[SourceFile]:
@@ -78,13 +82,13 @@ def find_code(path: str, data: bytes) -> list[SourceFile]:
     except Unreadable:
         return []
     if is_notebook(text):
-        return read_notebook(path, text)[0]
+        return read_notebook(path, text).files
     if PurePosixPath(path).name.lower() in TEXT_ENTRIES:
         text = entry_text(text)
     language = guess_language(text)
     if language is None:
         return []
-    return read_chunks(path, text) or [SourceFile(path, language, text)]
+    return read_chunks(path, text).files or [SourceFile(path, language, text)]
 
 
 def _source_text(data: bytes) -> str:

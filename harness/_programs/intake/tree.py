@@ -62,7 +62,7 @@ def _is_litter(node: Node) -> bool:
     if isinstance(node, File) and node.refusal:
         return False
     if is_litter_name(name):  # but a hidden script may be an answer
-        is_hidden_code = re.fullmatch(r"\.[^_#].*\.(?:py|r|ipynb|rmd|qmd)", name)
+        is_hidden_code = re.fullmatch(r"\.[^_#].*\.(?:py|r|ipynb|rmd|rmarkdown|qmd)", name)
         return isinstance(node, Folder) or not is_hidden_code
     if isinstance(node, Folder) and "env" in name:
         try:

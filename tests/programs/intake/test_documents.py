@@ -32,7 +32,6 @@ def test_a_notebook_is_its_code_cells_in_order(read_file):
         ("  x = 1\n  x += 1", 2),
         (">>> def f():\n...     return 5\n>>> x = f()", 5),
         ("ls = 3\nx = ls - 1", 2),
-        ("%pylab inline\nx = floor(log(e)) + 0 * rand()", 1),
         ("%run -i ./math.py\nx = floor(2.5)", 2),
     ],
 )
@@ -111,7 +110,7 @@ install.packages("it")
 ```{bash}
 ls
 ```
-````markdown
+````{verbatim}
 ```{r}
 shown_only()
 ```

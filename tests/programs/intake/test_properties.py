@@ -85,7 +85,7 @@ def test_magics_go_and_python_stays(lines):
 @given(st.lists(st.text('ab"\\[]:,\n', max_size=12), min_size=1, max_size=5))
 def test_salvage_finds_the_cells_that_parsing_does(cells):
     whole = notebook(*cells)
-    assert read_notebook("a", whole[:-1])[0] == read_notebook("a", whole)[0]
+    assert read_notebook("a", whole[:-1]).files == read_notebook("a", whole).files
 
 
 @seeded
@@ -97,5 +97,5 @@ def test_chunk_lines_stay_where_they_were(parts):
         if is_code:
             expected |= dict(enumerate(body, len(lines) + 1))
         lines += ["```{r}", *body, "```"] if is_code else body
-    text = "".join(file.text for file in read_chunks("a.Rmd", "\n".join(lines)))
+    text = "".join(file.text for file in read_chunks("a.Rmd", "\n".join(lines)).files)
     assert {i: line for i, line in enumerate(text.split("\n")) if line} == expected

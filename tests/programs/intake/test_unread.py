@@ -1,6 +1,7 @@
 import pytest
 
 from harness._programs.intake import limits
+from harness._programs.places import lines_of_part, place
 from tests.programs.intake.making import CODE, PDF, R_CODE, by_id, notebook, write
 
 KNITTED = {"hw.Rmd": f"```{{r}}\n{R_CODE}ggsave('fit.png')\n```\n", "hw.pdf": PDF, "fit.png": "."}
@@ -29,3 +30,11 @@ def test_what_may_hold_an_answer(tmp_path, files, unread):
 def test_work_past_a_limit_is_unread(read_file, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CODE_CHARACTERS", 10)
     assert read_file("hw.py", CODE).unread == ("hw.py",)
+
+
+def test_places_are_those_that_the_author_sees(read_file):
+    [cells] = read_file("a.ipynb", notebook("a = 1", ("markdown", "."), CODE)).program.files
+    assert (place(cells, 3), lines_of_part(cells, 2)) == ("cell 2, line 2", range(2, 4))
+    [chunks] = read_file("a.Rmd", f"```{{r}}\n```\n.\n```{{r}}\n{R_CODE}```\n").program.files
+    assert (place(chunks, 6), lines_of_part(chunks, 2)) == ("line 6", range(5, 8))
+    assert not lines_of_part(chunks, 3)
