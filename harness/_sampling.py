@@ -19,6 +19,8 @@ class SourceFile(Struct, frozen=True):
     language: Language
     text: str
     cells: tuple[int, ...] = ()  # for a notebook, the line of `text` on which each cell starts
+    chunks: tuple[tuple[int, int], ...] = ()  # for a document, each chunk's first and last line
+    origins: tuple[int, ...] = ()  # the author's line for each line of `text`, if any has moved
 
 
 class Program(Struct, frozen=True):

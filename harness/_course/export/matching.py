@@ -1,11 +1,10 @@
 """Which submission belongs to which row. A doubt leaves the row alone, and is listed."""
 
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from harness._course.export.people import Claim, words_of
 from harness._course.export.rosters import Student
 from harness._results import SubmissionResult
 
@@ -17,18 +16,23 @@ class Matches:
 
 
 def match(
-    platform: str, students: Sequence[Student], submissions: Sequence[SubmissionResult]
+    platform: str,
+    students: Sequence[Student],
+    submissions: Sequence[SubmissionResult],
+    claim_of: Callable[[SubmissionResult], Claim],
 ) -> Matches:
-    index = _Index(students)
+    """`claim_of` knows the platform's own files."""
+    others = _Others(students)
     matches = Matches()
     claims: dict[Student, list[SubmissionResult]] = defaultdict(list)
     for submission in submissions:
-        rows, doubt = index.find(submission, platform)
-        if not rows:
-            matches.lists["Submissions with no row"].append(f"{submission.id}{doubt}")
-        elif doubt:
-            matches.lists["Matched, but please check"].append(f"{submission.id}{doubt}")
-        for student in rows:
+        claim = (claim_of if submission.platform == platform else others.claim)(submission)
+        said = f"{submission.id} {claim.remark}".rstrip()
+        if not claim.rows:
+            matches.lists["Submissions with no row"].append(said)
+        elif claim.remark:
+            matches.lists["Matched, but please check"].append(said)
+        for student in claim.rows:
             claims[student].append(submission)
     for student in students:
         if len(claims[student]) == 1:
@@ -41,41 +45,23 @@ def match(
     return matches
 
 
-def _words(name: str) -> tuple[str, ...]:
-    """A name's words in any order, without case or accents: "Doe, Jé" is "je_doe"."""
-    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return tuple(sorted(re.findall(r"[^\W_]+", "".join(letters).casefold())))
+class _Others:
+    """For files that came another way, and are named after a login or a person."""
 
-
-class _Index:
     def __init__(self, students: Sequence[Student]) -> None:
-        self._rows: dict[tuple[str, object], list[Student]] = defaultdict(list)
+        self._by_alias: dict[str, list[Student]] = defaultdict(list)
+        self._by_name: dict[tuple[str, ...], list[Student]] = defaultdict(list)
         for student in students:
-            aliases = {part for alias in student.aliases for part in (alias, alias.split("@")[0])}
-            keys: list[tuple[str, object]] = [("id", student.id), ("name", _words(student.name))]
-            keys += {("alias", alias.casefold()) for alias in aliases}
-            keys += {("group", _words(group)) for group in student.groups}
-            for key in keys:
-                if key[1]:
-                    self._rows[key].append(student)
+            aliases = (part for alias in student.aliases for part in (alias, alias.split("@")[0]))
+            for alias in {alias.casefold() for alias in aliases if alias}:
+                self._by_alias[alias].append(student)
+            if name := words_of(student.name):
+                self._by_name[name].append(student)
 
-    def find(self, submission: SubmissionResult, platform: str) -> tuple[list[Student], str]:
-        """Its rows, and a remark if there is a doubt."""
-        if submission.platform == platform:
-            return self._by_platform_id(submission)
-        by_alias = self._rows["alias", submission.id.casefold()]
-        rows = by_alias or self._rows["name", _words(submission.name or submission.id)]
+    def claim(self, submission: SubmissionResult) -> Claim:
+        by_alias = self._by_alias[submission.id.casefold()]
+        by_name = self._by_name[words_of(submission.name or submission.id)]
+        rows = by_alias if {*by_alias} & {*by_name} else [*by_alias, *by_name]
         if len({student.id for student in rows}) > 1:
-            return [], f" could be {' or '.join(map(str, rows))}"
-        return rows, f" is taken to be {rows[0]}, by name" if rows and not by_alias else ""
-
-    def _by_platform_id(self, submission: SubmissionResult) -> tuple[list[Student], str]:
-        name, rows = _words(submission.name), self._rows["id", submission.platform_id]
-        if submission.platform != "moodle" or (rows and _words(rows[0].name) == name):
-            return rows, ""
-        # A group's folder carries the group's number, which may also be some participant's.
-        if members := self._rows["group", name]:
-            return members, f" is a group, and its mark goes to {', '.join(map(str, members))}"
-        if rows and not set(name) & set(_words(" ".join(rows[0].row.cells))):
-            return rows, f" has the id of {rows[0]}, under another name"
-        return rows, ""
+            return Claim([], f"could be {' or '.join(map(str, rows))}")
+        return Claim(rows, f"is taken to be {rows[0]}, by name" if rows and not by_alias else "")

@@ -1,7 +1,7 @@
 """Where the students and the marks are in each platform's sheet."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from harness._course.export.sheet import Row, Sheet, number
@@ -17,7 +17,8 @@ class Student:
     id: str  # the platform's
     name: str
     aliases: tuple[str, ...]  # logins and the like, which a file could be named after
-    groups: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()  # what Moodle may call their folder
+    about: tuple[int, ...] = ()  # the columns that could name their group
 
     def __str__(self) -> str:
         return f"{self.name} ({self.id})" if self.name else self.id
@@ -100,12 +101,26 @@ def moodle_roster(sheet: Sheet, choice: str | None, title: str) -> Roster:
     rows = {row: found for row in sheet.rows if (found := _MOODLE_PARTICIPANT.fullmatch(row[key]))}
     column = _moodle_column(sheet, list(rows), choice)
     name = next(iter(sheet.columns_called("Full name")), key + 1)
+    # Under blind marking there are no names, and that column is the status.
+    is_named = bool(sheet.columns_called("Full name")) or (
+        name not in sheet.columns_called("Status") and _differs_by_row(rows, name, 0.5)
+    )
+    about = tuple(i for i in range(column) if i != key and (i != name or not is_named))
+    others = sheet.columns_called("Status", "Group", "Marker")
+    logins = [i for i in about if _differs_by_row(rows, i, 1) and i not in others]
     students = []
     for row, participant in rows.items():
-        about = tuple(row[i] for i in range(column) if i not in (key, name))
-        students.append(Student(row, participant[1], row[name], about, groups=about))
+        called = row[name] if is_named else ""
+        titles = tuple(filter(None, (called, row[key].rstrip("0123456789"))))
+        aliases = tuple(row[i] for i in logins)
+        students.append(Student(row, participant[1], called, aliases, titles, about))
     maximum = next(iter(sheet.columns_called("Maximum grade")), column + 1)
     return Roster(students, column, students[0].row[maximum] if students else "")
+
+
+def _differs_by_row(rows: Iterable[Row], column: int, share: float) -> bool:
+    cells = [row[column] for row in rows if row[column]]
+    return len(set(cells)) >= share * len(cells)
 
 
 def _holds_participants(sheet: Sheet, column: int) -> bool:

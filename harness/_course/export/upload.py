@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from harness._course.export.canvas import Canvas, late_warning
 from harness._course.export.files import replacing, write_zip
 from harness._course.export.matching import Matches, match
+from harness._course.export.moodle import ORDER_OF_UPLOADS, Moodle
 from harness._course.export.rosters import Roster, Student, canvas_roster, moodle_roster
 from harness._course.export.sheet import Sheet, number
 from harness._course.output import folder as output
@@ -38,19 +40,33 @@ def export_marks(
         roster = _ROSTERS[platform](sheet, column, run.title)
     except HarnessError as error:
         raise HarnessError(f"{download}: {error}") from None
-    matches = match(platform, roster.students, run.submissions)
+    site: Canvas | Moodle
+    if platform == "moodle":
+        site = Moodle(sheet.header, roster.students, run.submissions)
+    else:
+        site = Canvas(roster.students, run.submissions)
+    matches = match(platform, roster.students, run.submissions, site.claim)
     if not matches.pairs:
         why = "; ".join(f"{h.lower()}: {', '.join(who[:3])}" for h, who in matches.lists.items())
         raise HarnessError(f"no submission in {folder} matches a row of {download} ({why})")
     scaled_to, scaling = _scaling(roster, matches, scale)
     filled = _fill(sheet, roster, matches, scaled_to)
     lines = [f"Wrote {out}: {count(len(filled), 'mark')} in {sheet.header[roster.column]!r}."]
-    if platform == "moodle":
+    if isinstance(site, Moodle):
         feedback = out.with_name(f"{out.stem}-feedback.zip")
-        write_zip(feedback, _feedback_pages(filled, folder))
-        lines.append(f"Wrote {feedback}: {count(len(filled), 'feedback page')}.")
+        folders = site.feedback_folders(filled, matches)
+        write_zip(feedback, _pages(folders, folder))
+        lines += [f"Wrote {feedback}: {count(len(folders), 'feedback page')}.", ORDER_OF_UPLOADS]
+        _list_what_moodle_skips(filled, roster, matches)
+    else:
+        lines += late_warning(filled.values())
     with replacing(out) as file:
         file.write(sheet.to_bytes())
+    if held := sum(each.score is None for each in run.submissions):
+        lines.append(
+            f"{count(held, 'submission')} held for you, and left out. Run `harness settle`, "
+            "then export again."
+        )
     lines += scaling
     for heading, entries in matches.lists.items():
         lines += [f"{heading} ({len(entries)}):", *(f"  {entry}" for entry in entries)]
@@ -97,7 +113,10 @@ def _fill(
     for student, submission in matches.pairs.items():
         before, score = student.row[roster.column], submission.score
         if score is None:
-            matches.lists["Not graded, left alone"].append(str(student))
+            tasks = ", ".join(task.task for task in submission.tasks if task.score is None)
+            why = [tasks, before and f"the earlier mark of {before} stays"]
+            said = ": ".join(filter(None, [str(student), "; ".join(filter(None, why))]))
+            matches.lists["Not graded, left alone"].append(said)
             continue
         if reason := _EXEMPT.get(before.upper()):
             matches.lists["Exempt on the platform, left alone"].append(f"{student}: {reason}")
@@ -116,6 +135,15 @@ def _fill(
     return filled
 
 
+def _list_what_moodle_skips(
+    filled: dict[Student, SubmissionResult], roster: Roster, matches: Matches
+) -> None:
+    most = number(roster.maximum)
+    for student in filled:
+        if most and (number(student.row[roster.column]) or 0) > most:
+            matches.lists["Marks above the maximum, which Moodle skips"].append(str(student))
+
+
 def _decimal_mark(sheet: Sheet, roster: Roster) -> str:
     """The one that the sheet's own numbers have."""
     others = (cell for row in sheet.rows for cell in row.cells[roster.column :])
@@ -125,15 +153,8 @@ def _decimal_mark(sheet: Sheet, roster: Roster) -> str:
     return "," if sheet.delimiter == ";" else "."
 
 
-def _feedback_pages(
-    filled: dict[Student, SubmissionResult], results: Path
-) -> Iterator[tuple[str, bytes]]:
-    """Moodle knows whose a file is by the participant's number in its folder's name."""
-    for student, submission in filled.items():
-        name = re.sub(r'[\\/:*?"<>|_\x00-\x1f]', " ", student.name).strip(". ") or "Participant"
-        folder = f"{name}_{student.id}_assignsubmission_file"
-        if re.fullmatch(rf"[^_/\\]+_{student.id}_assignsubmission_[a-z]+_?", submission.origin):
-            folder = submission.origin
+def _pages(folders: dict[str, SubmissionResult], results: Path) -> Iterator[tuple[str, bytes]]:
+    for folder, submission in folders.items():
         page = results / output.page_name(submission.id)
         try:
             yield f"{folder}/feedback.html", page.read_bytes()

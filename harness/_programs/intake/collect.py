@@ -10,7 +10,13 @@ from harness._programs.intake import limits
 from harness._programs.intake.archives import is_archive, unpack
 from harness._programs.intake.imports import restore_helper_names
 from harness._programs.intake.limits import Refused, Unreadable, megabytes
-from harness._programs.intake.sources import code_ending, find_code, may_hold_code, read_code
+from harness._programs.intake.sources import (
+    TEXT_ENTRIES,
+    code_ending,
+    find_code,
+    may_hold_code,
+    read_code,
+)
 from harness._programs.intake.submission import Submission
 from harness._programs.intake.tree import File, Folder, Node, Unopened
 from harness._programs.intake.unread import may_hold_an_answer
@@ -75,6 +81,7 @@ class _Found:
     attention: list[str] = field(default_factory=list)
     _in_doubt: set[str] = field(default_factory=set)  # not read, or only in part
     _without_code: set[str] = field(default_factory=set)
+    _remarks: set[str] = field(default_factory=set)  # text boxes with no code in them
     _taken: set[str] = field(default_factory=set)
     _entries: int = 0
     _bytes: int = 0
@@ -102,6 +109,7 @@ class _Found:
 
     def unread(self, graded: list[SourceFile]) -> tuple[str, ...]:
         others = self._without_code - {file.path for file in graded}
+        others -= self._remarks if graded else set()
         return tuple(
             path
             for path in dict.fromkeys(self.names)
@@ -133,7 +141,9 @@ class _Found:
             if reading.is_partial:
                 self._in_doubt.add(path)
         elif may_hold_code(file.name) and file.size <= limits.MAX_CODE_CHARACTERS:
-            self._keep(find_code(path, file.read()), self.unnamed_code)
+            self._keep(sources := find_code(path, file.read()), self.unnamed_code)
+            if file.name in TEXT_ENTRIES and not sources:
+                self._remarks.add(path)
         elif file.name.lower().endswith(_CLOSED_ARCHIVES):
             raise Unreadable("is an archive of a kind that cannot be opened; ask for a zip")
         if file.size and not code_ending(file.name):

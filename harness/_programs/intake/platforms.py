@@ -4,10 +4,12 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from msgspec.structs import replace as replace_fields
 
+from harness._programs.intake.canvas_names import Entry, canvas_entries
 from harness._programs.intake.limits import MB, Unreadable
 from harness._programs.intake.submission import Submission
 from harness._programs.intake.text import decode
@@ -15,18 +17,12 @@ from harness._programs.intake.tree import File, Folder, Node
 from harness._sampling import Program
 
 _MOODLE = re.compile(
-    r"(?P<origin>(?P<name>.+?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+)(?:_(?P<file>.*))?"
+    r"(?P<origin>(?P<name>.+?)(?:_(?P<id>\d+))?_assignsubmission_(?P<kind>[a-z]+))(?:_(?P<file>.*))?"
 )
 _BLACKBOARD = re.compile(
     r"(?P<who>.+)_attempt_(?P<when>\d{4}(?:-\d\d){5})(?:_(?P<file>.+)|\.txt)", re.I
 )
-_CANVAS = re.compile(
-    r"(?:(?P<name>.*?)_)??(?P<late>(?:LATE|late)_)?(?:anon_(?P<anonymous>[A-Za-z0-9]+)|(?P<id>\d+))_"
-    r"(?:(?P<attachment>\d+)_(?P<file>.+)|(?P<entry>text\.html|link\.html))"
-)
 _RECEIPT_NAME = re.compile(r"\A[^:\n]+:[ \t]*(.*) \(([^()\n]+)\)[ \t]*$", re.M)
-# Shorter numbers are as likely to be a week or an exercise, as in "sheet_2_3_answers.py".
-_DIGITS_OF_A_REAL_ID = 3
 
 
 @dataclass
@@ -41,14 +37,14 @@ def sort_by_student(nodes: Sequence[Node]) -> tuple[list[Parcel], list[Node]]:
     """A parcel for each student that a platform names, and the entries that none does."""
     parcels: list[Parcel] = []
     rest = list(nodes)
-    for pattern, gather in ((_MOODLE, _moodle), (_BLACKBOARD, _blackboard), (_CANVAS, _canvas)):
+    for pattern, gather in ((_MOODLE, _moodle), (_BLACKBOARD, _blackboard)):
         matched = [(node, match) for node in rest if (match := pattern.fullmatch(node.name))]
-        if pattern is _CANVAS:
-            matched = _believable_as_canvas(matched, len(rest))
         parcels += gather(matched)
         taken = {id(node) for node, _ in matched}
         rest = [node for node in rest if id(node) not in taken]
-    return parcels, rest
+    named = list(zip(rest, canvas_entries([node.name for node in rest]), strict=True))
+    parcels += _canvas([(node, entry) for node, entry in named if entry])
+    return parcels, [node for node, entry in named if not entry]
 
 
 _Matched = list[tuple[Node, re.Match[str]]]
@@ -73,14 +69,18 @@ def _moodle(matched: _Matched) -> list[Parcel]:
         origin = match["origin"] if match["file"] else node.name
         blank = _blank(identifier, "moodle", number, match["name"], origin)
         parcel = parcels.setdefault(identifier, Parcel(blank, []))
+        sent = [replace(node, name=match["file"] or node.name)]
         if isinstance(node, Folder) and not match["file"]:
-            try:
-                parcel.nodes += node.children()
-                continue
-            except Unreadable:
-                pass  # reported when the submission is read
-        parcel.nodes.append(replace(node, name=match["file"] or node.name))
+            with suppress(Unreadable):  # reported when the submission is read
+                sent = node.children()
+        parcel.nodes += map(_as_text_entry, sent) if match["kind"] == "onlinetext" else sent
     return list(parcels.values())
+
+
+def _as_text_entry(node: Node) -> Node:
+    """Moodle translates the name of its text box's page. Pictures pasted into it lie beside it."""
+    is_page = isinstance(node, File) and os.path.splitext(node.name)[1] in ("", ".html", ".htm")
+    return replace(node, name="onlinetext.html") if is_page else node
 
 
 def _blackboard(matched: _Matched) -> list[Parcel]:
@@ -118,42 +118,16 @@ def _receipt(node: Node) -> str:
         return ""
 
 
-def _believable_as_canvas(matched: _Matched, entries: int) -> _Matched:
-    """Ordinary names can fit Canvas's pattern, and two students must never be taken for one."""
-    names: dict[str, set[str]] = defaultdict(set)
-    uploads: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for _, match in matched:
-        if match["id"]:
-            names[match["id"]].add(match["name"] or "")
-            if match["file"]:
-                uploads[match["id"], match["attachment"]].add(match["file"].partition(".")[0])
-    is_a_download = len(matched) > entries / 2 and len({m["name"] for _, m in matched}) > 1
-
-    def believable(match: re.Match[str]) -> bool:
-        if match["anonymous"]:
-            return not match["name"]
-        # In Canvas a user has one name, and an attachment is one file.
-        is_shared = len(uploads[match["id"], match["attachment"]]) > 1
-        if len(names[match["id"]]) > 1 or (is_shared and not is_a_download):
-            return False
-        shortest = min(len(match["id"]), len(match["attachment"] or match["id"]))
-        is_plain = bool(match["late"] or match["entry"]) or shortest >= _DIGITS_OF_A_REAL_ID
-        return bool(match["name"]) and (is_plain or is_a_download)
-
-    return [(node, match) for node, match in matched if believable(match)]
-
-
-def _canvas(matched: _Matched) -> list[Parcel]:
+def _canvas(matched: list[tuple[Node, Entry]]) -> list[Parcel]:
     parcels: dict[str, Parcel] = {}
-    for node, match in sorted(matched, key=lambda pair: int(pair[1]["attachment"] or 0)):
-        number, name = match["id"] or match["anonymous"], match["name"] or ""
-        identifier = f"{name or 'anon'}_{number}"
-        blank = _blank(identifier, "canvas", number, name, node.name)
+    for node, entry in sorted(matched, key=lambda pair: int(pair[1].attachment or 0)):
+        identifier = f"{entry.name or 'anon'}_{entry.user}"
+        blank = _blank(identifier, "canvas", entry.user, entry.name, node.name)
         parcel = parcels.setdefault(identifier, Parcel(blank, []))
-        if match["late"]:
+        if entry.is_late:
             parcel.blank = replace_fields(parcel.blank, late=True)
-        if match["entry"] == "link.html":
+        if entry.file == "link.html" and not entry.attachment:
             note = "A link was sent in place of files, and links are not followed."
             parcel.blank = replace_fields(parcel.blank, attention=(note,))
-        parcel.nodes.append(replace(node, name=match["file"] or match["entry"]))
+        parcel.nodes.append(replace(node, name=entry.file))
     return list(parcels.values())

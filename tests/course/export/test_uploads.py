@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from harness._cli import main
 from harness._course.export.sheet import Sheet
+from harness._results import TaskResult
 from tests.course.export.sheets import CANVAS, MOODLE, marked, save_results
 
 BLANK = ("", "", "")
@@ -111,11 +112,26 @@ def test_plain_files_match_by_login_or_name_unless_there_is_a_doubt(export):
     assert "(103): s3, 0003" in said
 
 
-def test_a_groups_number_is_not_taken_for_a_participants(export):
-    filled, _ = export(
-        "moodle", MOODLE.format(*BLANK), [marked("b", 9, "moodle", "11", name="Team B")]
+def test_held_work_gets_no_mark_and_no_page(export, tmp_path):
+    tasks = [TaskResult(task="a", verdict="pass", score=9)]
+    tasks.append(TaskResult(task="b", verdict="error", score=None))
+    held = marked("b", None, "moodle", "12", name="Student Two", tasks=tasks)
+    filled, said = export("moodle", MOODLE.format("", "3.00", ""), [ON_MOODLE[0], held])
+    assert filled.decode() == MOODLE.format("20.00", "3.00", "")
+    assert "1 submission held for you" in said
+    assert "Student Two (12): b; the earlier mark of 3.00 stays" in said
+    assert len(zipfile.ZipFile(tmp_path / "reports" / "moodle-feedback.zip").namelist()) == 1
+
+
+def test_the_platforms_traps_are_said(export):
+    late = [marked("a", 18, "canvas", "101", late=True, late_penalty=2)]
+    assert "count twice" in export("canvas", CANVAS.format(*BLANK), late)[1]
+    assert "count twice" not in export("canvas", CANVAS.format(*BLANK), ON_CANVAS)[1]
+    _, said = export(
+        "moodle", MOODLE.format(*BLANK).replace("20.00", "10"), ON_MOODLE, "--no-scale"
     )
-    assert filled.decode() == MOODLE.format("", "9.00", "9.00")
+    assert "Upload the worksheet first" in said
+    assert "which Moodle skips (1):\n  Élève Un" in said
 
 
 def test_moodles_feedback_zip(export, tmp_path):

@@ -113,3 +113,16 @@ def test_blackboard_usernames_with_underscores_and_no_receipts(read_class):
 def test_a_folder_named_directly_is_one_student_only_if_moodle_named_it(tmp_path):
     for name, ids in ("One_11_assignsubmission_file", ["One_11"]), ("st_101_2026_hw", ["a", "b"]):
         assert list(by_id(write(tmp_path / name, {"a.py": CODE, "b.py": CODE}))) == ids
+
+
+def test_a_canvas_groups_name_may_end_in_a_number(read_class):
+    found = read_class({"team_1_40011_900001_hw.py": CODE, "team_1_40011_900002_2_b.py": CODE})
+    assert identities(found) == {"team_1_40011": ("canvas", "40011", "team_1", False)}
+    assert found["team_1_40011"].files == ("hw.py", "2_b.py")
+
+
+@pytest.mark.parametrize("joint", ["/", "_"])
+def test_moodles_text_box_in_another_language(read_class, joint):
+    page = "<p>def f(u):<br>&nbsp; return u</p>"
+    found = read_class({f"Un_11_assignsubmission_onlinetext{joint}texteenligne.html": page})
+    assert code_of(found["Un_11"]) == {"onlinetext.html": "def f(u):\n  return u\n"}
