@@ -1,6 +1,7 @@
 # Calling the submission's function, whichever way it takes its arguments.
 
 PROBE_SIZE <- 257 # enough uniforms to show whether a function treats each on its own
+CALLS_AT_ONCE <- 2048
 
 formula_functions <- list()
 
@@ -86,6 +87,20 @@ takes_vectors <- function(call, names, form) {
 
 singles <- function(values) structure(list(values), class = "singles")
 
+# Plain numbers are joined as they come: a long list of them keeps R's garbage collector busy.
+one_by_one <- function(first, call, size, form) {
+  plain <- form$columns == 1 && is.numeric(first) && is.null(attributes(first))
+  chunks <- lapply(seq_len(ceiling((size - 1) / CALLS_AT_ONCE)) - 1, function(k) {
+    values <- lapply(seq.int(2 + k * CALLS_AT_ONCE, min(size, 1 + (k + 1) * CALLS_AT_ONCE)), call)
+    flat <- if (plain && all(lengths(values) == 1)) unlist(values, FALSE, FALSE)
+    if (is.numeric(flat)) flat else values
+  })
+  if (plain && length(first) == 1 && !any(vapply(chunks, is.list, NA))) {
+    return(as.double(c(first, unlist(chunks))))
+  }
+  singles(c(list(first), unlist(lapply(chunks, as.list), recursive = FALSE)))
+}
+
 # Whether a function that takes no count has one of its own built in.
 is_batch <- function(value, form) {
   if (is.list(value) && !is.data.frame(value) && length(value) <= form$columns + MOST_EXTRAS) {
@@ -132,7 +147,7 @@ function_runner <- function(call, target, form) {
     if (is_batch(first, form)) {
       return(gather(first, call, size, form))
     }
-    singles(c(list(first), lapply(seq_len(size - 1) + 1, call)))
+    one_by_one(first, call, size, form)
   }
 }
 
