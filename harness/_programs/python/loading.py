@@ -10,6 +10,7 @@ from functools import lru_cache
 from types import CodeType, ModuleType
 from typing import Any
 
+from harness._programs.python.display import displays_of
 from harness._programs.python.outline import Leaf, Outline, pruned
 from harness._programs.python.running import TakingTooLong, cpu_limit
 from harness._programs.python.slicing import Part, Slicer
@@ -102,19 +103,19 @@ class Module:
         if "*" in part.leaves[0].facts.binds:  # it must not replace the file's own functions
             own = {k: v for k, v in namespace.items() if getattr(v, "__globals__", 0) is namespace}
         try:
-            exec(_compiled(part, path), namespace)
+            exec(_compiled(part, self.outline), namespace)
         except (Exception, SystemExit):
             simpler = without_missing(part.statement, namespace)
             if simpler is None:
                 raise
-            exec(_compile(without_display(simpler, part.leaves[0].facts), path), namespace)
+            exec(_compile(without_display(simpler, displays_of(self.outline)), path), namespace)
         namespace.update(own)
 
 
 @lru_cache(maxsize=1024)  # a script is run again for each call
-def _compiled(part: Part, path: str) -> CodeType:
+def _compiled(part: Part, outline: Outline) -> CodeType:
     statement = pruned(part.statement, {leaf.node for leaf in part.leaves})
-    return _compile(without_display(statement, part.leaves[0].facts), path)
+    return _compile(without_display(statement, displays_of(outline)), outline.source.path)
 
 
 def _compile(statement: Any, path: str) -> CodeType:

@@ -158,6 +158,10 @@ def _is_main_guard(test: ast.expr) -> bool:
     return False
 
 
+def leaves_of(statement: ast.stmt) -> Iterator[Leaf]:
+    return _leaves(statement, None, 0, False)
+
+
 def _leaves(node: ast.AST, parent: Leaf | None, step: int, in_main: bool) -> Iterator[Leaf]:
     if not isinstance(node, _COMPOUND + _CLAUSES):
         yield Leaf(node, facts_of([node]), parent, step, in_main)

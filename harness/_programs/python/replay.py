@@ -129,7 +129,8 @@ class PythonReplayer:
 
     def _load(self, reading: Reading) -> _Loaded:
         source = next(each for each in self._layout.sources if each.path == reading.site.file)
-        rerun = Rerun(script_of(source), self._layout, _recipe_for(reading))
+        recipe = _recipe_for(reading)
+        rerun = Rerun(script_of(source, recipe.shortened), self._layout, recipe)
         observer = Observer(self._contract)
         observer.reader = _Flattening(self._contract.rejection, self._contract.flat_pairs)
         loaded = _Loaded(rerun, observer)
@@ -249,4 +250,4 @@ def _recipe_for(reading: Reading) -> Recipe:
             writes=tuple(sorted({*turn.writes, *other.writes})),
             later=turn.later if turn.later == other.later else "again",
         )
-    return Recipe(tuple(turns[step] for step in sorted(turns)), recipes[0].variable)
+    return msgspec.structs.replace(recipes[0], turns=tuple(turns[step] for step in sorted(turns)))

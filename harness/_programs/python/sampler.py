@@ -102,8 +102,8 @@ class PythonSampler:
         return Found(
             called_as=self._plan.called_as,
             code=Code(definition.file, definition.line, definition.text),
-            attention=(*self._plan.attention, *notes),
-            doubts=(*self._plan.doubts, *dict.fromkeys(skipped)),
+            attention=self._plan.attention,
+            doubts=(*self._plan.doubts, *notes, *dict.fromkeys(skipped)),
         )
 
     def _load(self, perturb: tuple[str, ...] = ()) -> tuple[Plan, Caller, list[str]]:

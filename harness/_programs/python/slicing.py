@@ -217,25 +217,26 @@ class Slicer:
                     self._horizon[name] = leaf.step
                     break
                 was_run = sampler.step < last_run < leaf.step
-                if was_run and self._serves_another(name, before, leaf, sampler):
+                if was_run and not self._is_correction(name, before, leaf):
                     self._horizon[name] = leaf.step
                     self.notes.append(
-                        f"`{name}` is defined again further down, for another function; "
+                        f"`{name}` is defined again further down; "
                         "the sampler was run with the definition that its author ran it with."
                     )
                     break
 
-    def _serves_another(self, name: str, before: Leaf, leaf: Leaf, sampler: Leaf) -> bool:
-        """As when each section of a notebook has an `f` and an `M` of its own."""
-        if not leaf.replaces or leaf.in_main or self._same_text(before, leaf):
-            return False
-        return any(
-            isinstance(other.node, ast.FunctionDef)
-            and other.step > max(sampler.step, before.step)
-            and name in other.facts.reads_later - other.facts.writes_later
-            and self._reach.isdisjoint(other.facts.binds)
-            and self._sampler_users.isdisjoint(other.facts.binds)
-            for other in self._leaves
+    def _is_correction(self, name: str, before: Leaf, leaf: Leaf) -> bool:
+        """A notebook's cell that mends a helper may stand below the cell that was then rerun."""
+        if self._same_text(before, leaf):
+            return True
+        return (
+            bool(self._outline.source.cells)
+            and isinstance(leaf.node, ast.FunctionDef)
+            and not any(
+                name in other.facts.mentions and self._reach.isdisjoint(other.facts.binds)
+                for other in self._leaves
+                if other.step > before.step and other is not leaf
+            )
         )
 
     def _same_text(self, first: Leaf, second: Leaf) -> bool:

@@ -138,7 +138,7 @@ def test_each_section_keeps_its_own_constant_and_the_instructor_is_told():
     ]
     answer = Answer(cells)
     assert answer.ask(1).values[0] == 7
-    assert "`x` is defined again" in answer.start().attention[0]
+    assert "`x` is defined again" in answer.start().doubts[0]
     assert value_from(cells, task="cauchy") == 1
     assert value_from([*cells, "exponential(9, 2)"]) == 1
     assert value_from(cells[:2] + cells[3:]) == 1
@@ -275,3 +275,38 @@ def test_the_seed_of_a_helper_imported_during_a_call_is_harmless():
     answer = "def exponential(n, rate):\n    from helper import own\n    return own.random(n)"
     replies = [Answer({"hw.py": answer, "helper.py": helper}).ask(1, seed=s) for s in (1, 2)]
     assert replies[0].seeded == "" and replies[0].values != replies[1].values
+
+
+@pytest.mark.parametrize(
+    "display",
+    [
+        "heights, edges = np.histogram(x, normed=True)\n    plt.plot(edges[1:], heights)",
+        "show(x)",
+        "from absent_package import summary\n    text = summary(x)\n    print(text)",
+        f"curve = []\n    for t in {FOREVER}:\n        curve.append(t)\n    plt.plot(curve)",
+    ],
+)
+def test_display_code_in_the_function_loses_no_draws(display):
+    show = "def show(v):\n    h = np.histogram(v, normed=True)\n    print(h)\n"
+    function = f"def exponential(n, rate):\n    x = [7] * n\n    {display}\n    return x\n"
+    assert value_from(IMPORTS + show + function) == 7
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "count = fill(x)\n    print(count)",
+        "row = x\n    row[0] = 7\n    plt.plot(row)",
+        "for row in [x]:\n        row[0] = 7\n        print(row)",
+    ],
+)
+def test_what_is_shown_may_also_make_the_draws(work):
+    fill = "def fill(v):\n    v[0] = 7\n    return 1\n"
+    assert (
+        value_from(f"{fill}def exponential(n, rate):\n    x = [0]\n    {work}\n    return x") == 7
+    )
+
+
+@pytest.mark.parametrize("later", ["x = 1\nprint(x)", SEVEN.replace("7", "1")])
+def test_names_keep_the_meaning_that_they_had_when_the_answer_was_called(later):
+    assert value_from(f"x = 7\n{READS_X}{ANSWER}exponential(9, 2)\n{later}") == 7

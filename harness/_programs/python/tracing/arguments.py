@@ -1,10 +1,13 @@
 """The arguments of a call that was seen, as a site describes them."""
 
 import ast
+import inspect
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
+from harness._programs.binding.model import Use
 from harness._programs.python.definitions import parameters_in
 from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.script import Defined
@@ -26,8 +29,11 @@ def array_of(value: Any) -> np.ndarray | None:
     return array if array.dtype.kind in "biuf" else None
 
 
-def looks_random(value: Any) -> bool:
-    """For a value with no name at the top level, in a step that has drawn random numbers."""
+def looks_random(value: Any, *, to_a_sampler: bool) -> bool:
+    """For a value with no name at the top level, in a step that has drawn random numbers.
+
+    A few numbers that are given to a function which draws its own are its parameters.
+    """
     array = array_of(value)
     if array is None or not array.size:
         return False
@@ -35,23 +41,52 @@ def looks_random(value: Any) -> bool:
     if array.size > _LONGEST_TABLE:
         turns = np.count_nonzero(np.diff(np.sign(np.diff(some))))  # a grid or a curve has few
         return bool(turns > max(2, len(some) // 20))
+    if to_a_sampler:
+        return False
     # Numbers that people write, and simple fractions of them, are round in some unit.
     scaled = some * (2**4 * 3**2 * 5**4 * 7 * 11)
     return bool((np.abs(scaled - np.round(scaled)) > 1e-6).all())
 
 
 def described(
-    defined: Defined, passed: dict[str, Any], defaults: dict[str, Any], random: set[str], skip: int
+    defined: Defined, function: Any, passed: dict[str, Any], random: Collection[str] = ()
 ) -> tuple[Argument, ...]:
-    found = []
-    for each in parameters_in(defined.node)[skip:]:
-        fields: dict[str, Any] = {"source": "none"}
-        if each.name in passed or each.name in defaults:
-            value = (defaults | passed)[each.name]
-            fields = _kind_of(value, each.name in random)
-            fields["source"] = "passed" if each.name in passed else "default"
-        found.append(Argument(name=each.name, default=each.default, use=each.use, **fields))
-    return tuple(found)
+    live = inspect.signature(function).parameters
+    return tuple(
+        _argument(live[each.name], each.default, each.use, passed, random)
+        for each in parameters_in(defined.node)[is_method(defined) :]
+        if each.name in live
+    )
+
+
+def constructor_arguments(
+    cls: type, passed: dict[str, Any], own: tuple[Argument, ...]
+) -> tuple[Argument, ...]:
+    """A law's parameters are often given to the class, and only the count to its method."""
+    try:
+        live = inspect.signature(cls).parameters.values()
+    except (TypeError, ValueError):
+        return ()
+    return tuple(
+        _argument(each, None if each.default is each.empty else "...", "", passed, ())
+        for each in live
+        if "VAR" not in each.kind.name and all(each.name != other.name for other in own)
+    )
+
+
+def _argument(
+    live: inspect.Parameter,
+    default: str | None,
+    use: Use,
+    passed: dict[str, Any],
+    random: Collection[str],
+) -> Argument:
+    fields: dict[str, Any] = {"source": "none"}
+    if live.name in passed:
+        fields = {"source": "passed", **_kind_of(passed[live.name], live.name in random)}
+    elif live.default is not live.empty:
+        fields = {"source": "default", **_kind_of(live.default, False)}
+    return Argument(name=live.name, default=default, use=use, **fields)
 
 
 def _kind_of(value: Any, random: bool) -> dict[str, Any]:

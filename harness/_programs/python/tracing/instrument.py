@@ -8,10 +8,20 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-from harness._programs.python.facts import Import, bound_by
-from harness._programs.python.outline import pruned
-from harness._programs.python.tidying import SUMMARIES, is_display, is_plot, shown_in
-from harness._programs.python.tracing.script import Script
+from harness._programs.python.display import (
+    SUMMARIES,
+    Role,
+    displays_of,
+    is_display,
+    is_plot,
+    returns_value,
+    shown_in,
+)
+from harness._programs.python.facts import Import, bound_by, last_name
+from harness._programs.python.outline import Leaf, pruned
+from harness._programs.python.tidying import forgiving
+from harness._programs.python.tracing.script import Place, Script
+from harness._programs.python.tracing.sizes import span_of
 
 TRACER = "__tracer__"  # its name in the file's globals
 _MOST_SHOWN_TEXT = 60
@@ -31,7 +41,7 @@ def compiled(
     if kept is not None:
         statement = pruned(statement, {leaves[index].node for index in kept})
     places = {
-        (leaf.line, leaf.node.col_offset): index
+        (leaf.line, leaf.node.col_offset): (index, _may_fail_alone(leaf))
         for index, leaf in enumerate(leaves)
         if ticks and index and isinstance(leaf.node, ast.stmt)
     }
@@ -42,74 +52,111 @@ def compiled(
     return compile(module, script.source.path, "exec", flags, dont_inherit=True)
 
 
-def _tracer(method: str, *arguments: Any) -> ast.Call:
+def _may_fail_alone(leaf: Leaf) -> bool:
+    """The rest of a block can go on without it, unless a loop's end or a handler waits on it."""
+    parent = leaf.parent
+    while parent and isinstance(parent.node, ast.For | ast.If | ast.With):
+        parent = parent.parent
+    return parent is None and isinstance(leaf.node, ast.Assign | ast.AugAssign | ast.Expr | Import)
+
+
+def _tracer(name: str) -> ast.expr:
+    return ast.Attribute(ast.Name(TRACER, ast.Load()), name, ast.Load())
+
+
+def _tell(method: str, *arguments: Any) -> ast.Call:
     given = [each if isinstance(each, ast.expr) else ast.Constant(each) for each in arguments]
-    return ast.Call(ast.Attribute(ast.Name(TRACER, ast.Load()), method, ast.Load()), given, [])
-
-
-def _forgiving(statement: ast.stmt) -> ast.stmt:
-    note = ast.Expr(_tracer("forgive"))
-    handler = ast.ExceptHandler(ast.Name("Exception", ast.Load()), None, [note])
-    return ast.copy_location(ast.Try([statement], [handler], [], []), statement)
+    return ast.Call(_tracer(method), given, [])
 
 
 class _Rewriter(ast.NodeTransformer):
-    def __init__(self, script: Script, ticks: dict[tuple[int, int], int]) -> None:
-        self._functions = script.functions
+    def __init__(self, script: Script, ticks: dict[Place, tuple[int, bool]]) -> None:
+        self._script = script
         self._ticks = ticks
-        self._used: set[str] | None = None  # the names in the function that is being rewritten
+        self._function: ast.FunctionDef | None = None  # the one that is being rewritten
+        self._used: set[str] = set()  # the names in it
+        self._roles: dict[ast.AST, Role] = {}
         self._line = 0  # of the display statement that is being rewritten
 
     def visit(self, node: ast.AST) -> Any:
-        index = None
-        if isinstance(node, ast.stmt) and self._used is None:
-            index = self._ticks.get((node.lineno, node.col_offset))
+        if (
+            isinstance(node, ast.expr)
+            and self._script.numbers
+            and span_of(node) in self._script.numbers
+        ):
+            return ast.copy_location(ast.Constant(self._script.numbers[span_of(node)]), node)
+        if not isinstance(node, ast.stmt):
+            return super().visit(node)
+        if self._function:
+            return self._inside_function(node, self._function)
+        tick = self._ticks.get((node.lineno, node.col_offset))
         result = super().visit(node)
-        if index is None:
+        if tick is None:
             return result
-        return [ast.copy_location(ast.Expr(_tracer("tick", index)), node), result]
+        if tick[1]:
+            result = forgiving(result, ast.Expr(_tell("stumble")))
+        return [ast.copy_location(ast.Expr(_tell("tick", tick[0])), node), result]
+
+    def _inside_function(self, node: ast.stmt, function: ast.FunctionDef) -> ast.stmt:
+        role = self._roles.get(node)
+        # Where the draws are themselves only shown, a loop that fails must not be passed over.
+        alone = node in function.body and not hasattr(node, "body")
+        result: ast.stmt = super().visit(node)
+        if role is None or (isinstance(node, ast.Expr) and is_display(node)):
+            return result
+        if alone or returns_value(function):
+            result = forgiving(result, ast.Expr(_tell("forgive")))
+        if role == "skip":
+            result = ast.copy_location(ast.If(_tracer("prepares"), [result], []), node)
+        return result
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.stmt:
-        outer = self._used
-        self._used = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+        outer = self._function, self._used
+        self._roles |= displays_of(self._script.outline).roles(node, keep_prints=False)
+        self._function = node
+        self._used = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)} | {"*"}
         self.generic_visit(node)
-        self._used = outer
-        if (place := (node.lineno, node.col_offset)) in self._functions:
-            node.decorator_list.append(ast.copy_location(_tracer("define", place), node))
+        self._function, self._used = outer
+        if (place := (node.lineno, node.col_offset)) in self._script.functions:
+            node.decorator_list.append(ast.copy_location(_tell("define", place), node))
         return node
 
     def visit_Lambda(self, node: ast.Lambda) -> ast.expr:
-        if (place := (node.lineno, node.col_offset)) not in self._functions:
+        if (place := (node.lineno, node.col_offset)) not in self._script.functions:
             return node
-        return ast.copy_location(ast.Call(_tracer("define", place), [node], []), node)
+        return ast.copy_location(ast.Call(_tell("define", place), [node], []), node)
 
     def visit_Import(self, node: Import) -> ast.stmt:
-        unused = self._used is not None and (self._used | {"*"}).isdisjoint(bound_by(node))
+        unused = self._function and self._used.isdisjoint(bound_by(node))
         return ast.copy_location(ast.Pass(), node) if unused else node
 
     visit_ImportFrom = visit_Import
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST:
-        # In a notebook, the value of an expression that stands alone is shown.
-        alone = self._used is None and not isinstance(node.value, ast.Call | ast.Constant)
-        if not (is_display(node) or alone):
-            return self.generic_visit(node)
+        if not is_display(node):
+            if self._function or isinstance(node.value, ast.Call | ast.Constant):
+                return self.generic_visit(node)
+            node.value = self._noted(node.value, "shown")  # as a notebook shows it
+            return node
         self._line = node.lineno
         verb = "plotted" if is_plot(node.value) else "printed"
         shown = [
-            _forgiving(ast.copy_location(ast.Expr(self._noted(each, verb)), node))
+            forgiving(
+                ast.copy_location(ast.Expr(self._noted(each, verb)), node),
+                ast.Expr(_tell("forgive")),
+            )
             for each in shown_in(node.value)
         ]
         self._line = 0
-        block = ast.If(_tracer("shows", node.lineno), shown or [ast.Pass()], [])
-        return ast.copy_location(block, node)
+        needed = not self._function or self._roles.get(node) != "skip"
+        test = ast.Constant(True) if needed else _tell("shows", node.lineno)
+        return ast.copy_location(ast.If(test, shown or [ast.Pass()], []), node)
 
-    def visit_Call(self, node: ast.Call) -> ast.expr:
+    def visit_Call(self, node: ast.Call) -> ast.AST:
         """What is summarised or plotted on the way to some other value."""
-        name = getattr(node.func, "attr", "") or getattr(node.func, "id", "")
         plots = is_plot(node)
-        if name not in SUMMARIES and not plots:
-            return self.generic_visit(node)  # type: ignore[return-value]
+        if last_name(node.func) not in SUMMARIES and not plots:
+            return self.generic_visit(node)
         verb = "plotted" if plots else "summarised"
         if node.args and not isinstance(node.args[0], ast.Starred | ast.Constant):
             first, rest = node.args[0], node.args[1:]
@@ -119,9 +166,15 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
     def _noted(self, node: ast.expr, verb: str) -> ast.expr:
-        text = ast.unparse(node)
-        if len(text) > _MOST_SHOWN_TEXT:
-            text = text[: _MOST_SHOWN_TEXT - 1] + "…"
-        key = f"{self._line or node.lineno}.{node.lineno}.{node.col_offset}.{node.end_col_offset}"
-        shown = (key, text, verb, node.lineno, self._used is None)
-        return ast.copy_location(_tracer("show", shown, self.visit(node)), node)
+        line, first, last = span_of(node)
+        words = ast.unparse(node)
+        if len(words) > _MOST_SHOWN_TEXT:
+            words = words[: _MOST_SHOWN_TEXT - 3] + "..."
+        shown = (
+            f"{self._line or line}.{line}.{first}.{last}",
+            words,
+            verb,
+            line,
+            not self._function,
+        )
+        return ast.copy_location(_tell("show", shown, self.visit(node)), node)

@@ -31,6 +31,8 @@ class Invoker:
         method = self._rerun.script.functions[self._call.place].name.partition(".")[2]
         if method and not self._call.seen:
             function = method_of(function, method)  # type: ignore[arg-type]
+        elif method and passed:
+            function, passed = self._with_constructor(function, passed)
         if function is not self._function:
             self._function, self._signature = function, inspect.signature(function)
             kinds = {each.kind for each in self._signature.parameters.values()}
@@ -44,6 +46,32 @@ class Invoker:
             for name, value in self._kept.items()
             if isinstance(value, list | dict | np.ndarray) and is_data(value) and not self._redraws
         ]
+
+    def _with_constructor(
+        self, method: Function, passed: dict[str, Any]
+    ) -> tuple[Function, dict[str, Any]]:
+        """If some of our arguments belong to the class, the method of a new instance."""
+        if set(self._ours) <= inspect.signature(method).parameters.keys():
+            return method, passed
+        (_, instance), *others = passed.items()
+        function = method_of(type(instance), method.__name__)
+        return function, (self._rerun.made_with(instance) or {}) | dict(others)
+
+    def _settled(self, call: Callable[..., Any]) -> Callable[..., Any]:
+        """A function that returns a list which it keeps adding to starts afresh for each call."""
+        last: tuple[Any, int] = None, 0
+
+        def settled(*values: Any) -> Any:
+            nonlocal last
+            result = call(*values)
+            if type(result) is list and not self._redraws:
+                if result is last[0] and len(result) > last[1]:
+                    self._redraws = True
+                    return call(*values)
+                last = result, len(result)
+            return result
+
+        return settled
 
     def _bound(self, values: tuple[Any, ...]) -> Callable[[], Any]:
         if self._redraws:
@@ -66,9 +94,9 @@ class Invoker:
         if keys == (RETURNED,):
             leading = list(self._signature.parameters.values())[: len(self._ours)]
             plain = [each.name for each in leading if each.kind == each.POSITIONAL_OR_KEYWORD]
-            if plain == self._ours and not self._kept and not self._redraws:
+            if plain == self._ours and not (self._kept or self._redraws or self._call.has_state):
                 return self._function
-            return lambda *values: self._bound(values)()
+            return self._settled(lambda *values: self._bound(values)())
         roots = {key.partition("/")[0] for key in keys}
 
         def outputs(*values: Any) -> Any:
@@ -101,15 +129,20 @@ class Invoker:
     def _with_locals(self, call: Callable[[], Any]) -> tuple[Any, dict[str, Any], Exception | None]:
         assert self._function
         frame = Locals(inspect.unwrap(self._function))
+        self._rerun.prepares = True
         try:
             with frame:
                 result = call()
         except Exception as error:
             return None, dict(frame.values()), error
+        finally:
+            self._rerun.prepares = False
         return result, dict(frame.values()), None
 
     def note(self, values: tuple[Any, ...], collected: Collected, rows: int) -> None:
         """Call it once, and collect all its outputs."""
+        if self._call.has_state and collected.rows.get(RETURNED, 0) > 1:
+            self.load()
         call = self._bound(values)
         notes = self._rerun.notes = Notes(collected)
         try:

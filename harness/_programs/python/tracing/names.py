@@ -4,10 +4,15 @@ import ast
 from types import ModuleType
 from typing import Any
 
-from harness._programs.python.facts import Import, reachable
+import numpy as np
+
+from harness._programs.python.definitions import DRAW
+from harness._programs.python.facts import Facts, Import, reachable
 from harness._programs.python.outline import Leaf
 from harness._programs.python.tracing.history import Act, Ran
+from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.values import as_number, fingerprint, is_data
+from harness._programs.watching.state import Watched
 
 _SETTINGS = frozenset({"setrecursionlimit", "getcontext"})
 _LOOKS_UP_BY_TEXT = frozenset({"eval", "exec", "globals"})
@@ -18,7 +23,7 @@ class Names:
     def __init__(self, namespace: dict[str, Any]) -> None:
         self.namespace = namespace
         self.random: set[str] = set()
-        self.spoiled: set[str] = set()  # left half made, or made from something that was
+        self.drawing: set[str] = set()  # those whose text or value says that they draw
         self.generators: set[str] = set()  # functions and classes that look congruential
         self._latent: dict[str, set[str]] = {}
         self.state: set[str] = set()  # globals that functions write
@@ -32,19 +37,49 @@ class Names:
             return found | (self._prints.keys() - self.random)
         return found
 
+    def may_draw(self, facts: Facts) -> bool:
+        reach = self.reach(facts.mentions)
+        return _names_a_draw(facts) or not reach.isdisjoint(self.drawing | self.generators)
+
+    def constants_among(self, numbers: dict[str, float], acts: list[Act]) -> dict[str, float]:
+        read = set().union(*(act.needs for act in acts)) - self.random
+        return {name: number for name, number in sorted(numbers.items()) if name in read}
+
+    def generator_state(self, acts: list[Act]) -> tuple[str, ...]:
+        """The names in which the author's own generator keeps its place."""
+        names: set[str] = set()
+        for act in acts:
+            facts = act.leaf.facts
+            if _only_defines(act.leaf.node):
+                names |= facts.writes_later if act.binds & self.generators else set()
+            elif act.needs & self.generators:
+                names |= (act.changes & self.generators) | (
+                    facts.binds & _handed_back(act.leaf.node)
+                )
+            elif _steps_a_generator(act.leaf):
+                names |= act.binds
+        values = {name: self.namespace.get(name) for name in names}
+        # A list of past states is also the sample, and must start empty.
+        return tuple(
+            sorted(n for n, v in values.items() if isinstance(v, NUMBERS) or n in self.generators)
+        )
+
+    @property
+    def data(self) -> set[str]:
+        return {name for name in self._prints if is_data(self.namespace.get(name, self))}
+
     def acts_for(self, step: list[Leaf]) -> list[Act]:
-        inside: dict[str, set[str]] = {}
         for leaf in step:
             self.state |= leaf.facts.writes_later
-            for name in leaf.facts.binds if len(step) > 1 else ():
-                inside.setdefault(name, set()).update(leaf.facts.reads_later)
-        acts = []
-        for leaf in step:
-            waits = _only_defines(leaf.node)
-            reads = leaf.facts.reads if waits else leaf.facts.mentions
-            reads = reachable(reads, lambda name: inside.get(name, ()))
-            acts.append(Act(leaf, reads if waits else self.reach(reads)))
-        return acts
+            for name in leaf.facts.binds if len(step) > 1 and leaf.facts.reads_later else ():
+                self._latent[name] = self._latent.get(name, set()) | leaf.facts.reads_later
+        return [
+            Act(
+                leaf,
+                leaf.facts.reads if _only_defines(leaf.node) else self.reach(leaf.facts.mentions),
+            )
+            for leaf in step
+        ]
 
     def settle(self, ran: Ran) -> None:
         """Work out from the namespace what the step that has just run wrote."""
@@ -52,7 +87,7 @@ class Names:
         simple = len(ran.acts) == 1
         for act in ran.acts:
             facts, node = act.leaf.facts, act.leaf.node
-            if simple and ran.failed:
+            if simple and act.failed:
                 break
             act.binds = facts.binds - {"*"} | (rebound if "*" in facts.binds else set())
             if isinstance(node, ast.Delete):
@@ -77,6 +112,7 @@ class Names:
         }
         used = set().union(*(act.needs | act.leaf.facts.changes for act in ran.acts)) & now.keys()
         held = {id(now[name]) for name in used if not isinstance(now[name], int | float | str)}
+        held |= {id(now[name].base) for name in used if isinstance(now[name], np.ndarray)}
         changed = set()
         for name in rebound | {name for name in self._prints if id(now.get(name)) in held}:
             new = fingerprint(now.get(name))
@@ -108,7 +144,7 @@ class Names:
                 act.changes.add(name)
 
     def _spread(self, ran: Ran) -> None:
-        """Randomness and damage go from what a leaf reads to what it writes."""
+        """Randomness goes from what a leaf reads to what it writes."""
         by_leaf = {act.leaf: act for act in ran.acts}
         fresh = set().union(*(act.binds for act in ran.acts))
         kept = {
@@ -117,7 +153,6 @@ class Names:
             if name in next(a.needs for a in ran.acts if name in a.needs | a.binds)
         }
         self.random -= fresh - kept
-        self.spoiled -= fresh - kept
         for act in ran.acts:
             node = act.leaf.node
             if _only_defines(node) and is_congruential(node):
@@ -125,10 +160,10 @@ class Names:
             else:
                 self.generators -= act.binds
         for _ in range(2 if len(ran.acts) == 1 else len(ran.acts)):
-            size = len(self.random) + len(self.spoiled) + sum(act.random for act in ran.acts)
+            size = len(self.random) + sum(act.random for act in ran.acts)
             for act in ran.acts:
                 self._taint(act, by_leaf)
-            if size == len(self.random) + len(self.spoiled) + sum(a.random for a in ran.acts):
+            if size == len(self.random) + sum(a.random for a in ran.acts):
                 break
 
     def _taint(self, act: Act, by_leaf: dict[Leaf, Act]) -> None:
@@ -139,7 +174,7 @@ class Names:
                 or reads & self.random
                 or (reads & self.generators and (leaf.facts.calls or leaf.facts.attributes))
                 or (leaf.parent and by_leaf[leaf.parent].random)
-                or (leaf.parent and not hasattr(leaf.node, "body") and is_congruential(leaf.node))
+                or _steps_a_generator(leaf)
             )
         if act.random:
             self.random |= act.writes
@@ -148,8 +183,6 @@ class Names:
             while parent:
                 by_leaf[parent].random = True
                 parent = None if isinstance(parent.node, ast.For | ast.While) else parent.parent
-        if reads & self.spoiled:
-            self.spoiled |= act.writes
 
     def _remember(self, act: Act, ran: Ran) -> None:
         facts = act.leaf.facts
@@ -168,8 +201,30 @@ class Names:
                 self._latent[name] = carried
             else:
                 self._latent[name] = carried | self._latent.get(name, set())
+            if name not in ran.data and (
+                _names_a_draw(facts) or isinstance(getattr(value, "__self__", None), Watched)
+            ):
+                self.drawing.add(name)
+            else:
+                self.drawing.discard(name)
             if facts.reads & self.generators and name not in ran.data:
                 self.generators.add(name)
+
+
+def _steps_a_generator(leaf: Leaf) -> bool:
+    return bool(leaf.parent) and isinstance(leaf.node, ast.Assign) and is_congruential(leaf.node)
+
+
+def _handed_back(node: ast.AST) -> set[str]:
+    """The names given to the call in `seed = step(seed)` or `u, seed = step(seed)`."""
+    match node:
+        case ast.Assign(value=ast.Call(args=args)):
+            return {each.id for each in args if isinstance(each, ast.Name)}
+    return set()
+
+
+def _names_a_draw(facts: Facts) -> bool:
+    return any(map(DRAW.fullmatch, facts.attributes))
 
 
 def _only_defines(node: ast.AST) -> bool:

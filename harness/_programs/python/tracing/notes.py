@@ -1,21 +1,78 @@
 """What is noted of one call, and of one value that is shown."""
 
-import inspect
 import pickle
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
-from harness._programs.python.tracing.arguments import array_of, described, is_method
+import numpy as np
+
+from harness._programs.python.stand_ins import Inert
+from harness._programs.python.tracing.arguments import array_of, constructor_arguments, described
 from harness._programs.python.tracing.history import Act
 from harness._programs.python.tracing.outputs import NUMBERS, Collected
 from harness._programs.python.tracing.script import Defined, Place
-from harness._programs.python.tracing.tracer import Function, Shown, Sightings, label_of
-from harness._programs.python.tracing.values import is_data
-from harness._programs.sites import MOST_SEEN_VALUES, RETURNED, VALUE, Argument
+from harness._programs.python.tracing.tracer import EVERY, Function, Shown, Sightings, label_of
+from harness._programs.python.tracing.values import fingerprint, is_data
+from harness._programs.sites import MOST_SEEN_VALUES, RETURNED, Argument
 
 LOCAL = "local:"  # the start of the key of a function's own variable
+_FEWEST_PRINTED = 5
 _MOST_PICKLED_BYTES = 32 * MOST_SEEN_VALUES
+
+
+@dataclass
+class Seen:
+    """A value as it was when it was shown."""
+
+    shown: Shown
+    key: str
+    value: Any
+    original: Any  # kept, so that no other object takes its id
+    glance: Any = None
+    leaf: int = 0
+    constants: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.shown, self.key)
+
+    def is_still(self, value: Any) -> bool:
+        return value is self.original and fingerprint(value) == self.glance
+
+
+class Gallery:
+    """What has been shown, each thing once."""
+
+    def __init__(self) -> None:
+        self._sightings = Sightings()
+        self._seen: dict[str, Seen] = {}
+
+    def add(self, shown: Shown, value: Any) -> Seen | None:
+        """Its entry, if that is new."""
+        key = self._sightings.key(shown, value)
+        if key is None or isinstance(value, str | Inert):
+            return None
+        if key in self._seen:
+            self._seen[key].value.append(value)
+            return None
+        if isinstance(value, NUMBERS):
+            self._seen[key] = Seen(shown, key, [value], object())
+        elif any(each.is_still(value) for each in self._seen.values()):
+            return None
+        else:
+            kept = copy(value) if isinstance(value, list | np.ndarray) else value
+            self._seen[key] = Seen(shown, key, kept, value, fingerprint(value))
+        return self._seen[key]
+
+    def entries(self) -> list[Seen]:
+        """A number that was shown once or twice is a summary, and no sample."""
+        return [
+            each
+            for each in self._seen.values()
+            if not each.key.endswith(EVERY) or len(each.value) >= _FEWEST_PRINTED
+        ]
 
 
 class Notes:
@@ -23,27 +80,25 @@ class Notes:
 
     def __init__(self, collected: Collected | None = None) -> None:
         self.collected = collected or Collected()
+        self.gallery = Gallery()
         self.was_shown = False
-        self._sightings = Sightings()
-        self._shown: list[tuple[str, str, Any]] = []
-
-    def show(self, shown: Shown, value: Any) -> None:
-        if not isinstance(value, (*NUMBERS, str)) and (key := self._sightings.key(shown)):
-            self._shown.append((key, label_of(shown, key), value))
 
     def end(self, result: Any, variables: Mapping[str, Any], passed: Mapping[str, Any]) -> None:
         self.collected.add(RETURNED, "the result", "whole", result)
         returned = [result, *(result if isinstance(result, tuple) else ())]
-        known = {id(each) for each in [*returned, *passed.values()]}
-        self.was_shown = any(id(value) not in map(id, passed.values()) for *_, value in self._shown)
-        for key, label, value in self._shown:
-            if id(value) not in known:
-                known.add(id(value))
-                self.collected.add(key, label, "shown", value)
+        given = list(passed.values())
+        shown = [each for each in self.gallery.entries() if not any(map(each.is_still, given))]
+        self.was_shown = bool(shown)
+        for each in shown:
+            if not any(map(each.is_still, returned)):
+                self.collected.add(each.key, each.label, "shown", each.value)
+        known = {id(each) for each in [*returned, *given]}
         for name, value in variables.items():
-            if id(value) not in known and not isinstance(value, NUMBERS) and is_data(value):
+            if id(value) in known or isinstance(value, NUMBERS) or not is_data(value):
+                continue
+            if not any(each.is_still(value) for each in shown):
                 self.collected.add(LOCAL + name, f"`{name}`, inside the function", "local", value)
-        self._shown = []
+        self.gallery = Gallery()
 
 
 @dataclass(eq=False)
@@ -69,20 +124,21 @@ class Called:
     inner: list[str] = field(default_factory=list)  # the sites of the calls that it made
     more: list[Any] = field(default_factory=list)  # the results of further calls like it
 
-    def describe(self, namespace: Mapping[str, Any], acts: list[Act]) -> None:
+    def describe(
+        self, namespace: Mapping[str, Any], acts: list[Act], made_with: dict[str, Any] | None
+    ) -> None:
         """Before the call, which may change its arguments."""
-        self.arguments = described(
-            self.defined,
-            self.passed,
-            defaults_of(self.function),
-            self.random,
-            is_method(self.defined),
-        )
+        self.arguments = described(self.defined, self.function, self.passed, self.random)
+        if made_with is not None:
+            cls = type(next(iter(self.passed.values())))
+            self.arguments += constructor_arguments(cls, made_with, self.arguments)
         unsettled = set().union(*(act.leaf.facts.binds | act.leaf.facts.changes for act in acts))
         if self.defined.owner and self.defined.step != acts[0].leaf.step:
-            self._find_again(namespace, unsettled)
+            self._find_again(namespace, unsettled, sorted(acts[self.at[0]].needs - unsettled))
 
-    def _find_again(self, namespace: Mapping[str, Any], unsettled: Collection[str]) -> None:
+    def _find_again(
+        self, namespace: Mapping[str, Any], unsettled: Collection[str], read: list[str]
+    ) -> None:
         found = namespace.get(self.defined.owner)
         if "." in self.defined.name:
             found = getattr(found, self.defined.name.partition(".")[2], None)
@@ -93,7 +149,7 @@ class Called:
             return
         values, names = {}, {}
         for parameter, value in self.passed.items():
-            name = next((n for n, v in namespace.items() if v is value and n not in unsettled), "")
+            name = next((n for n in read if namespace.get(n) is value), "")
             if parameter not in self.random and _is_small(value):
                 values[parameter] = value
             elif name:
@@ -111,21 +167,3 @@ def _is_small(value: Any) -> bool:
         return len(pickle.dumps(value)) <= _MOST_PICKLED_BYTES
     except Exception:
         return False
-
-
-def defaults_of(function: Function) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    return {each.name: each.default for each in parameters if each.default is not each.empty}
-
-
-class Seen:
-    """A value that was shown at the top level."""
-
-    def __init__(
-        self, shown: Shown, key: str, leaf: int, value: Any, constants: dict[str, float]
-    ) -> None:
-        self.text, self.key, self.leaf, self.constants = shown[1], key, leaf, constants
-        self.value = value
-        self.collected = Collected()
-        if not isinstance(value, NUMBERS):
-            self.collected.add(VALUE, label_of(shown, key), "whole", value)

@@ -4,7 +4,10 @@ from typing import Literal
 
 from msgspec import Struct
 
-from harness._programs.python.tracing.script import Place
+from harness._programs.python.tracing.script import Place, Shortened
+
+# After the first run, a step's values are kept or copied from that run, or it is run again.
+Later = Literal["kept", "copied", "again"]
 
 
 class Turn(Struct, frozen=True, array_like=True):
@@ -13,9 +16,7 @@ class Turn(Struct, frozen=True, array_like=True):
     step: int
     leaves: tuple[int, ...]
     writes: tuple[str, ...] = ()
-    # After the first run, its values are "kept" or "copied" from that run, or it is run "again".
-    later: Literal["kept", "copied", "again"] = "again"
-    random: bool = False
+    later: Later = "again"
     failed: bool = False  # it raised in the survey too, after doing what is needed of it
 
 
@@ -30,6 +31,7 @@ class Call(Struct, frozen=True):
     caught_at: tuple[int, int] | None = None
     random: tuple[str, ...] = ()  # parameters whose values are drawn afresh for each call
     feeds_on_globals: bool = False  # it reads random values that it did not draw
+    has_state: bool = False  # it changes a global or its instance
     seen: bool = True  # False if its author never called it
     failed: bool = False  # their call raised
 
@@ -39,3 +41,7 @@ class Recipe(Struct, frozen=True):
     variable: str = ""
     shown: str = ""  # the key of what the last turn shows
     call: Call | None = None
+    carried: tuple[
+        str, ...
+    ] = ()  # the state of the author's generator, which goes on from run to run
+    shortened: Shortened = ()

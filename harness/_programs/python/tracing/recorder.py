@@ -10,13 +10,13 @@ from operator import is_
 from typing import Any
 
 from harness._programs.python.layout import Layout
-from harness._programs.python.tracing.arguments import looks_random
+from harness._programs.python.tracing.arguments import is_method, looks_random
 from harness._programs.python.tracing.history import Act
-from harness._programs.python.tracing.names import Names
-from harness._programs.python.tracing.notes import Called, Notes, Seen
+from harness._programs.python.tracing.names import Names, is_congruential
+from harness._programs.python.tracing.notes import Called, Gallery, Notes
 from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.script import Defined, Place, Script
-from harness._programs.python.tracing.tracer import Function, Locals, Shown, Sightings, Tracer
+from harness._programs.python.tracing.tracer import Function, Locals, Shown, Tracer
 from harness._programs.python.tracing.values import as_number, fingerprint, is_data
 from harness._programs.sites import MOST_CALLS, SAMPLE_VALUES
 from harness._programs.watching.state import WATCH
@@ -40,16 +40,17 @@ class Recorder(Tracer):
         self.names = Names(self.namespace)
         self.records: dict[Place, dict[str, Called]] = {}
         self.functions: dict[Place, Function] = {}
+        self.prepares = True
         self.begin([])
 
     def begin(self, acts: list[Act]) -> None:
         self.acts = acts
         self.new_calls: list[Called] = []
-        self.seen: list[Seen] = []
+        self.gallery = Gallery()
+        self.stumbles: dict[int, BaseException] = {}
         self.forgiven: list[tuple[int, BaseException]] = []
         self._tallies: dict[tuple[Place, int], _Tally] = {}
         self._active: list[Called] = []
-        self._sightings = Sightings()
         self._counted = 0
 
     def tick(self, leaf: int) -> None:
@@ -65,15 +66,19 @@ class Recorder(Tracer):
     def shows(self, line: int) -> bool:
         return True
 
+    def stumble(self) -> None:
+        if self.leaf not in self.stumbles and (error := sys.exception()):
+            self.stumbles[self.leaf] = error
+
     def forgive(self) -> None:
         if not self.forgiven and (error := sys.exception()):
             self.forgiven.append((self.leaf, error))
 
     def show(self, shown: Shown, value: Any) -> Any:
         for record in self._active:
-            record.notes.show(shown, value)
-        if shown[4] and (key := self._sightings.key(shown)):
-            self.seen.append(Seen(shown, key, self.leaf, value, self._loop_values()))
+            record.notes.gallery.add(shown, value)
+        if shown[4] and (seen := self.gallery.add(shown, value)):
+            seen.leaf, seen.constants = self.leaf, self._loop_values()
         return value
 
     def _loop_values(self) -> dict[str, float]:
@@ -83,8 +88,11 @@ class Recorder(Tracer):
         return {name: number for name, number in numbers.items() if number is not None}
 
     def define(self, place: Place) -> Callable[[Function], Function]:
+        defined = self.script.functions[place]
+        if defined.name.endswith(".__init__"):
+            return super().define(place)
+
         def decorate(function: Function) -> Function:
-            defined = self.script.functions[place]
             self.functions[place] = function
 
             @wraps(function)
@@ -123,10 +131,12 @@ class Recorder(Tracer):
         except TypeError:
             return function(*args, **kwargs)
         records = self.records.setdefault(defined.place, {})
-        random = {name for name, value in passed.items() if self._is_random(value)}
+        draws = self.names.may_draw(defined.facts)
+        random = {name for name, value in passed.items() if self._is_random(value, draws)}
+        made_with = self.made_with(args[0]) if args and is_method(defined) else None
         signature = repr(
             [(name, "?" if name in random else _identity(each)) for name, each in passed.items()]
-        ) + repr(self._meaning(defined))
+        ) + repr((self._meaning(defined), _identity(list((made_with or {}).values()))))
         if signature in records:
             tally.record = records[signature]
             self._link(tally.record)
@@ -134,7 +144,7 @@ class Recorder(Tracer):
         if len(records) >= MOST_CALLS or any(each.defined is defined for each in self._active):
             return function(*args, **kwargs)
         record = Called(defined, function, passed, random, (self.leaf, tally.calls), Notes())
-        record.describe(self.namespace, self.acts)
+        record.describe(self.namespace, self.acts, made_with)
         record.constants = self._loop_values() if len(self.acts) > 1 else {}
         try:
             return self._record(record, args, kwargs)
@@ -173,16 +183,18 @@ class Recorder(Tracer):
 
     def _meaning(self, defined: Defined) -> list[Any]:
         """The same call is another experiment once a global that it reads has been set anew."""
-        names = sorted(self.names.reach({defined.owner}) - self.names.random)
+        names = sorted(self.names.reach(defined.facts.mentions) - self.names.random)
         values = (self.namespace.get(name) for name in names if name not in self.names.state)
         return [_identity(value) for value in values]
 
     def _draws_unseen(self, defined: Defined) -> bool:
         """From the author's own generator, or from random values that it finds in globals."""
-        reach = self.names.reach({defined.owner})
-        return not reach.isdisjoint(self.names.generators | self.names.random)
+        reach = self.names.reach(defined.facts.mentions | {defined.owner})
+        return is_congruential(defined.node) or not reach.isdisjoint(
+            self.names.generators | self.names.random
+        )
 
-    def _is_random(self, value: Any) -> bool:
+    def _is_random(self, value: Any, to_a_sampler: bool) -> bool:
         if not is_data(value) or isinstance(value, int | str | None):
             return False
         names = {name for name, each in self.namespace.items() if each is value}
@@ -191,7 +203,7 @@ class Recorder(Tracer):
             return not names.isdisjoint(self.names.random)
         needs = set().union(*(act.needs for act in self.acts))
         drawn = WATCH.consumed or not needs.isdisjoint(self.names.random | self.names.generators)
-        return bool(drawn) and looks_random(value)
+        return bool(drawn) and looks_random(value, to_a_sampler=to_a_sampler)
 
 
 def _identity(value: Any) -> Any:
@@ -200,5 +212,6 @@ def _identity(value: Any) -> Any:
     code = getattr(inspect.unwrap(value), "__code__", None) if inspect.isfunction(value) else None
     if code:
         return code.co_firstlineno, code.co_name
-    fields = getattr(value, "__dict__", {}) if type(value).__module__ == "__main__" else {}
-    return type(value).__name__, [each for each in fields.values() if isinstance(each, float)]
+    if isinstance(value, list):
+        return [_identity(each) for each in value[:8] if not isinstance(each, list)]
+    return type(value).__name__

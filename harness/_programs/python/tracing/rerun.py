@@ -3,6 +3,7 @@
 import inspect
 import pickle
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from copy import deepcopy
 from functools import wraps
 from typing import Any
@@ -11,7 +12,14 @@ from harness._programs.python.layout import Layout
 from harness._programs.python.tracing.notes import Notes
 from harness._programs.python.tracing.recipe import Recipe, Turn
 from harness._programs.python.tracing.script import Place, Script
-from harness._programs.python.tracing.tracer import Function, Shown, Sightings, Tracer, line_of
+from harness._programs.python.tracing.tracer import (
+    EVERY,
+    Function,
+    Shown,
+    Sightings,
+    Tracer,
+    line_of,
+)
 from harness._programs.watching.state import WATCH
 from harness._sampling import SamplerFailure
 
@@ -52,13 +60,14 @@ class Rerun(Tracer):
     def until_shown(self, keys: Collection[str], run: Callable[[], Any]) -> dict[str, Any]:
         """The values that `run` shows under these keys. It is stopped once it has shown all."""
         self._wanted, self._missing, self._sightings = {}, set(keys), Sightings()
-        self._lines = set(map(line_of, keys))
+        self._lines, self.prepares = set(map(line_of, keys)), True
         try:
-            run()
-        except Reached:
-            return self._wanted
+            with suppress(Reached):
+                run()
         finally:
-            self._lines, self._missing = set(), set()
+            self._lines, self._missing, self.prepares = set(), set(), False
+        if len(self._wanted) == len(keys):
+            return self._wanted
         raise SamplerFailure("shape", "The values that were graded are not shown in every run.")
 
     def call(self) -> tuple[Function, dict[str, Any]]:
@@ -74,30 +83,37 @@ class Rerun(Tracer):
             return found, values | dict(zip(call.names, given, strict=True))
         *before, last = self.recipe.turns
         self._run_all(before)
-        self._catching, self._calls = True, 0
+        self._catching, self.prepares, self._calls = True, True, 0
         try:
             self.run(last.step, last.leaves, ticks=True)
         except Reached as reached:
             return reached.value  # type: ignore[no-any-return]
         finally:
-            self._catching = False
+            self._catching = self.prepares = False
         raise SamplerFailure("error", "The call that was graded is not made in every run.")
 
     def _run_all(self, turns: Collection[Turn]) -> None:
         namespace = self.namespace
+        carried = {name: namespace[name] for name in self.recipe.carried if name in namespace}
         for turn in turns:
-            saved = self._saved.get(turn.step)
-            if saved is not None:
-                namespace.update(deepcopy(saved) if turn.later == "copied" else saved)
-                continue
-            try:
-                self.run(turn.step, turn.leaves)
-            except (Exception, SystemExit):
-                if not turn.failed:
-                    raise
-            if turn.later != "again":
-                saved = {name: namespace[name] for name in turn.writes if name in namespace}
-                self._saved[turn.step] = deepcopy(saved) if turn.later == "copied" else saved
+            self._take(turn)
+            # Only the first seeding is passed over: a later one repeats the numbers on purpose.
+            for name in carried.keys() & turn.writes:
+                namespace[name] = carried.pop(name)
+
+    def _take(self, turn: Turn) -> None:
+        namespace, saved = self.namespace, self._saved.get(turn.step)
+        if saved is not None:
+            namespace.update(deepcopy(saved) if turn.later == "copied" else saved)
+            return
+        try:
+            self.run(turn.step, turn.leaves, ticks=turn.failed)
+        except (Exception, SystemExit):
+            if not turn.failed:
+                raise
+        if turn.later != "again":
+            saved = {name: namespace[name] for name in turn.writes if name in namespace}
+            self._saved[turn.step] = deepcopy(saved) if turn.later == "copied" else saved
 
     def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
         # A seed at the top level is harmless, even when a call needs that part run again.
@@ -133,8 +149,11 @@ class Rerun(Tracer):
 
     def show(self, shown: Shown, value: Any) -> Any:
         if self.notes is not None:
-            self.notes.show(shown, value)
-        elif self._missing and (key := self._sightings.key(shown)) in self._missing:
+            self.notes.gallery.add(shown, value)
+        elif self._missing and (key := self._sightings.key(shown, value)) in self._missing:
+            if key.endswith(EVERY):
+                self._wanted.setdefault(key, []).append(value)
+                return value
             self._wanted[key] = value
             self._missing.remove(key)
             if not self._missing:

@@ -3,14 +3,16 @@
 import ast
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
-from harness._programs.python.facts import Function, facts_of, last_name
+from harness._programs.python.facts import Facts, Function, facts_of, last_name
 from harness._programs.python.outline import Outline
 from harness._programs.python.parsing import parse
+from harness._programs.python.tracing.sizes import Span, counts_in, typed_answers
 from harness._sampling import SourceFile
 
 Place = tuple[int, int]  # a line and a column
+Shortened = tuple[tuple[Span, int], ...]  # counts that are made smaller, so that a run can end
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,25 @@ class Defined:
     owner: str  # the name at the top level that leads to it, or "" inside another function
     step: int
 
+    @cached_property
+    def facts(self) -> Facts:
+        return facts_of([self.node])
+
     @property
     def place(self) -> Place:
         return self.node.lineno, self.node.col_offset
 
 
 class Script:
-    def __init__(self, source: SourceFile) -> None:
+    def __init__(self, source: SourceFile, shortened: Shortened) -> None:
         self.source = source
         self.outline = Outline(source, _with_main_written_out(parse(source)))
         self.steps = self.outline.steps
+        self.shortened = shortened
+        statements = [step[0].node for step in self.steps]
+        self.counts = counts_in(statements)
+        self.typed = typed_answers(statements, self.counts)
+        self.numbers = self.typed | dict(shortened)  # these take the place of expressions
         self.functions = {
             each.place: each
             for index, step in enumerate(self.steps)
@@ -40,8 +51,8 @@ class Script:
 
 
 @lru_cache(maxsize=64)
-def script_of(source: SourceFile) -> Script:
-    return Script(source)
+def script_of(source: SourceFile, shortened: Shortened = ()) -> Script:
+    return Script(source, shortened)
 
 
 def _defined_in(top: ast.AST, step: int) -> Iterator[Defined]:

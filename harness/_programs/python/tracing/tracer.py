@@ -1,8 +1,10 @@
 """What a rewritten file talks to as it runs. This one takes no notes, and shows nothing."""
 
+import inspect
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import wraps
 from types import FrameType
 from typing import Any
 
@@ -11,11 +13,15 @@ from harness._programs.python.layout import Layout
 from harness._programs.python.running import private_modules
 from harness._programs.python.tidying import without_missing
 from harness._programs.python.tracing.instrument import TRACER, compiled
+from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.script import Place, Script
 from harness._programs.sites import MOST_CALLS
 
 Shown = tuple[str, str, str, int, bool]  # a key, the text, a verb, the line, and if at top level
 Function = Callable[..., Any]
+
+EVERY = "all"  # in place of a pass: single numbers are gathered from every time that they are shown
+_MOST_INSTANCES = 1000
 
 
 class Tracer:
@@ -29,6 +35,8 @@ class Tracer:
         self.namespace = vars(module.module)
         self.namespace.update({TRACER: self, "__name__": "__main__"})
         self.leaf = 0
+        self.prepares = False  # whether functions run the statements that only feed a display
+        self._made: dict[int, tuple[Any, dict[str, Any]]] = {}
 
     def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
         self.leaf = 0
@@ -44,13 +52,35 @@ class Tracer:
         self.leaf = leaf
 
     def define(self, place: Place) -> Callable[[Function], Function]:
-        return lambda function: function
+        if not self.script.functions[place].name.endswith(".__init__"):
+            return lambda function: function
+
+        def decorate(function: Function) -> Function:
+            signature = inspect.signature(function)
+
+            @wraps(function)
+            def initialise(*args: Any, **kwargs: Any) -> Any:
+                if len(self._made) < _MOST_INSTANCES and id(args[0]) not in self._made:
+                    _, *given = signature.bind(*args, **kwargs).arguments.items()
+                    self._made[id(args[0])] = args[0], dict(given)
+                return function(*args, **kwargs)
+
+            return initialise
+
+        return decorate
+
+    def made_with(self, instance: Any) -> dict[str, Any] | None:
+        """The arguments that an instance of one of the file's classes was given."""
+        return self._made.get(id(instance), (None, None))[1]
 
     def shows(self, line: int) -> bool:
         return False
 
     def show(self, shown: Shown, value: Any) -> Any:
         return value
+
+    def stumble(self) -> None:
+        """A leaf has raised, and the rest of its block goes on."""
 
     def forgive(self) -> None:
         """Display code has raised, and the run goes on."""
@@ -62,7 +92,9 @@ class Sightings:
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
 
-    def key(self, shown: Shown) -> str | None:
+    def key(self, shown: Shown, value: Any) -> str | None:
+        if isinstance(value, NUMBERS):
+            return f"shown:{shown[0]}#{EVERY}"
         self._counts[shown[0]] += 1
         count = self._counts[shown[0]]
         return f"shown:{shown[0]}#{count}" if count <= MOST_CALLS else None
@@ -76,7 +108,9 @@ def line_of(key: str) -> int:
 def label_of(shown: Shown, key: str) -> str:
     _, text, verb, line, _ = shown
     count = key.rpartition("#")[2]
-    return f"`{text}`, as {verb} on line {line}" + ("" if count == "1" else f" (pass {count})")
+    return f"`{text}`, as {verb} on line {line}" + (
+        "" if count in ("1", EVERY) else f" (pass {count})"
+    )
 
 
 class Locals:
