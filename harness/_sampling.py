@@ -53,7 +53,7 @@ class Request(Struct, frozen=True, kw_only=True):
     arguments: dict[str, Any]
     sizes: tuple[int, ...]
     seed: int  # below 2**63
-    columns: int = 1
+    columns: int = 1  # or IN_PARTS, for each call's whole result: see `harness._parts`
     record_uniforms: bool = False
     # Treat a seed that the sampler sets, as in default_rng(42), as no seed at all.
     ignore_seeds: bool = False
@@ -72,7 +72,7 @@ class Reply:
     counts: NDArray[np.int64]
     extras: NDArray[np.float64]  # the proposals or rate that a rejection sampler gave, else NaN
     consumed: NDArray[np.int64]  # random numbers of any kind that the sampler's own code drew
-    proposed: NDArray[np.int64]  # values that it took from random Formulas
+    proposed: NDArray[np.int64]  # values that it took from random or Tallied Formulas
     uniforms: NDArray[np.float64] | None = None  # on request: its uniforms on (0, 1), in order
     library: dict[str, str] | None = None  # each kind of library draw, and a call that made it
     forbidden: tuple[str, ...] = ()

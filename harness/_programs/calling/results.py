@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from harness._parts import IN_PARTS
 from harness._programs.calling.numeric import as_numbers, bad_shape, count_of, is_single, joined
+from harness._programs.calling.parts import packed
 
 Result = tuple[NDArray[Any], float]  # the draws, and the proposals or rate (else NaN)
 
@@ -31,6 +33,8 @@ class Reader:
 
     def read(self, result: Any, n: int, columns: int) -> Result:
         """The result of a call that was asked for n draws."""
+        if columns == IN_PARTS:
+            return packed(result), math.nan
         if columns == 1 and type(result) is np.ndarray and result.shape == (n,):
             return as_numbers(result), math.nan  # the usual case, and there are many small calls
         draws, tally = self._unpack(result, n, columns)

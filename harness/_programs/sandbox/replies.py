@@ -44,7 +44,7 @@ def read_answer(source: Source) -> wire.Answer:
 def read_reply(
     source: Source, header: wire.Drawn, request: Request, *, own_size: bool, contract: Contract
 ) -> Reply:
-    flat = len(header.shape) == 1 and (request.columns == 1 or contract.flat_pairs)
+    flat = len(header.shape) == 1 and (request.columns <= 1 or contract.flat_pairs)
     wide = request.columns > 1 and header.shape[1:] == (request.columns,)
     if math.prod(header.shape) > wire.most_values(request, own_size):
         raise TooLong(_too_long(math.prod(header.shape), request, own_size))
@@ -96,9 +96,9 @@ def _require(condition: bool, otherwise: str) -> None:
 
 def _too_long(values: int, request: Request, own_size: bool) -> str:
     sizes = request.sizes
-    if own_size:
+    if own_size or not request.columns:
         most = wire.most_values(request, own_size)
-        return f"Your script gave {values:,} values, and at most {most:,} can be read."
+        return f"Your code gave {values:,} values, and at most {most:,} can be read."
     if len(sizes) == 1:
         asked = f"for n = {sizes[0]:,}"
     else:

@@ -1,6 +1,9 @@
 # Answering a request for draws.
 
 read_results <- function(values, sizes, form) {
+  if (form$columns == 0) { # IN_PARTS
+    return(read_in_parts(values))
+  }
   results <- vector("list", length(values))
   for (i in order(sizes, decreasing = TRUE)) {
     value <- values[[i]]
