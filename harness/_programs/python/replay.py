@@ -246,8 +246,9 @@ def _recipe_for(reading: Reading) -> Recipe:
         other = turns.get(turn.step, turn)
         turns[turn.step] = msgspec.structs.replace(
             turn,
-            leaves=tuple(sorted({*turn.leaves, *other.leaves})),
+            leaves=tuple(sorted({*(turn.leaves or ()), *(other.leaves or ())})),
             writes=tuple(sorted({*turn.writes, *other.writes})),
+            passes=turn.passes if turn.passes == other.passes else (),
             later=turn.later if turn.later == other.later else "again",
         )
     return msgspec.structs.replace(recipes[0], turns=tuple(turns[step] for step in sorted(turns)))

@@ -94,8 +94,19 @@ def test_passes_and_expressions_that_are_only_shown():
     passes = [site for site in found.named("x") if site.kind == "shown"]
     assert [site.constants for site in passes] == [{"top": 1}, {"top": 10}]
     assert 1 < found.draw(passes[1]).values.max() < 10
+    assert [found.draw(site).consumed[0] for site in found.named("x")] == [50, 50, 50]
     assert found.draw("-np.random.rand(60)").counts.tolist() == [60]
     assert found.draw("2 + random.random()").counts.tolist() == [70]
+
+
+def test_a_pass_that_builds_on_the_last_is_not_run_alone():
+    found = Surveyed("""
+        x = np.zeros(9)
+        for step in range(3):
+            x = x + 1 + np.random.rand(9) / 10
+            plt.plot(x)
+    """)
+    assert sorted(int(found.draw(site).values[0]) for site in found.named("x")) == [1, 2, 3]
 
 
 def test_parts_of_a_value_and_variables_side_by_side():

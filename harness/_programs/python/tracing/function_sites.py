@@ -7,12 +7,13 @@ from msgspec.structs import replace
 
 from harness._programs.python.outline import is_stub
 from harness._programs.python.tracing.arguments import constructor_arguments, described, is_method
-from harness._programs.python.tracing.history import Act, Ran, Slice, slice_of
+from harness._programs.python.tracing.history import Act, Ran, Slice
 from harness._programs.python.tracing.making import extent, site_of
 from harness._programs.python.tracing.notes import Called
 from harness._programs.python.tracing.recipe import Call, Recipe
 from harness._programs.python.tracing.recorder import Recorder
 from harness._programs.python.tracing.script import Defined, Place
+from harness._programs.python.tracing.slices import slice_of
 from harness._programs.sites import RETURNED, SAMPLE_VALUES, Output, Site
 
 Uses = set[Place]  # the functions that went into a site

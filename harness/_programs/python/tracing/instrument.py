@@ -20,6 +20,7 @@ from harness._programs.python.display import (
 from harness._programs.python.facts import Import, bound_by, last_name
 from harness._programs.python.outline import Leaf, pruned
 from harness._programs.python.tidying import forgiving
+from harness._programs.python.tracing.recipe import Turn
 from harness._programs.python.tracing.script import Place, Script
 from harness._programs.python.tracing.sizes import span_of
 
@@ -28,24 +29,25 @@ _MOST_SHOWN_TEXT = 60
 
 
 @lru_cache(maxsize=2048)
-def compiled(
-    script: Script,
-    step: int,
-    kept: tuple[int, ...] | None,
-    ticks: bool,
-    instead: ast.AST | None = None,
-) -> CodeType:
-    """A step with only the kept leaves, or all. With `ticks`, each leaf announces itself."""
-    leaves = script.steps[step]
+def compiled(script: Script, turn: Turn, ticks: bool, instead: ast.AST | None = None) -> CodeType:
+    """A step with only the turn's leaves and passes. With `ticks`, each leaf announces itself."""
+    leaves = script.steps[turn.step]
     statement = instead or leaves[0].node
-    if kept is not None:
-        statement = pruned(statement, {leaves[index].node for index in kept})
+    if turn.leaves is not None:
+        statement = pruned(statement, {leaves[index].node for index in turn.leaves})
+    wrappers = {index: ("counted", index) for index in range(len(leaves)) if ticks}
+    wrappers |= {index: ("only", number) for index, number in turn.passes}
+    loops = {
+        (leaves[index].line, node.col_offset): wrapper
+        for index, wrapper in wrappers.items()
+        if isinstance(node := leaves[index].node, ast.For)
+    }
     places = {
         (leaf.line, leaf.node.col_offset): (index, _may_fail_alone(leaf))
         for index, leaf in enumerate(leaves)
         if ticks and index and isinstance(leaf.node, ast.stmt)
     }
-    rewriter = _Rewriter(script, places)
+    rewriter = _Rewriter(script, places, loops)
     module = rewriter.visit(ast.Module([deepcopy(statement)], []))  # type: ignore[list-item]
     flags = __future__.annotations.compiler_flag
     ast.fix_missing_locations(module)
@@ -70,7 +72,13 @@ def _tell(method: str, *arguments: Any) -> ast.Call:
 
 
 class _Rewriter(ast.NodeTransformer):
-    def __init__(self, script: Script, ticks: dict[Place, tuple[int, bool]]) -> None:
+    def __init__(
+        self,
+        script: Script,
+        ticks: dict[Place, tuple[int, bool]],
+        loops: dict[Place, tuple[str, int]],
+    ) -> None:
+        self._loops = loops
         self._script = script
         self._ticks = ticks
         self._function: ast.FunctionDef | None = None  # the one that is being rewritten
@@ -119,6 +127,12 @@ class _Rewriter(ast.NodeTransformer):
         self._function, self._used = outer
         if (place := (node.lineno, node.col_offset)) in self._script.functions:
             node.decorator_list.append(ast.copy_location(_tell("define", place), node))
+        return node
+
+    def visit_For(self, node: ast.For) -> ast.stmt:
+        self.generic_visit(node)
+        if wrapper := self._loops.get((node.lineno, node.col_offset)):
+            node.iter = ast.copy_location(_tell(*wrapper, node.iter), node.iter)
         return node
 
     def visit_Lambda(self, node: ast.Lambda) -> ast.expr:

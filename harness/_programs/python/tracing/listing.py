@@ -6,13 +6,15 @@ from typing import Any
 from msgspec.structs import replace
 
 from harness._programs.python.tracing.function_sites import FunctionSites, Uses
-from harness._programs.python.tracing.history import Ran, Slice, slice_of
+from harness._programs.python.tracing.history import Ran, Slice
 from harness._programs.python.tracing.making import extent, site_of
 from harness._programs.python.tracing.notes import Seen
 from harness._programs.python.tracing.outputs import NUMBERS, Collected
 from harness._programs.python.tracing.recipe import Recipe
 from harness._programs.python.tracing.recorder import Recorder
 from harness._programs.python.tracing.script import Place
+from harness._programs.python.tracing.slices import slice_of
+from harness._programs.python.tracing.tracer import EVERY
 from harness._programs.sites import VALUE, Site
 
 
@@ -115,14 +117,15 @@ class Listing:
             return
         collected = Collected()
         collected.add(VALUE, seen.label, "whole", seen.value)
-        part = slice_of(self.history, (), act)
+        part = slice_of(self.history, (), act, None if seen.key.endswith(EVERY) else seen.passes)
+        key = f"{seen.key.partition('#')[0]}#1" if part.passes[ran] else seen.key
         # A loop that was broken off later had done its work for this pass.
         faults = {each for each in part.acts if each.failed} - set(ran.acts)
         faults |= {ran.acts[leaf] for leaf in self._recorder.stumbles} & set(part.acts) - {act}
         if collected.rows and not faults:
             self._add(
                 part,
-                Recipe(part.turns(), shown=seen.key),
+                Recipe(part.turns(), shown=key),
                 act.leaf.node,
                 key=f"{self._path}:{seen.key.replace('#', '@')}",
                 kind="shown",

@@ -25,6 +25,7 @@ def site_of(script: Script, part: Slice, recipe: Recipe, acts: list[Act], **fiel
     shown = lines[-_LONGEST_CODE:]
     text = "\n".join(script.outline.lines[line - 1][:_LONGEST_LINE] for line in shown)
     changed = _changes(script, set(lines))
+    read = set().union(*(act.needs for act in part.acts))
     stops_midway = recipe.shown or (recipe.call and recipe.call.caught_at)
     upstream = {key for act in acts for key in act.sites} | {
         ran.sites[name]
@@ -32,6 +33,7 @@ def site_of(script: Script, part: Slice, recipe: Recipe, acts: list[Act], **fiel
         for act in kept
         if act in acts
         for name in act.writes & ran.sites.keys()
+        if recipe.call or name in read
     }
     again = [ran for ran, kept in part.parts if any(act.random and act in acts for act in kept)]
     outputs = fields.pop("outputs", ())

@@ -32,6 +32,7 @@ class Seen:
     original: Any  # kept, so that no other object takes its id
     glance: Any = None
     leaf: int = 0
+    passes: dict[int, int] = field(default_factory=dict)
     constants: dict[str, float] = field(default_factory=dict)
 
     @property

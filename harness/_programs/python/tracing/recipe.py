@@ -8,16 +8,18 @@ from harness._programs.python.tracing.script import Place, Shortened
 
 # After the first run, a step's values are kept or copied from that run, or it is run again.
 Later = Literal["kept", "copied", "again"]
+Passes = tuple[tuple[int, int], ...]  # loops, by leaf, and the only pass of each that is needed
 
 
 class Turn(Struct, frozen=True, array_like=True):
     """One step of a slice."""
 
     step: int
-    leaves: tuple[int, ...]
+    leaves: tuple[int, ...] | None  # None: all
     writes: tuple[str, ...] = ()
     later: Later = "again"
     failed: bool = False  # it raised in the survey too, after doing what is needed of it
+    passes: Passes = ()
 
 
 class Call(Struct, frozen=True):

@@ -3,7 +3,7 @@
 import inspect
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from operator import is_
@@ -47,6 +47,7 @@ class Recorder(Tracer):
         self.acts = acts
         self.new_calls: list[Called] = []
         self.gallery = Gallery()
+        self.passes: dict[int, int] = {}
         self.stumbles: dict[int, BaseException] = {}
         self.forgiven: list[tuple[int, BaseException]] = []
         self._tallies: dict[tuple[Place, int], _Tally] = {}
@@ -63,6 +64,10 @@ class Recorder(Tracer):
                 WATCH.library = {}
         self.leaf = leaf
 
+    def counted(self, leaf: int, items: Iterable[Any]) -> Iterable[Any]:
+        for self.passes[leaf], item in enumerate(items):
+            yield item
+
     def shows(self, line: int) -> bool:
         return True
 
@@ -78,7 +83,11 @@ class Recorder(Tracer):
         for record in self._active:
             record.notes.gallery.add(shown, value)
         if shown[4] and (seen := self.gallery.add(shown, value)):
-            seen.leaf, seen.constants = self.leaf, self._loop_values()
+            seen.leaf, seen.passes, seen.constants = (
+                self.leaf,
+                dict(self.passes),
+                self._loop_values(),
+            )
         return value
 
     def _loop_values(self) -> dict[str, float]:

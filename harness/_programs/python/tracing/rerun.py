@@ -55,7 +55,7 @@ class Rerun(Tracer):
         *before, last = self.recipe.turns
         self._run_all(before)
         key = self.recipe.shown
-        return self.until_shown([key], lambda: self.run(last.step, last.leaves))[key]
+        return self.until_shown([key], lambda: self.run(last))[key]
 
     def until_shown(self, keys: Collection[str], run: Callable[[], Any]) -> dict[str, Any]:
         """The values that `run` shows under these keys. It is stopped once it has shown all."""
@@ -85,7 +85,7 @@ class Rerun(Tracer):
         self._run_all(before)
         self._catching, self.prepares, self._calls = True, True, 0
         try:
-            self.run(last.step, last.leaves, ticks=True)
+            self.run(last, ticks=True)
         except Reached as reached:
             return reached.value  # type: ignore[no-any-return]
         finally:
@@ -107,7 +107,7 @@ class Rerun(Tracer):
             namespace.update(deepcopy(saved) if turn.later == "copied" else saved)
             return
         try:
-            self.run(turn.step, turn.leaves, ticks=turn.failed)
+            self.run(turn, ticks=turn.failed)
         except (Exception, SystemExit):
             if not turn.failed:
                 raise
@@ -115,11 +115,11 @@ class Rerun(Tracer):
             saved = {name: namespace[name] for name in turn.writes if name in namespace}
             self._saved[turn.step] = deepcopy(saved) if turn.later == "copied" else saved
 
-    def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
+    def run(self, turn: Turn, *, ticks: bool = False) -> None:
         # A seed at the top level is harmless, even when a call needs that part run again.
         ignoring, WATCH.ignore_seeds = WATCH.ignore_seeds, True
         try:
-            super().run(step, kept, ticks=ticks)
+            super().run(turn, ticks=ticks)
         finally:
             WATCH.ignore_seeds = ignoring
 

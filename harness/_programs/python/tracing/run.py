@@ -6,11 +6,13 @@ import time
 from harness._programs.python.layout import Layout
 from harness._programs.python.running import TakingTooLong, cpu_limit
 from harness._programs.python.tracebacks import summary_of
-from harness._programs.python.tracing.history import Ran, slice_of
+from harness._programs.python.tracing.history import Ran
 from harness._programs.python.tracing.listing import Listing
+from harness._programs.python.tracing.recipe import Turn
 from harness._programs.python.tracing.recorder import Recorder
 from harness._programs.python.tracing.script import Script
 from harness._programs.python.tracing.sizes import Span, long_sizes
+from harness._programs.python.tracing.slices import slice_of
 from harness._programs.sites import STATEMENT_SECONDS, Setback
 from harness._programs.watching.state import WATCH
 
@@ -42,11 +44,11 @@ class Run:
         error: BaseException | None = None
         try:
             with cpu_limit(seconds):
-                recorder.run(index, ticks=True)
+                recorder.run(Turn(index, None), ticks=True)
         except BaseException as raised:
             error = raised
         recorder.tick(recorder.leaf)
-        ran.seconds = time.process_time() - began
+        ran.seconds, ran.passes = time.process_time() - began, recorder.passes
         for leaf in recorder.stumbles:
             ran.acts[leaf].failed = True
         self._end(ran, whole=error is None)

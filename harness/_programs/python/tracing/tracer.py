@@ -3,8 +3,10 @@
 import inspect
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, is_dataclass
 from functools import wraps
+from itertools import islice
 from types import FrameType
 from typing import Any
 
@@ -14,6 +16,7 @@ from harness._programs.python.running import private_modules
 from harness._programs.python.tidying import without_missing
 from harness._programs.python.tracing.instrument import TRACER, compiled
 from harness._programs.python.tracing.outputs import NUMBERS
+from harness._programs.python.tracing.recipe import Turn
 from harness._programs.python.tracing.script import Place, Script
 from harness._programs.sites import MOST_CALLS
 
@@ -38,15 +41,22 @@ class Tracer:
         self.prepares = False  # whether functions run the statements that only feed a display
         self._made: dict[int, tuple[Any, dict[str, Any]]] = {}
 
-    def run(self, step: int, kept: tuple[int, ...] | None = None, *, ticks: bool = False) -> None:
+    def run(self, turn: Turn, *, ticks: bool = False) -> None:
         self.leaf = 0
         try:
-            exec(compiled(self.script, step, kept, ticks), self.namespace)
+            exec(compiled(self.script, turn, ticks), self.namespace)
         except (Exception, SystemExit):
-            simpler = without_missing(self.script.steps[step][0].node, self.namespace)
+            simpler = without_missing(self.script.steps[turn.step][0].node, self.namespace)
             if simpler is None:
                 raise
-            exec(compiled(self.script, step, None, ticks, simpler), self.namespace)
+            exec(compiled(self.script, turn, ticks, simpler), self.namespace)
+
+    def counted(self, leaf: int, items: Iterable[Any]) -> Iterable[Any]:
+        """What a `for` loop at the top level runs over."""
+        return items
+
+    def only(self, index: int, items: Iterable[Any]) -> Iterable[Any]:
+        return islice(items, index, index + 1)
 
     def tick(self, leaf: int) -> None:
         self.leaf = leaf
@@ -71,6 +81,10 @@ class Tracer:
 
     def made_with(self, instance: Any) -> dict[str, Any] | None:
         """The arguments that an instance of one of the file's classes was given."""
+        if is_dataclass(instance) and id(instance) not in self._made:
+            return {
+                each.name: getattr(instance, each.name) for each in fields(instance) if each.init
+            }
         return self._made.get(id(instance), (None, None))[1]
 
     def shows(self, line: int) -> bool:
