@@ -139,6 +139,7 @@ class Seen:
     draws: Draws
     outcomes: list[Outcome]
     small: Draws | None = None
+    proven: float | None = None  # an error in the CDF that is ruled out without sampling
     draws_as_one: int = 1  # above 1 where they depend on each other, and so say less
 
     @property

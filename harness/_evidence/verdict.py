@@ -5,7 +5,7 @@ fails when it is suspicious on each of several fresh samples, so that the levels
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,8 +25,10 @@ SAFETY = 2
 # A retest is this many times larger, unless the evidence is already so strong that it need not be.
 GROWTH = 4
 _STRONG = 1e-12
-# Once a sampler has failed, no mark hangs on its other checks, and this settles them.
+# Once a sampler has failed, this settles its other checks. Only a part mark can hang on them.
 _PLAIN = 1e-7
+# A retest with less than this share of the draws that were due can confirm, and cannot clear.
+_IN_FULL = 0.75
 # A fixed set of draws is cut into this many blocks, at least.
 _FEWEST_BLOCKS = 3
 
@@ -38,6 +40,11 @@ class Outcome:
     draws: int
     status: Status | None = None  # None while it awaits a retest
     stages: int = 1
+    unsettled: bool = False  # it was suspicious, and not retested in full: neither pass nor fail
+    first_draws: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.first_draws = self.draws
 
 
 Tallies = dict[Check, Any]
@@ -53,8 +60,8 @@ def tally(checks: Sequence[Check], batches: Iterable[Draws]) -> tuple[Tallies, i
                 with np.errstate(all="ignore"):
                     part = check.tally(batch)
                     totals[check] = totals[check] + part if check in totals else part
-                # With NaN among the draws, every other check would only fail for the same reason.
-                spoiled = spoiled or (check.name == FINITE and "NaN" in part.example)
+                # With many NaN, every other check would only fail for the same reason.
+                spoiled = spoiled or (check.name == FINITE and part.spoils)
     if spoiled:
         totals = {c: t for c, t in totals.items() if c.kind == "count" or c.name == FINITE}
     return totals, size
@@ -80,7 +87,8 @@ def retests_needed(budget: float, checks: int, first_level: float) -> int:
 class Experiment:
     """Checks on a source of fresh draws. A right sampler fails with chance at most `budget`.
 
-    `draw(stage, growth)` yields batches that no other stage has seen, or none if time is up.
+    `draw(stage, growth)` yields batches that no other stage has seen: `growth` times as many
+    draws as at stage 0, or fewer if time is short.
     """
 
     checks: Sequence[Check]
@@ -88,17 +96,18 @@ class Experiment:
     budget: float
     first_level: float = FIRST_LEVEL
     outcomes: list[Outcome] = field(default_factory=list)
-    unfinished: bool = False  # a retest was due, and there was no time for it
+    due: Callable[[int], int] | None = None  # a retest's size for a growth, if not that multiple
+    _asked: list[int] = field(default_factory=list, init=False)  # at each stage
 
     @property
     def failed(self) -> bool:
         return any(outcome.status == "fail" for outcome in self.outcomes)
 
     def first_look(self) -> None:
-        totals, size = tally(self.checks, self.draw(0, 1))
+        totals, size = tally(self.checks, self._batches(0, 1))
         for check, evidence in zip(self.checks, judge(self.checks, totals), strict=True):
-            status = "skip" if evidence.p is None else self._status(evidence, self.first_level)
-            self.outcomes.append(Outcome(check, evidence, size, status))
+            status = self._status(evidence, self.first_level)
+            self.outcomes.append(Outcome(check, evidence, size * (check in totals), status))
 
     def retest(self) -> None:
         retests = retests_needed(self.budget, len(self.checks), self.first_level)
@@ -108,12 +117,17 @@ class Experiment:
                 return
             checks = [outcome.check for outcome in open_ones]
             strong = all((outcome.evidence.p or 0) < _STRONG for outcome in open_ones)
-            totals, size = tally(checks, self.draw(stage, 1 if strong else GROWTH))
+            growth = 1 if strong else GROWTH
+            totals, size = tally(checks, self._batches(stage, growth))
             if not size:
-                self.unfinished = True
                 return
+            due = self.due(growth) if self.due else growth * self._asked[0]
             for outcome, evidence in zip(open_ones, judge(checks, totals), strict=True):
                 status = self._status(evidence, RETEST_LEVEL)
+                tested = self._asked[-1] >= _IN_FULL * due and outcome.check in totals
+                if status in ("pass", "skip") and not tested:
+                    outcome.status, outcome.unsettled = "skip", True
+                    continue
                 outcome.status = "fail" if status is None and stage == retests else status
                 outcome.evidence, outcome.stages = evidence, stage + 1
                 outcome.draws += size
@@ -123,12 +137,20 @@ class Experiment:
         for outcome in self.outcomes:
             if outcome.status is None:
                 plain = sampler_failed and (outcome.evidence.p or 0) < _PLAIN
-                outcome.status = "fail" if plain else "pass"
+                outcome.status, outcome.unsettled = ("fail", False) if plain else ("skip", True)
+
+    def _batches(self, stage: int, growth: int) -> Iterator[Draws]:
+        self._asked.append(0)
+        for batch in self.draw(stage, growth):
+            self._asked[-1] += len(batch.values) if batch.asked is None else int(batch.asked.sum())
+            yield batch
 
     def _status(self, evidence: Evidence, level: float) -> Status | None:
+        if evidence.p is None:
+            return "skip"
         if evidence.bound <= at_once_level(self.budget, len(self.checks)):
             return "fail"
-        return None if evidence.p is not None and evidence.p <= level else "pass"
+        return None if evidence.p <= level else "pass"
 
 
 def blocks_needed(budget: float, checks: int) -> tuple[int, float]:
@@ -149,7 +171,7 @@ def judge_fixed(
     for check in checks:
         parts = [totals[check] for totals, _ in tallies if check in totals]
         if len(parts) < len(tallies):
-            outcomes.append(Outcome(check, judge([check], {})[0], size, "skip"))
+            outcomes.append(Outcome(check, judge([check], {})[0], 0, "skip"))
             continue
         whole = check.judge(sum(parts[1:], parts[0]))
         failed = whole.bound <= at_once_level(budget, len(checks)) or (

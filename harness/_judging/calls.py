@@ -1,79 +1,28 @@
-"""Call a sampler for one case: fresh seeds, and sizes that suit its speed. Slow is not wrong."""
+"""Call a sampler for one case, on fresh seeds, until there are draws enough or no more time."""
 
-import math
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array, Mask
-from harness._evidence.checks import small_calls
 from harness._evidence.checks.draws import Draws
 from harness._evidence.seen import Case
-from harness._judging.pacing import Pace
-from harness._judging.plan import Plan, derived_seed
-from harness._sampling import Reply, Request, Sampler, SamplerFailure
+from harness._judging import early
+from harness._judging.plan import derived_seed
+from harness._judging.replies import draws_of
+from harness._judging.session import Session
+from harness._judging.sizes import Runs, Sizes, SmallCalls
+from harness._sampling import Reply, Request, SamplerFailure
 from harness._targets.target import Target
 
-# Odd, and unlike any dimension, so that d × n can be told from n × d.
-_PILOT_SIZES = (31, 257)
-# A loop may take quadratic time, as with np.append, so it is asked for less at once.
-_LOOP_CALL_SIZE = 6_250
-_FEWEST_CALLS = 4
-_FEWEST_DRAWS = 64
-_NUMBERS_A_CALL = 4_000_000  # random numbers, which the sampler may hold all at once
+__all__ = ["Caller", "Session"]
+
 _VALUES_A_BATCH = 4_000_000  # columns and views included
-_MOST_SCRIPT_RUNS = 400
-# Above this, the sampler loops over its draws.
-_STEPS_OF_A_LOOP = 0.5
-# Of the time that is left, one retest may take this share: up to three more may follow.
-_RETEST_SHARE = 0.2
-
-
-@dataclass
-class Session:
-    """One sampler's time, and what its calls have shown about its method."""
-
-    sampler: Sampler
-    plan: Plan
-    own_size: bool = False
-    spent: float = 0.0
-    library: dict[str, tuple[str, Request]] = field(default_factory=dict)
-    forbidden: set[str] = field(default_factory=set)
-    seeded: str = ""
-    largest_call: float | None = None  # found on the first case, for them all
-    hidden_reached: bool = False
-    output: str = ""
-    last_call: str = ""  # in words, for when it fails
-
-    def seconds_left(self) -> float:
-        return min(self.sampler.seconds_left(), self.plan.seconds - self.spent)
-
-    def enter(self, case: Case) -> None:
-        """What is printed once a hidden case has been passed in may give it away."""
-        if case.hidden and not self.hidden_reached:
-            self.output += self.sampler.take_output()
-            self.hidden_reached = True
-
-    def _clock(self) -> float:
-        """The sampler's own, if it keeps one: it leaves out time spent queueing for a core."""
-        left = self.sampler.seconds_left()
-        return -left if math.isfinite(left) else time.monotonic()
-
-    def draw(self, request: Request) -> tuple[Reply, float]:
-        started = self._clock()
-        try:
-            reply = self.sampler.draw(request)
-        finally:
-            took = self._clock() - started
-            self.spent += took
-        for kind, call in (reply.library or {}).items():
-            self.library.setdefault(kind, (call, request))
-        self.forbidden.update(reply.forbidden)
-        self.seeded = self.seeded or reply.seeded
-        return reply, took
+# The first looks may take this share of the time where less would leave too few draws to pass.
+_SHARE_IF_NEEDED = 0.6
+# Of the time that is left: for a retest in full, and for one that can only confirm a suspicion.
+_FULL_RETEST_SHARE, _SHORT_RETEST_SHARE = 0.9, 0.4
 
 
 class Caller:
@@ -87,12 +36,14 @@ class Caller:
         """`seconds` is the time for all the `cases`, most of which is kept for retests."""
         self.session, self.plan, self.case = session, session.plan, case
         self.stream: object = index  # sets its seeds apart from those of other callers
-        self._allowance = seconds / max(4 * cases, 6)
+        self._allowance = seconds / max(4 * cases, 7)
+        self._allowance_if_needed = seconds * _SHARE_IF_NEEDED / cases
         self._steps = self.plan.steps / cases
-        self._record = False
-        self._calls_a_request = 1
-        self.size = self.plan.draws
-        self.call_size = self.plan.call_size
+        self._record = True
+        self._sizes = (Runs if session.own_size else Sizes)(session, self._allowance)
+        self.size = self.plan.draws  # of the first look
+        self.fewest = self.plan.fewest_draws
+        self._first_look = 0
         self.cheap = False  # vectorised, and not held back by the clock
         self.largest = Draws.of(np.empty(0))
         self.first_small: Draws | None = None
@@ -137,109 +88,96 @@ class Caller:
                 sizes=sizes,
                 seed=seed,
                 columns=self.case.target.columns,
-                record_uniforms=self._record and purpose[0] == "large",
+                record_uniforms=self._record and purpose[0] in ("pilot", "timing", "large"),
                 ignore_seeds=self.plan.ignore_seeds,
             )
         )
 
     def pilot(self) -> Reply:
-        """Learn the sampler's form and speed. Returns the reply to two like calls."""
-        few, more = _PILOT_SIZES
-        twice, took = self.ask(("pilot", 0), (few, few))
-        self._small_pace = Pace(1, took * len(small_calls.SIZES) / 2)
-        if self.session.own_size:
-            few = self.call_size = max(int(twice.counts.max()), 1)
-            self.size = min(self.size, _MOST_SCRIPT_RUNS * few)
-        reply, steps_a_draw, self._pace = twice, twice.steps / (2 * few), Pace(2 * few, took)
-        # A second size tells a loop over the draws from one over, say, the trials of a binomial.
-        unclear = steps_a_draw > _STEPS_OF_A_LOOP and not self.session.own_size
-        if unclear and self._pace.cost(more) < self._allowance:
-            reply, took = self.ask(("pilot", 1), (more,))
-            self._pace = Pace(more, took)
-            steps_a_draw = (reply.steps - twice.steps / 2) / (more - few)
-        rows, numbers = max(len(reply.values), 1), int(reply.consumed.sum())
-        self._record = reply.values.ndim == 1 and numbers == rows and not reply.library
-        self.learn_form(twice, few)
-        self._plan_sizes(steps_a_draw, numbers / rows)
+        """Learn the sampler's form and speed. Returns the reply to two like calls, or one."""
+        twice = self._sizes.pilot(self.ask)
+        rows, numbers = max(len(twice.values), 1), int(twice.consumed.sum())
+        self._record = twice.values.ndim == 1 and numbers == rows and not twice.library
+        self.learn_form(twice, self._sizes.pilot_size)
+        while self.size * self._sizes.steps_a_draw > self._steps and self.size > 2048:
+            self.size //= 2
+        self.size = max(int(min(self.size, self.session.most_draws)), self.fewest)
+        batched = self.plan.fair is not None and not self.one_call_a_stage
+        self._sizes.plan(self.ask, self.size, numbers / rows, batched)
+        self.cheap = self._sizes.cheap and self.size >= self.plan.draws
         return twice
 
-    def _plan_sizes(self, steps_a_draw: float, numbers_a_draw: float) -> None:
-        while self.size * steps_a_draw > self._steps and self.size > 16 * _FEWEST_DRAWS:
-            self.size //= 2
-        vectorised = steps_a_draw <= _STEPS_OF_A_LOOP
+    @property
+    def call_size(self) -> int:
+        return self._sizes.call_size
+
+    def only_sample(self, twice: Reply) -> Draws:
+        """Of a sampler whose every call is the same: one call, as large as may be."""
         if self.session.own_size:
-            self._calls_a_request = max(_LOOP_CALL_SIZE // self.call_size, 1)
-        elif not vectorised or self.call_size * numbers_a_draw > _NUMBERS_A_CALL:
-            self.call_size = min(self.call_size, _LOOP_CALL_SIZE)
-        elif self.plan.fair is not None and not self.one_call_a_stage:
-            self._calls_a_request, self.cheap = _FEWEST_CALLS, True
-        if not self.session.own_size and not self.one_call_a_stage:
-            if self.session.largest_call is None:
-                self.session.largest_call = self._pace.largest_call(
-                    self.call_size, self.size, self._allowance, self._timed
-                )
-            self.call_size = int(min(self.call_size, self.session.largest_call))
-        self._pace.measure(self.size, self._allowance, self._timed)
-        self.size = self._pace.halved_to_fit(self.size, _FEWEST_DRAWS, self._allowance)
-        self.cheap &= self.size >= self.plan.draws
-        if not self.session.own_size:
-            self.call_size = max(min(self.call_size, -(-self.size // _FEWEST_CALLS)), 2)
-
-    def _timed(self, draws: int) -> float:
-        while True:
-            calls = -(-draws // self.call_size)
-            size = -(-draws // calls)
-            try:
-                return self.ask(("timing", draws), (size,) * calls)[1]
-            except SamplerFailure as failure:
-                self._shrink_or_raise(failure, size)
-
-    def _shrink_or_raise(self, failure: SamplerFailure, size: int) -> None:
-        if failure.kind != "memory" or size <= _PILOT_SIZES[1] or self.session.own_size:
-            raise failure
-        self.call_size = max(size // 4, _PILOT_SIZES[1])
-
-    def _retest_units(self, wanted: int, fewest: int, pace: Pace) -> int:
-        allowance = self.session.seconds_left() * _RETEST_SHARE
-        wanted = pace.halved_to_fit(wanted, fewest, allowance)
-        return wanted if pace.cost(wanted) <= 2 * allowance else 0
+            return self._batch(self.read(Draws.of(twice.values[: twice.counts[0]])), 0, 0)
+        size = self._sizes.one_call(self.size)
+        return self._batch(self._joined([self.ask(("large", 0, 1), (size,))[0]], [size]), 0, 1)
 
     def large(self, stage: int, growth: int) -> Iterator[Draws]:
-        wanted = self.size
-        if stage:
-            wanted = self._retest_units(self.size * growth, _FEWEST_DRAWS, self._pace)
-        allowance = self.session.seconds_left() * _RETEST_SHARE if stage else self._allowance
-        target = self.case.target
+        """Fewer than are due if time is short, and none if it is up."""
+        target, sizes = self.case.target, self._sizes
         rows_a_batch = _VALUES_A_BATCH // (target.columns + 3 * len(target.views))
-        replies: list[Reply] = []
-        asked: list[int] = []
-        done, seconds, request = 0, 0.0, 0
-        # The plan may have been too hopeful. What has been drawn by then has to do.
-        while done < wanted and seconds < 2 * allowance:
-            size = wanted if self.one_call_a_stage else min(self.call_size, rows_a_batch)
-            size = size if self.session.own_size else min(size, wanted - done)
-            calls = max(min(self._calls_a_request, (wanted - done) // size), 1)
+        # Where calls are costly, a few are needed to work up to a large one.
+        allowance = min(self._allowance + 3 * sizes.pace.a_costly_call, self._allowance_if_needed)
+        wanted = self.due(growth) if stage else self.size
+        if stage:
+            left = self.session.sampler.seconds_left()
+            in_full = sizes.cost(wanted) <= left * _FULL_RETEST_SHARE
+            allowance = left * (_FULL_RETEST_SHARE if in_full else _SHORT_RETEST_SHARE)
+        replies, asked, done = sizes.take_spare() if not stage else ([], [], 0)
+        lookout = early.Lookout(self.case, self.plan.precision)
+        seconds, request = sizes.cost(done) if done and not sizes.pace.a_costly_call else 0.0, 0
+        while done < wanted:
+            rest = min(wanted - done, wanted if self.one_call_a_stage else rows_a_batch)
+            calls = sizes.request(rest, allowance - seconds, self.one_call_a_stage)
+            lacking = 0 if stage else self.fewest - done
+            if lacking > 0 and (not calls or (self.one_call_a_stage and calls[0] < lacking)):
+                time = self._allowance_if_needed - seconds
+                calls = sizes.request(lacking, time, self.one_call_a_stage)
+            if not calls:
+                break
             try:
-                reply, took = self.ask(("large", stage, request := request + 1), (size,) * calls)
+                reply, took = self.ask(("large", stage, request := request + 1), calls)
             except SamplerFailure as failure:
-                self._shrink_or_raise(failure, size)
-                wanted = self.call_size if self.one_call_a_stage else wanted
+                sizes.shrink_or_raise(failure, calls[0])
                 continue
+            made = sizes.note(calls, reply, took)
             replies.append(reply)
-            asked += [size] * calls
-            done, seconds = done + size * calls, seconds + took
+            asked += calls
+            done, seconds = done + made, seconds + took
             if self.plan.progress:
-                self.plan.progress(size * calls)
-            if sum(asked) >= rows_a_batch:
-                yield self._batch(_joined(replies, asked), stage, request)
+                self.plan.progress(made)
+            if self.one_call_a_stage:
+                break
+            may_stop = not (stage or self.cheap or self.plan.trusted) and self.plan.fair is not None
+            if (
+                may_stop
+                and lookout.is_due(done, wanted)
+                and lookout.sees(self._joined(replies, asked))
+            ):
+                self.session.most_draws = done
+                break
+            if sum(len(reply.values) for reply in replies) >= rows_a_batch:
+                yield self._batch(self._joined(replies, asked), stage, request)
                 replies, asked = [], []
-        if done:
-            self._pace = Pace(done, seconds)
+        if not stage:
+            self._first_look = done
         if replies:
-            yield self._batch(_joined(replies, asked), stage, request)
+            yield self._batch(self._joined(replies, asked), stage, request)
+
+    def due(self, growth: int) -> int:
+        """The draws of a retest in full. One run of a script may give more than were planned."""
+        return max(growth * min(self._first_look, self.size), self._first_look)
+
+    def _joined(self, replies: list[Reply], asked: list[int]) -> Draws:
+        return self.read(draws_of(replies, None if self.session.own_size else asked))
 
     def _batch(self, draws: Draws, stage: int, request: int) -> Draws:
-        draws = self.read(draws)
         if self.plan.trusted:
             seed = derived_seed(self.plan.seed, "trusted", stage, request)
             draws.trusted = Draws.of(self.plan.trusted(len(draws.values), seed))
@@ -249,41 +187,25 @@ class Caller:
 
     def repeated(self, sizes: tuple[int, ...], rounds: int) -> Callable[[int, int], list[Draws]]:
         """A source of many small calls: `sizes`, over and over."""
-        pace = Pace(self._small_pace.units, self._small_pace.seconds)
-        allowance = self._allowance / 3
-        pace.measure(rounds, allowance, lambda units: self.ask(("timing", sizes), sizes * units)[1])
-        planned = pace.halved_to_fit(rounds, 1, allowance)
+        calls = SmallCalls(self._sizes.pace.cost(sum(sizes), len(sizes)))
+        # However costly calls are, the first case gets one round.
+        planned = calls.planned(
+            rounds,
+            self._allowance / 3,
+            lambda units: self.ask(("rounds", sizes), sizes * units)[1],
+            self.session.seconds_left() / 4 if self.stream in (0, (0, 0)) else 0.0,
+        )
 
         def draw(stage: int, growth: int) -> list[Draws]:
-            units = self._retest_units(planned * growth, 1, pace) if stage else planned
+            units, left = planned * growth, self.session.sampler.seconds_left()
+            if stage and calls.cost(units) > left * _FULL_RETEST_SHARE:
+                units = int(left * _SHORT_RETEST_SHARE / calls.cost(1))
             if not units:
                 return []
-            reply, pace.seconds = self.ask(("small", sizes, stage), sizes * units)
-            pace.units = units
-            draws = _joined([reply], list(sizes * units))
+            reply, took = self.ask(("small", sizes, stage), sizes * units)
+            calls.a_round = took / units
+            draws = draws_of([reply], list(sizes * units))
             self.first_small = self.first_small or draws
             return [draws]
 
         return draw
-
-
-def _joined(replies: list[Reply], asked: list[int]) -> Draws:
-    def join(name: str) -> Array:
-        parts = [getattr(reply, name) for reply in replies]
-        if name == "values" and len({part.shape[1:] for part in parts if len(part)}) > 1:
-            raise SamplerFailure("shape", "Some calls return a flat vector, and others columns.")
-        parts = [part for part in parts if len(part)] or parts[:1]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-    counts = join("counts")
-    recorded = all(reply.uniforms is not None and not reply.library for reply in replies)
-    return Draws(
-        values=join("values"),
-        counts=counts,
-        returned=counts,
-        asked=np.array(asked),
-        extras=join("extras"),
-        consumed=join("consumed"),
-        proposed=join("proposed"),
-        uniforms=join("uniforms") if recorded else None,
-    )

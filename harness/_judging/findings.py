@@ -41,10 +41,10 @@ def retest(experiments: Sequence[Experiment], failed: bool = False) -> list[str]
                 raise
             break
         failed = experiment.failed
-    outcomes = [outcome for experiment in experiments for outcome in experiment.outcomes]
-    names = sorted({outcome.check.name for outcome in outcomes if outcome.status is None})
     for experiment in experiments:
         experiment.settle(failed)
+    outcomes = [outcome for experiment in experiments for outcome in experiment.outcomes]
+    names = sorted({outcome.check.name for outcome in outcomes if outcome.unsettled})
     if failed or not names:
         return []
     return [

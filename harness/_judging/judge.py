@@ -1,9 +1,10 @@
 """Judge one function of one submission against one task."""
 
-from harness._judging.calls import Session
 from harness._judging.kinds import kind_of
 from harness._judging.plan import Plan
+from harness._judging.resolution import LEAST_RESOLUTION, draws_to_rule_out
 from harness._judging.result import held
+from harness._judging.session import OutOfTime, Session
 from harness._results import CheckResult, TaskResult, Verdict
 from harness._sampling import FailureKind, Found, Sampler, SamplerFailure
 from harness._targets.grid import Precision
@@ -33,15 +34,18 @@ def judge_task(
 ) -> TaskResult:
     """The result, without its marks. A sampler's failure to run is a result too."""
     planned = task.draws * (len(task.cases) + len(task.hidden_cases))
+    budget = false_fail_rate / max(tasks, _TASKS_BUDGETED)
     plan = Plan(
         seed=seed,
         draws=task.draws,
-        budget=false_fail_rate / max(tasks, _TASKS_BUDGETED),
+        budget=budget,
         precision=Precision(tolerance=task.tolerance, collision=max(task.tolerance, 2.0**-23)),
         seconds=sampler.seconds_left(),
         steps=min(_STEPS_A_DRAW * planned, _STEPS_A_SECOND * sampler.seconds_left()),
         fair=frozenset(task.fair),
         task=task,
+        least_resolution=LEAST_RESOLUTION,
+        fewest_draws=draws_to_rule_out(LEAST_RESOLUTION, budget),
     )
     session, found = Session(sampler, plan), Found(called_as="")
     try:
@@ -59,7 +63,7 @@ def judge_task(
 
 
 def failure_to_run(name: str, failure: SamplerFailure, session: Session) -> TaskResult:
-    if failure.kind in ("ambiguous", "unavailable"):
+    if failure.kind in ("ambiguous", "unavailable") or isinstance(failure, OutOfTime):
         return held(TaskResult(task=name, verdict="error"), failure.message)
     result = TaskResult(task=name, verdict=_VERDICTS.get(failure.kind, "error"))
     ran = "SyntaxError" not in failure.message and "IndentationError" not in failure.message

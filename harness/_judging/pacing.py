@@ -1,59 +1,71 @@
-"""How much to ask of a sampler in the time that there is. Slow is not wrong.
+"""What a sampler's calls cost, and so how much to ask of it. Slow is not wrong.
 
-The clock only ever halves a size, and only on the word of a long timing, so that a sampler of
-ordinary speed gets the same draws on any machine and under any load.
+Only a long timing changes what is asked, so that a sampler of ordinary speed gets the same draws
+on any machine and under any load.
 """
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 # A shorter timing may be all noise.
-_RELIABLE_SECONDS = 0.3
-_GROWTH = 4
+RELIABLE_SECONDS = 0.3
+# Two timings of the same work may differ by this share.
+_NOISE = 0.03
+GROWTH, _GROWTH_OF_COSTLY_CALLS = 4, 16
 
 
 @dataclass
 class Pace:
-    units: int  # draws, or rounds of small calls
-    seconds: float
+    """A cost for each call, as for a table that is built first, and a cost for each draw."""
 
-    def cost(self, units: int) -> float:
-        return self.seconds / self.units * units
+    timings: dict[int, float] = field(default_factory=dict)  # seconds a call, by its size
 
-    def halved_to_fit(self, wanted: int, fewest: int, allowance: float) -> int:
-        while self.cost(wanted) > allowance and wanted >= 2 * fewest:
-            wanted //= 2
-        return wanted
+    @property
+    def size(self) -> int:
+        """The largest that has been timed."""
+        return max(self.timings)
 
-    def measure(self, wanted: int, allowance: float, timed: Callable[[int], float]) -> None:
-        """Time ever larger trials, until `wanted` looks affordable or the cost is beyond doubt.
+    @property
+    def a_call(self) -> float:
+        """0 until two sizes tell it from the cost of the draws."""
+        small, large = min(self.timings), self.size
+        if small == large:
+            return 0.0
+        slope = max(self.timings[large] - self.timings[small], 0) / (large - small)
+        return max(min(self.timings[small] - slope * small, self.timings[large]), 0.0)
 
-        A first call may import a library, and every call may build a table. Neither grows with
-        the size, so a timing is believed only once a larger trial has taken longer.
-        """
-        if _RELIABLE_SECONDS <= self.seconds <= allowance < self.cost(wanted):
-            self.seconds = timed(self.units)
-        grew = False
-        while self.cost(wanted) > allowance and self.units * _GROWTH <= wanted:
-            if self.seconds >= _RELIABLE_SECONDS and (grew or self.seconds * _GROWTH > allowance):
-                return
-            seconds = timed(self.units * _GROWTH)
-            grew = seconds > 2 * self.seconds
-            self.units, self.seconds = self.units * _GROWTH, seconds
+    @property
+    def a_costly_call(self) -> float:
+        """As `a_call`, but 0 unless it is beyond noise."""
+        return self.a_call if self.timings and self.a_call >= RELIABLE_SECONDS else 0.0
 
-    def largest_call(
-        self, call_size: int, wanted: int, allowance: float, timed: Callable[[int], float]
-    ) -> float:
-        """Work up to `call_size` for as long as quadratic time would overrun, and stop if it is."""
-        size = call_size // _GROWTH**2
-        while self.units < size <= call_size and self.cost(size) < allowance / 2:
-            seconds = timed(size)
-            if seconds > max(2 * self.cost(size), _RELIABLE_SECONDS):
-                self.units, self.seconds = size // _GROWTH, seconds / _GROWTH**2
-                return self.units
-            self.units, self.seconds = size, seconds
-            if self.cost(wanted) * call_size / size <= allowance:
-                break
-            size *= _GROWTH
-        return math.inf
+    @property
+    def of_draws(self) -> float:
+        """The part of the largest call that went on its draws."""
+        seconds = self.timings[self.size]
+        return max(seconds - self.a_call, _NOISE * seconds, 1e-9)
+
+    def cost(self, draws: float, calls: float = 1) -> float:
+        return calls * self.a_call + self.of_draws * draws / self.size
+
+    def at_worst(self, size: int) -> float:
+        """A loop may take quadratic time, as with np.append."""
+        return self.a_call + self.of_draws * (size / self.size) ** 2
+
+    def next_size(self, goal: int, allowance: float) -> int:
+        """On the way to `goal`: a step up, or more if even quadratic time would allow it."""
+        size = self.size * (_GROWTH_OF_COSTLY_CALLS if self.a_costly_call else GROWTH)
+        while size < goal and self.at_worst(2 * size) - self.a_call < allowance / 2:
+            size *= 2
+        return min(size, goal)
+
+    def step_back(self) -> bool:
+        """If the largest call's draws were much dearer, take a smaller size as the largest."""
+        *smaller, size = sorted(self.timings)
+        if not smaller or self.of_draws < RELIABLE_SECONDS:
+            return False
+        a_draw = self.timings[smaller[-1]] / smaller[-1]
+        if self.timings[size] <= 2 * a_draw * size:
+            return False
+        back, seconds = max(size // GROWTH, smaller[-1]), self.timings.pop(size)
+        self.timings[back] = max(seconds * (back / size) ** 2, a_draw * back)
+        return True

@@ -21,6 +21,9 @@ class Plan:
     steps: float = float("inf")
     fair: frozenset[str] | None = None  # None: any library draw is fair
     task: TaskSpec | None = None  # None for `harness check`
+    # A pass must rule out an error of this size in the CDF, for which it takes `fewest_draws`.
+    least_resolution: float = 1.0
+    fewest_draws: int = 100
     ignore_seeds: bool = False
     trusted: Callable[[int, int], Array] | None = None  # (n, seed): draws to compare with
     progress: Callable[[int], None] | None = None  # told how many draws have just been made

@@ -1,7 +1,6 @@
 """Turn findings into the result that users see. Nothing in it but `for_instructor` shows a hidden
 case."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,24 +10,22 @@ from harness._evidence.diagnosis import wording
 from harness._evidence.diagnosis.account import MOST_DIAGNOSES, Account, failing
 from harness._evidence.diagnosis.diagnose import diagnose
 from harness._evidence.seen import Seen
-from harness._evidence.verdict import Outcome, resolution
+from harness._evidence.verdict import Outcome
 from harness._judging.findings import Findings
 from harness._judging.plan import Plan
 from harness._judging.plots import plots_of
+from harness._judging.resolution import ruled_out, shortfall
 from harness._results import CheckResult, Diagnosis, Plot, TaskResult
-from harness._targets.grid import grid_for
 
-# The chance of missing an error as large as a pass says that it rules out.
-MISS = 1e-6
 _WORST_FIRST = {"fail": 0, "pass": 1, "skip": 2}
+TOO_FEW = "too_few_draws"
 _HIDDEN_CASE = "a hidden case"
-_COARSE = "the draws' rounding is coarse for this law"
 
 
-def held(result: TaskResult, reason: str) -> TaskResult:
+def held(result: TaskResult, reason: str, code: str = "not_graded") -> TaskResult:
     """Leave it to the instructor: our doubt costs no mark, and no evidence earns none."""
     result.verdict, result.score = "error", None
-    result.diagnosis = [Diagnosis("not_graded", reason)]
+    result.diagnosis = [Diagnosis(code, reason)]
     result.attention.append(reason)
     return result
 
@@ -50,7 +47,7 @@ def result_of(
     facts: Callable[[Seen], str] | None = None,
 ) -> TaskResult:
     """A kind of answer may bring its own diagnosis, plots, and words for a pass or a failure."""
-    rules_out, facts = rules_out or ruled_out, facts or _facts
+    facts = facts or _facts
     cases = findings.cases
     result = TaskResult(
         task=name,
@@ -67,7 +64,10 @@ def result_of(
     if not findings.failed:
         if findings.doubts:
             return held(result, " ".join(findings.doubts))
-        result.summary = rules_out(findings, plan)
+        if rules_out is None and (reason := shortfall(findings, plan)):
+            return held(result, reason, TOO_FEW)
+        result.summary = (rules_out or ruled_out)(findings, plan)
+        result.notes += _strays(cases)
         return result
     account = Account()
     for breach in findings.breaches:
@@ -81,6 +81,19 @@ def result_of(
     return result
 
 
+def _strays(cases: list[Seen]) -> list[str]:
+    """Impossible values that are too rare to fail, and worth knowing of all the same."""
+    found = [
+        outcome.evidence.describe()
+        for seen in cases
+        for outcome in seen.outcomes
+        if outcome.check.kind == "support"
+        and outcome.evidence.p not in (None, 1)
+        and not seen.case.hidden
+    ]
+    return [f"{text}. So few are within the tolerance." for text in found[:1]]
+
+
 def _draws(seen: Seen) -> int:
     return max((outcome.draws for outcome in seen.outcomes), default=0)
 
@@ -88,9 +101,10 @@ def _draws(seen: Seen) -> int:
 def _rows(findings: Findings) -> list[CheckResult]:
     """One row a name, from the case and view in which it came out worst."""
 
-    def badness(pair: tuple[Seen, Outcome]) -> tuple[int, bool, float]:
+    def badness(pair: tuple[Seen, Outcome]) -> tuple[float, bool, float]:
         seen, outcome = pair
-        return _WORST_FIRST[outcome.status or "pass"], seen.case.hidden, outcome.evidence.p or 0.0
+        rank = 0.5 if outcome.unsettled else _WORST_FIRST[outcome.status or "pass"]
+        return rank, seen.case.hidden, outcome.evidence.p or 0.0
 
     by_name: dict[str, list[tuple[Seen, Outcome]]] = {}
     for seen in findings.cases:
@@ -113,7 +127,9 @@ def _row(seen: Seen, outcome: Outcome) -> CheckResult:
         status,
         float(f"{evidence.p:.3g}") if statistical else None,
         ", ".join(filter(None, [seen.case.label, check.view])),
-        evidence.describe(),
+        f"suspicious, and not retested in full: {evidence.describe()}"
+        if outcome.unsettled
+        else evidence.describe(),
         outcome.draws,
         outcome.stages,
     )
@@ -138,51 +154,3 @@ def _what_failed(
     if worst.failures("law") and account.unexplained:
         return f"{facts(worst)} {summary}"
     return summary
-
-
-def first_stage_draws(seen: Seen) -> int:
-    """The draws on which the whole battery was run."""
-    return min((one.draws for one in seen.outcomes if one.check.kind == "law"), default=0)
-
-
-def detectable_error(findings: Findings, plan: Plan) -> float:
-    draws = min(first_stage_draws(seen) for seen in findings.cases)
-    if not draws:
-        return 1.0
-    sampling = resolution(draws, findings.budget, findings.resolution_checks, MISS)
-    # Two samples each bring their own noise. The rest is the width of a cell, and the slack.
-    cells = min(view.law.table.cells for seen in findings.cases for view in seen.case.target.views)
-    return min(sampling * (2.1 if plan.trusted else 1) + 2 / cells + plan.precision.tolerance, 1.0)
-
-
-def _hidden_by_rounding(seen: Seen) -> float:
-    target = seen.case.target
-    return max(grid_for(view.law, seen.precision).unseen for view in target.views[: target.columns])
-
-
-def ruled_out(findings: Findings, plan: Plan) -> str:
-    sampling = detectable_error(findings, plan)
-    rounding = max(map(_hidden_by_rounding, findings.cases))
-    error = sampling + rounding
-    coarse = rounding > sampling or any(seen.precision.grainy for seen in findings.cases)
-    draws = min(first_stage_draws(seen) for seen in findings.cases)
-    count = len(findings.cases)
-    extent = f"{draws:,} draws" + (f" or more in each of {count} cases" if count > 1 else "")
-    if error >= 1 and coarse:
-        return f"No fault shows in {extent}, but none is ruled out, since {_COARSE}."
-    if error >= 1:
-        return f"No fault shows in {extent}, which is too few to rule any out."
-    unit = 10 ** (math.floor(math.log10(error)) - 1)
-    of = "the CDF" if findings.cases[0].case.target.columns == 1 else "the CDF of a coordinate"
-    text = (
-        f"No fault shows in {extent}. Any error in {of} above {math.ceil(error / unit) * unit:.2g} "
-        "would have been caught, but for a chance of one in a million."
-    )
-    if coarse:
-        text += f" More draws would not help much, since {_COARSE}."
-    exact = [one for seen in findings.cases for one in seen.outcomes if one.check.kind == "exact"]
-    if exact and all(outcome.status == "pass" for outcome in exact):
-        text += (
-            f" The draws checked invert their own uniforms to within {plan.precision.tolerance:g}."
-        )
-    return text

@@ -1,18 +1,23 @@
 """The experiments that a sampler of independent draws goes through, in order."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import partial
+
+import numpy as np
 
 from harness._evidence.checks import battery, exact, small_calls, support, two_sample
 from harness._evidence.checks.evidence import Check
 from harness._evidence.seen import Case, Seen
 from harness._evidence.verdict import EAGER_LEVEL, FIRST_LEVEL, Experiment, Outcome
 from harness._judging import method
-from harness._judging.calls import Caller, Session
+from harness._judging.calls import Caller
 from harness._judging.findings import Findings, retest
 from harness._judging.fixed import judge_draws
 from harness._judging.method import Breach
 from harness._judging.plan import Plan
+from harness._judging.session import OutOfTime, Session
+from harness._judging.tolerance import for_law
 from harness._sampling import Reply
 from harness._targets.grid import Precision, grid_for, precision_of
 from harness._targets.target import Target
@@ -21,6 +26,10 @@ from harness._targets.target import Target
 _SHARES_A_CASE = 4
 # Faults at small n seldom depend on the parameters, so the first case gets most of those calls.
 ROUNDS_FIRST_CASE, _ROUNDS_OTHER_CASES = 128, 8
+_MOST_RERUNS = 2000
+_DOUBTFUL = 1e-5
+_ONE_SAMPLE = "It always gives the same draws. They look suspicious, and cannot be retested."
+_TOO_DEEP = "It recurses too deeply for a large n, so it was called with n up to {:,.0f}."
 
 
 @dataclass
@@ -29,12 +38,18 @@ class CaseRun:
     precision: Precision
     experiments: list[Experiment] = field(default_factory=list)
     settled: list[Outcome] = field(default_factory=list)  # these need no retest
+    proven: float | None = None  # an error in the CDF that is ruled out without sampling
 
     def seen(self) -> Seen:
         outcomes = [outcome for one in self.experiments for outcome in one.outcomes]
         caller = self.caller
         return Seen(
-            caller.case, self.precision, caller.largest, outcomes + self.settled, caller.first_small
+            caller.case,
+            self.precision,
+            caller.largest,
+            outcomes + self.settled,
+            caller.first_small,
+            self.proven,
         )
 
     def look(self, experiment: Experiment) -> None:
@@ -56,12 +71,18 @@ class Trial:
         self.runs: list[CaseRun] = []
         conduct = [self.freshness] + [method.METHOD] * (self.plan.fair is not None)
         self.findings = Findings([], conduct=conduct, budget=self.budget)
-        self.replayed = False
+        self.replayed = False  # through a fault of its own
+        self.one_sample = False
         self.seconds = session.seconds_left()
 
     def replays(self, caller: Caller, twice: Reply, precision: Precision) -> bool:
         grid = grid_for(caller.case.target.law, precision)
+        if self.session.own_size:
+            return _reruns_alike(caller, twice, float(grid.masses.max()), self.budget)
         return method.replays(caller, twice, grid, self.budget)
+
+    def prove(self, run: CaseRun) -> None:
+        """Before the large calls. A proof may set `run.proven`, and lower `run.caller.size`."""
 
     def count_check(self, caller: Caller) -> list[Check]:
         if self.session.own_size:
@@ -96,13 +117,20 @@ class Trial:
 
     def run(self) -> Findings:
         findings = self.findings
-        for index, case in enumerate(self.cases):
-            self._first_looks(index, case)
-            if self._seed_to_blame():
-                return Findings([], [method.fixed_seed(self.session.seeded)])
-        breaches, attention = self.conduct()
-        findings.breaches += breaches
-        findings.attention += attention
+        try:
+            for index, case in enumerate(self.cases):
+                self._first_looks(index, case)
+                if self._seed_to_blame():
+                    return Findings([], [method.fixed_seed(self.session.seeded)])
+            breaches, attention = self.conduct()
+            findings.breaches += breaches
+            findings.attention += attention
+        except OutOfTime:
+            self.runs = [run for run in self.runs if run.seen().outcomes]
+            if not any(run.seen().failures() for run in self.runs):
+                raise
+        if self.session.too_deep:
+            findings.notes.append(_TOO_DEEP.format(self.session.largest_call))
         experiments = [one for run in self.runs for one in run.experiments]
         findings.doubts += retest(experiments, any(run.seen().failures() for run in self.runs))
         findings.cases = [run.seen() for run in self.runs]
@@ -117,7 +145,10 @@ class Trial:
         shares = len(self.cases) * self.most_readings
         caller = self.caller(self.session, case, index, shares, self.seconds)
         twice = caller.pilot()
-        precision = precision_of(twice.values, case.target, self.plan.precision)
+        allowed = (
+            for_law(self.plan.precision, case.target) if self.plan.task else self.plan.precision
+        )
+        precision = precision_of(twice.values, case.target, allowed)
         replayed = self.replays(caller, twice, precision)
         self.replayed |= replayed and not self.session.own_size
         if self._seed_to_blame():
@@ -133,41 +164,60 @@ class Trial:
             ]
             self.findings.resolution_checks = max(self.findings.resolution_checks, len(checks))
             if replayed:
-                self._one_call(run, checks)
+                self._one_call(run, checks, twice)
                 continue
+            self.prove(run)
             level = EAGER_LEVEL if one.cheap else FIRST_LEVEL
-            run.look(Experiment(checks, one.large, self.budget, level))
+            run.look(Experiment(checks, one.large, self.budget, level, due=one.due))
             if not self.session.own_size and reading == 0:
                 self.small_calls(run, _ROUNDS_OTHER_CASES if index else ROUNDS_FIRST_CASE)
 
-    def _one_call(self, run: CaseRun, checks: list[Check]) -> None:
+    def _one_call(self, run: CaseRun, checks: list[Check], twice: Reply) -> None:
         """A sampler that always returns the same draws has only one sample to give."""
         caller = run.caller
-        if not self.session.own_size:
-            caller.call_size = caller.size = min(caller.size, 4 * caller.call_size)
-        else:
-            caller.size = caller.call_size
-        draws = next(caller.large(0, 1))
+        draws = caller.only_sample(twice)
+        self.one_sample = True
         usable = [check for check in checks if check.kind in ("support", "law", "independence")]
         plan = replace(self.plan, budget=self.budget, precision=run.precision)
         run.settled = judge_draws(draws.values, caller.case, usable, plan).outcomes
+        if any(one.status == "pass" and (one.evidence.p or 0) < _DOUBTFUL for one in run.settled):
+            self.findings.doubts = [_ONE_SAMPLE]
 
 
 def examine(session: Session, cases: list[Case], trial: type[Trial] = Trial) -> Findings:
     """Run every experiment. A seed that is set inside the sampler is blamed only if it shows."""
     first = trial(session, cases)
     findings = first.run()
-    if not (session.seeded and findings.failed) or trial.may_set_seeds:
+    misfit = any(seen.failures() for seen in findings.cases)
+    if not session.seeded or trial.may_set_seeds:
         return findings
-    if not first.replayed and not any(seen.failures() for seen in findings.cases):
+    if not (first.replayed or misfit or (first.one_sample and not findings.failed)):
         return findings
     session.plan = replace(session.plan, ignore_seeds=True)
+    session.most_draws = math.inf
     second = trial(session, cases)
     unseeded = second.run()
-    mended = not any(seen.failures() for seen in unseeded.cases)
+    mended = misfit and not any(seen.failures() for seen in unseeded.cases)
     if not second.replayed and (first.replayed or mended):
         unseeded.breaches.append(method.fixed_seed(session.seeded))
     return unseeded
+
+
+def _reruns_alike(caller: Caller, twice: Reply, likeliest: float, level: float) -> bool:
+    """A script may set its seed. It then has one sample to give, until its seeds are ignored."""
+    if caller.session.seeded and not caller.plan.ignore_seeds:
+        return True
+    size = int(twice.counts[0])
+    if len(twice.counts) < 2 or not size or likeliest >= 1 - 1e-9:
+        return False
+    first = twice.values[:size]
+    if not np.array_equal(first, twice.values[size:]):
+        return False
+    more = math.ceil(math.log(level) / math.log(likeliest) / size) - 1
+    if not 0 < more <= _MOST_RERUNS:
+        return more <= 0
+    again = caller.ask(("replay", 0), (size,) * more)[0]
+    return np.array_equal(again.values, np.concatenate([first] * more))
 
 
 def _looks_random(cases: list[Seen]) -> bool:

@@ -12,14 +12,14 @@ from harness._evidence.checks.evidence import Check, approximate, proven
 BUDGET = 1e-8
 
 
-def scripted(p_values, evidence=approximate, budget=BUDGET):
-    """Each stage's one draw is the p-value that the check then reports."""
+def scripted(p_values, evidence=approximate, budget=BUDGET, most=4):
+    """Each stage's draws are the p-value that the check then reports."""
     check = Check("scripted", "law", lambda draws: draws.values[0], lambda p: evidence(p, str))
     growths = []
 
     def draw(stage, growth):
         growths.append(growth)
-        return [Draws.of(np.array([p])) for p in p_values[stage : stage + 1]]
+        return [Draws.of(np.full(min(growth, most), p)) for p in p_values[stage : stage + 1]]
 
     experiment = verdict.Experiment([check], draw, budget)
     experiment.first_look()
@@ -48,9 +48,14 @@ def test_a_proven_bound_fails_at_once_only_within_its_budget():
     assert not scripted([9e-9, 0.5], proven)[0].failed
 
 
-def test_running_out_of_time_never_fails():
-    experiment, _ = scripted([1e-300, 1e-300])
-    assert experiment.unfinished and experiment.outcomes[0].status == "pass"
+@pytest.mark.parametrize(("p_values", "most"), [([1e-300, 1e-300], 4), ([5e-4, 0.5], 2)])
+def test_a_suspicion_that_is_not_retested_in_full_neither_fails_nor_clears(p_values, most):
+    (outcome,) = scripted(p_values, most=most)[0].outcomes
+    assert outcome.unsettled and outcome.status == "skip"
+
+
+def test_a_short_retest_can_confirm():
+    assert scripted([5e-4, 1e-5, 1e-5], most=1)[0].failed
 
 
 @settings(derandomize=True, database=None, deadline=None)

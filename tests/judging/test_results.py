@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import msgspec
+import numpy as np
 import pytest
 
 import harness
@@ -42,13 +43,33 @@ def test_nan_fails_one_check_and_skips_the_rest():
     assert row(result, "chi-square").status == "skip"
 
 
-def test_one_infinity_must_recur_to_count():
-    once = (
-        "x = -np.log(rng.random(n)) / rate\nif n >= 5000 and left:\n    x[0] = left.pop()\nreturn x"
+@pytest.mark.parametrize("stray", ["np.inf", "np.nan", "-1.0"])
+def test_impossible_values_fail_only_beyond_the_tolerance(stray):
+    body = (
+        "x = -np.log(rng.random(n)) / rate\nif n >= 5000 and left:\n"
+        f"    x[: left.pop()] = {stray}\nreturn x"
     )
-    assert judged("exponential", once, top="left = [np.inf]").verdict == "pass"
-    assert judged("exponential", once, top="left = [np.inf] * 99").verdict == "fail"
-    assert judged("exponential", once, top="left = [-1.0]").verdict == "fail"
+    rare = judged("exponential", body, top="left = [1]")
+    assert rare.verdict == "pass" and "within the tolerance" in rare.notes[0]
+    assert judged("exponential", body, top="left = [3] * 999").verdict == "fail"
+
+
+@pytest.mark.parametrize("task", ["box_muller", "mvn_cholesky"])
+def test_a_uniform_of_zero_may_spoil_a_pair(task):
+    body = """u, angle = rng.random((n, 2)), 2 * np.pi * rng.random((n, 2))
+if n >= 5000 and left:
+    u[left.pop()] = 0
+radius = np.sqrt(-2 * np.log(u))
+z = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+"""
+    body += (
+        "return z[:, ::2].ravel()"
+        if task == "box_muller"
+        else "return mean + z[:, : len(mean)] @ np.linalg.cholesky(cov).T"
+    )
+    with np.errstate(all="ignore"):
+        result = judged(task, body, top="left = [5]")
+    assert result.verdict == "pass" and result.notes
 
 
 @pytest.mark.parametrize(

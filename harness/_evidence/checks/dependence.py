@@ -1,5 +1,7 @@
 """Dependence between draws: neighbours, triples, far lags, halves, position, and other calls."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from harness._arrays import Array
@@ -17,6 +19,7 @@ from harness._evidence.checks.evidence import UNREMARKABLE, Evidence, approximat
 _LAG_WINDOW = 1 << 13
 _SHORTEST_WINDOW = 64
 _PIECES = 8
+_FEW_CALLS, _MOST_CALLS_PAIRED = 64, 512
 
 
 def tally_runs(sample: Sample) -> Array:
@@ -65,13 +68,25 @@ def far_lags(batches: list[tuple[float, int, float]]) -> Evidence:
     return approximate(p * len(batches), lambda: found if p < UNREMARKABLE else "no lag stands out")
 
 
+def _calls_by_length(sample: Sample) -> Iterator[Array]:
+    """The levels of all calls of one length, a call in each row. A script makes very many."""
+    counts = sample.counts
+    if len(counts) <= _FEW_CALLS:
+        yield from (call[None] for call in sample.calls(sample.codes))
+        return
+    starts = counts.cumsum() - counts
+    for length in np.unique(counts):
+        yield sample.codes[starts[counts == length, None] + np.arange(length)]
+
+
 def tally_halves(sample: Sample) -> Array:
     """Each call's first half against its second, in order and mirrored."""
     tables = np.zeros((2, LEVELS, LEVELS), dtype=np.int64)
-    for call in sample.calls(sample.codes):
-        half = len(call) // 2
-        tables[0] += pair_table(call[:half], call[len(call) - half :])
-        tables[1] += pair_table(call[:half], call[::-1][:half])
+    for calls in _calls_by_length(sample):
+        length = calls.shape[1]
+        first = calls[:, : length // 2].ravel()
+        tables[0] += pair_table(first, calls[:, length - length // 2 :].ravel())
+        tables[1] += pair_table(first, calls[:, ::-1][:, : length // 2].ravel())
     return tables
 
 
@@ -88,11 +103,11 @@ def halves(tables: Array) -> Evidence:
 def tally_position(sample: Sample) -> Array:
     """Levels in each part of a call, and at even and odd places."""
     tables = np.zeros((2, _PIECES, LEVELS), dtype=np.int64)
-    for call in sample.calls(sample.codes):
-        couples = len(call) // 2
-        both = call[: 2 * couples : 2] * np.uint8(LEVELS) + call[1::2]
+    for calls in _calls_by_length(sample):
+        couples = calls.shape[1] // 2
+        both = calls[:, : 2 * couples : 2] * np.uint8(LEVELS) + calls[:, 1::2]
         for piece in range(_PIECES):
-            part = both[couples * piece // _PIECES : couples * (piece + 1) // _PIECES]
+            part = both[:, couples * piece // _PIECES : couples * (piece + 1) // _PIECES].ravel()
             table = np.bincount(part, minlength=LEVELS**2).reshape(LEVELS, LEVELS)
             places = table.sum(axis=1), table.sum(axis=0)
             tables[0, piece] += places[0] + places[1]
@@ -112,7 +127,7 @@ def position(tables: Array) -> Evidence:
 def tally_calls(sample: Sample) -> Array:
     """Each call against the next, place by place."""
     table = np.zeros((LEVELS, LEVELS), dtype=np.int64)
-    calls = sample.calls(sample.codes)
+    calls = sample.calls(sample.codes, _MOST_CALLS_PAIRED)
     for first, second in zip(calls[::2], calls[1::2], strict=False):
         shared = min(len(first), len(second))
         table += pair_table(first[:shared], second[:shared])
@@ -124,7 +139,10 @@ def between_calls(table: Array) -> Evidence:
 
 
 def tally_levels(sample: Sample) -> list[Array]:
-    return [np.bincount(call, minlength=LEVELS) for call in sample.calls(sample.codes)]
+    """Many small calls are taken in groups, so that each has counts enough to compare."""
+    together = -(-len(sample.counts) // _FEW_CALLS)
+    groups = np.split(sample.codes, sample.counts.cumsum()[together - 1 : -together : together])
+    return [np.bincount(group, minlength=LEVELS) for group in groups]
 
 
 def calls_agree(levels: list[Array]) -> Evidence:

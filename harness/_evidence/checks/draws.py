@@ -77,9 +77,11 @@ class Sample:
         runs += codes[1:-1] * np.uint8(LEVELS) + codes[2:]
         return binning.count(runs, LEVELS**3).reshape(LEVELS, LEVELS, LEVELS)
 
-    def calls(self, array: Array) -> list[Array]:
-        """Cut an array with one entry a draw into one piece a call."""
-        return [array] if len(self.counts) == 1 else np.split(array, np.cumsum(self.counts)[:-1])
+    def calls(self, array: Array, most: int | None = None) -> list[Array]:
+        """Cut an array with one entry a draw into one piece a call, for the first `most` calls."""
+        return (
+            [array] if len(self.counts) == 1 else np.split(array, self.counts[:most].cumsum())[:-1]
+        )
 
 
 @lru_cache(maxsize=256)

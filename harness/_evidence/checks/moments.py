@@ -66,18 +66,20 @@ def _test(below: Array, grid: Grid, family: str, order: int) -> Evidence:
     if z < _ORDINARY:
         p, bound = special.ndtr(-z), 1.0
     else:
-        p, bound = _upper_tail(np.sign(means[at]) * scores.rows[at], scores.masses, sizes[at], n)
+        row = np.sign(means[at]) * scores.rows[at]
+        p, tilt = _upper_tail(row, scores.masses, sizes[at], n)
+        bound = _chernoff(row, scores.masses, grid.slack[scores.ends[:-1]], abs(means[at]), n, tilt)
     tests = 2 * len(sizes)
     side = "above" if means[at] > 0 else "below"
     return Evidence(
         min(tests * p, 1.0),
         lambda: f"{scores.names[at]} is {z:,.1f} standard errors {side} the law's",
-        min(tests * bound, 1.0) if not scores.bias[at] * np.sqrt(n) > 1 else 1.0,
+        min(tests * bound, 1.0),
     )
 
 
 def _upper_tail(scores: Floats, masses: Floats, seen: float, n: int) -> tuple[float, float]:
-    """The saddlepoint tail of a mean of n scores, and Chernoff's bound on it."""
+    """The saddlepoint tail of a mean of n scores, and the tilt at the saddlepoint."""
     top = scores.max()
     low, high, tilt = 0.0, np.inf, min(seen, 1 / top)
     for _ in range(60):
@@ -94,7 +96,16 @@ def _upper_tail(scores: Floats, masses: Floats, seen: float, n: int) -> tuple[fl
     bound = float(np.exp(-max(rate, 0.0)))
     root = np.sqrt(2 * max(rate, 1e-12))
     p = special.ndtr(-(root + np.log(tilt * np.sqrt(n * spread) / root) / root))
-    return min(float(p), bound), bound
+    return min(float(p), bound), tilt
+
+
+def _chernoff(
+    scores: Floats, masses: Floats, slack: Floats, seen: float, n: int, tilt: float
+) -> float:
+    """A bound on the tail under every law whose CDF is within the slack, for any tilt."""
+    weights = np.exp(tilt * (scores - scores.max()))
+    most = masses @ weights + slack @ np.abs(np.diff(weights))
+    return float(np.exp(min(n * (np.log(most) - tilt * (seen - scores.max())), 0.0)))
 
 
 @lru_cache(maxsize=1024)

@@ -10,6 +10,8 @@ from harness._targets.target import Gaussian
 
 # A CDF within t of the normal's allows about this many t of error in a mean or a variance.
 _SLACK_PER_TOLERANCE = 20
+_FARTHEST = 9  # standard deviations; a normal goes farther once in 1e18
+_MOST_STRAYS = 1e-3
 
 
 def tally(draws: Draws, normal: Gaussian) -> Floats:
@@ -17,6 +19,12 @@ def tally(draws: Draws, normal: Gaussian) -> Floats:
     centred = np.ones((len(normal.mean) + 1, len(draws.values)))
     with np.errstate(all="ignore"):
         np.subtract(draws.values.T, normal.mean[:, None], out=centred[:-1])
+        reach = _FARTHEST * np.sqrt(np.diag(normal.cov)) + _FARTHEST * np.abs(normal.mean) * 1e-7
+        if not (np.abs(centred[:-1]).max(axis=1) <= reach).all():
+            near = (np.abs(centred[:-1]) <= reach[:, None]).all(axis=0)
+            # A few strays are for the checks of values to count. Here one would outweigh the rest.
+            if near.any() and (~near).sum() <= 2 + _MOST_STRAYS * len(near):
+                centred = centred[:, near]
         return np.nan_to_num(centred @ centred.T, nan=1e300, posinf=1e300, neginf=-1e300)
 
 

@@ -1,13 +1,13 @@
 """The number of draws, and whether each is a value that the law can take."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from harness._arrays import Array, Mask
-from harness._evidence.checks import binning
+from harness._evidence.checks import binning, binomial
 from harness._evidence.checks.draws import Draws, Sample
 from harness._evidence.checks.evidence import Evidence, proven
 from harness._targets.grid import Grid
@@ -15,8 +15,10 @@ from harness._targets.target import Target
 
 # A right draw may land this share of the law's width beyond its end, by cancellation.
 _MARGIN = 1e-6
-# Suspicious, so it is retested, and no proof.
-_LONE_OUTLIER = 1e-5
+# A 24-bit uniform is 0 once in 17 million. No tolerance allows more NaN or infinities than this.
+_MOST_NOT_FINITE = 1e-6
+_SPOILING_SHARE = 1e-3
+_JUST_BELOW_ONE = 0.999  # tells some strays from none
 _MOST_CDF_CALLS = 100
 
 
@@ -25,15 +27,16 @@ class Faults:
     draws: int
     faults: int = 0
     example: str = ""
-    lone_outlier: bool = False
+    allowed: float = 0.0  # the share of a right sampler's draws that may be faults
+    together: int = 1  # how many faults one event may make
 
     def __add__(self, other: "Faults") -> "Faults":
-        return Faults(
-            self.draws + other.draws,
-            self.faults + other.faults,
-            self.example or other.example,
-            (self.lone_outlier and not other.faults) or (other.lone_outlier and not self.faults),
-        )
+        like = self if self.faults else other
+        return replace(like, draws=self.draws + other.draws, faults=self.faults + other.faults)
+
+    @property
+    def spoils(self) -> bool:
+        return "NaN" in self.example and self.faults > 2 + _SPOILING_SHARE * self.draws
 
 
 def tally_counts(draws: Draws, allowed: Callable[[Array, Array], Mask]) -> Faults:
@@ -55,15 +58,16 @@ def tally_finite(draws: Draws, grid: Grid) -> Faults:
     if values.dtype.kind != "f" or np.isfinite(values).all():
         return Faults(len(values))
     rows = values.reshape(len(values), -1)
-    missing = int(np.isnan(rows).any(axis=1).sum())
-    if missing:
-        return Faults(len(values), missing, "NaN (not a number)")
+    missing = np.isnan(rows).any(axis=1)
     overflow = float(np.finfo(values.dtype).max) / 1e3
     law = grid.law
     low, high = law.below(np.array([-overflow, overflow])) if law.finite_moments < 1 else (0, 1)
     infinite = ((rows == -np.inf) & (low < 1e-15)) | ((rows == np.inf) & (high > 1 - 1e-15))
-    count = int(infinite.any(axis=1).sum())
-    return Faults(len(values), count, "infinite", lone_outlier=count == 1)
+    count = int((missing | infinite.any(axis=1)).sum())
+    allowed = min(grid.precision.tolerance, _MOST_NOT_FINITE)
+    # One uniform that is 0 spoils both normals of a pair.
+    example = "NaN (not a number)" if missing.any() else "infinite"
+    return Faults(len(values), count, example, allowed, together=2)
 
 
 def impossible(values: Array, grid: Grid) -> Mask:
@@ -114,9 +118,9 @@ def tally_values(sample: Sample) -> Faults:
     grid, values, n = sample.grid, sample.values, len(sample.values)
     if _plainly_possible(sample):
         return Faults(n)
-    bad = values[impossible(values, grid)]
+    bad, allowed = values[impossible(values, grid)], grid.precision.tolerance
     if len(bad):
-        return Faults(n, len(bad), f"impossible under the law, such as {bad[0]:.8g}")
+        return Faults(n, len(bad), f"impossible under the law, such as {bad[0]:.8g}", allowed)
     low, high = _fences(grid)
     wild = values[np.isfinite(values) & ((values < low) | (values > high))]
     shares = grid.law.below(wild[:_MOST_CDF_CALLS])
@@ -124,25 +128,27 @@ def tally_values(sample: Sample) -> Faults:
     if not len(confirmed):
         return Faults(n)
     example = f"farther out than the law ever goes, such as {confirmed[0]:.6g}"
-    return Faults(n, len(wild), example, lone_outlier=len(wild) == 1)
+    return Faults(n, len(wild), example, allowed, together=2)
 
 
-def tally_rows(draws: Draws, target: Target) -> Faults:
+def tally_rows(draws: Draws, target: Target, tolerance: float = _MOST_NOT_FINITE) -> Faults:
     assert target.impossible is not None
     with np.errstate(all="ignore"):
         bad = draws.values[target.impossible(draws.values)]
     if not len(bad):
         return Faults(len(draws.values))
     row = ", ".join(f"{value:.4g}" for value in bad[0][:8])
-    return Faults(len(draws.values), len(bad), f"outside {target.region}, such as ({row})")
+    return Faults(
+        len(draws.values), len(bad), f"outside {target.region}, such as ({row})", tolerance
+    )
 
 
-def judge(found: Faults, retest_outlier: bool) -> Evidence:
-    """A 32-bit uniform is now and then exactly 0, so one infinity must recur to count."""
+def judge(found: Faults, retest_outlier: bool = False) -> Evidence:
+    """Impossible values fail once there are more than the tolerance's mass could give."""
     if not found.faults:
         return proven(1.0, lambda: f"all {found.draws:,} draws")
     verb = "is" if found.faults == 1 else "are"
     seen = f"{found.faults:,} of {found.draws:,} draws {verb} {found.example}"
-    if found.lone_outlier and retest_outlier:
-        return Evidence(_LONE_OUTLIER, lambda: seen)
-    return proven(0.0, lambda: seen)
+    events = -(-found.faults // found.together)
+    p = float(binomial.at_least(events, found.draws, found.allowed))
+    return proven(min(p, _JUST_BELOW_ONE), lambda: seen)

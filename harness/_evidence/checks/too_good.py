@@ -12,6 +12,7 @@ from harness._targets.grid import Grid
 _RESOLUTIONS = (1 / 32, 1 / 2048)
 # With this few cells one sample says little, so each call is also looked at on its own.
 _FEW_CELLS = 16
+_MOST_CALLS = 64
 
 
 def tally(sample: Sample) -> Floats:
@@ -19,7 +20,9 @@ def tally(sample: Sample) -> Floats:
     separately = np.zeros(2)
     edges = sample.grid.edges
     if len(sample.counts) > 1 and len(edges) <= _FEW_CELLS:
-        for call in sample.calls(sample.values):
+        for call in sample.calls(sample.values, _MOST_CALLS):
+            if not len(call):
+                continue
             below = np.array([*(np.count_nonzero(call <= edge) for edge in edges), len(call)])
             separately += _pearson(below, sample.grid, resolutions(len(call), _RESOLUTIONS)[0])[:2]
     return np.concatenate([separately, sample.below])

@@ -16,6 +16,7 @@ from harness._targets.target import View
 # Dependent draws carry less information, so their law is judged as if this many were one.
 _DRAWS_AS_ONE = 20
 _MOST_DECIMALS = 8
+_MOST_CALLS = 64
 # Fewer distinct values fit almost any law, if each is taken for a rounded range.
 _FEWEST_VALUES = 12
 _LATTICE = "planes and lines"  # run only on a generator of one's own
@@ -81,7 +82,8 @@ def _calls_differ(seen: Seen) -> bool:
     """Whether calls, or their two halves, follow laws of their own."""
     for view in seen.case.target.views:
         sample = seen.draws.sample(view, grid_for(view.law, seen.precision))
-        halves = [half for call in sample.calls(sample.codes) for half in np.array_split(call, 2)]
+        calls = sample.calls(sample.codes, _MOST_CALLS)
+        halves = [half for call in calls for half in np.array_split(call, 2)]
         cdfs = [np.bincount(half, minlength=LEVELS).cumsum() / max(len(half), 1) for half in halves]
         if dkw(np.ptp(cdfs, axis=0).max() / 2, min(map(len, halves))) < FITS / len(halves):
             return True
@@ -131,7 +133,7 @@ def coarseness(seen: Seen) -> str:
             return f"They are rounded to {decimals} decimal{'s' * (decimals != 1)}"
     if len(seen.draws.counts) < 2 or values.ndim > 1:
         return ""
-    first, second = np.split(values, np.cumsum(seen.draws.counts))[:2]
+    first, second = np.split(values, np.cumsum(seen.draws.counts[:2]))[:2]
     within = len(first) - len(np.unique(first))
     shared = len(np.intersect1d(first, second))
     return "They come from a limited set of values" if shared > within / 4 > 0 else ""

@@ -15,6 +15,7 @@ from harness._sampling import Reply
 from harness._targets import closed_forms
 from harness._targets.target import Target, univariate
 
+_FEWEST_VALUES = 6
 _STANDARD_NORMAL = univariate(closed_forms.STANDARD_NORMAL)
 # A flat vector does not say which values are pairs, and for a right sampler any two will do.
 _PAIRINGS: dict[str, Callable[[Array], Array]] = {
@@ -29,8 +30,9 @@ class _PairsCaller(Caller):
 
     def learn_form(self, twice: Reply, asked: int) -> None:
         self.flat = twice.values.ndim == 1
-        if self.flat and twice.counts[0] < 2 * asked:
+        if self.flat and (twice.counts[0] < 2 * asked or self.session.own_size):
             self.size *= 2
+            self.fewest *= 2
 
     def allowed_counts(self, asked: Array, counts: Array) -> Mask:
         other = (counts == 2 * asked) | ((asked % 2 == 1) & (np.abs(counts - asked) == 1))
@@ -48,7 +50,9 @@ class _PairsCaller(Caller):
 
     def read(self, draws: Draws) -> Draws:
         if self.pair_up:
-            calls = [*map(self.pair_up, np.split(draws.values, draws.counts.cumsum()[:-1]))]
+            # A script's smallest runs are read as one stream: a run of one value has no pair.
+            ends = draws.counts.cumsum()[:-1] if draws.counts.mean() >= _FEWEST_VALUES else []
+            calls = [*map(self.pair_up, np.split(draws.values, ends))]
             draws.values, draws.counts = np.concatenate(calls), np.array([*map(len, calls)])
         return draws
 
