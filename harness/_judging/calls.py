@@ -9,6 +9,7 @@ from harness._arrays import Array, Mask
 from harness._evidence.checks.draws import Draws
 from harness._evidence.seen import Case
 from harness._judging import early
+from harness._judging.pacing import RELIABLE_SECONDS
 from harness._judging.plan import derived_seed
 from harness._judging.replies import draws_of
 from harness._judging.session import Session
@@ -76,21 +77,29 @@ class Caller:
         return draws
 
     def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
+        return self.session.draw(self.request(purpose, sizes))
+
+    def affords(self, size: int, calls: int) -> bool:
+        """Whether there is time for calls that only sharpen a verdict."""
+        seconds = self._sizes.cost_of_calls(size, calls)
+        return seconds <= min(
+            max(self._allowance, RELIABLE_SECONDS), self.session.seconds_left() / 4
+        )
+
+    def request(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> Request:
         self.session.enter(self.case)
         seed = derived_seed(self.plan.seed, self.stream, *purpose)
         asked = " or ".join(f"{size:,}" for size in sorted(set(sizes)))
         size = "" if self.session.own_size else f"n = {asked}"
         called = ", ".join(filter(None, [size, self.given]))
         self.session.last_call = f"It was called with {called}." if called else ""
-        return self.session.draw(
-            Request(
-                arguments=self.arguments(seed),
-                sizes=sizes,
-                seed=seed,
-                columns=self.case.target.columns,
-                record_uniforms=self._record and purpose[0] in ("pilot", "timing", "large"),
-                ignore_seeds=self.plan.ignore_seeds,
-            )
+        return Request(
+            arguments=self.arguments(seed),
+            sizes=sizes,
+            seed=seed,
+            columns=self.case.target.columns,
+            record_uniforms=self._record and purpose[0] in ("pilot", "timing", "large"),
+            ignore_seeds=self.plan.ignore_seeds,
         )
 
     def pilot(self) -> Reply:

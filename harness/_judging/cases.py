@@ -15,7 +15,7 @@ from harness._targets.target import Target
 from harness._tasks.model import TaskSpec
 
 
-class _Values:
+class Values:
     """Parameter values as a key, so that a class shares each target and its tables."""
 
     def __init__(self, values: Mapping[str, Any]) -> None:
@@ -26,7 +26,7 @@ class _Values:
         return hash(self._text)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Values) and self._text == other._text
+        return isinstance(other, Values) and self._text == other._text
 
 
 def label(parameters: Mapping[str, Any]) -> str:
@@ -51,7 +51,7 @@ def _case(
     make: Callable[..., Any],
     acceptance: Callable[..., float] | None,
     proposal: Callable[..., Any] | None,
-    given: _Values,
+    given: Values,
     hidden: bool,
 ) -> Case:
     def remake(**parameters: Any) -> Target:
@@ -75,7 +75,7 @@ def _case(
 
 def case_of(task: TaskSpec, parameters: Mapping[str, Any], hidden: bool) -> Case:
     """For a task whose `target` gives a law."""
-    return _case(task.target, task.acceptance, task.proposal, _Values(parameters), hidden)
+    return _case(task.target, task.acceptance, task.proposal, Values(parameters), hidden)
 
 
 def cases_of(task: TaskSpec) -> list[Case]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from harness._evidence.seen import Seen
 from harness._evidence.verdict import Experiment
 from harness._judging.method import Breach
+from harness._results import Status
 from harness._sampling import SamplerFailure
 
 
@@ -14,6 +15,8 @@ class Findings:
     cases: list[Seen]
     breaches: list[Breach] = field(default_factory=list)
     conduct: list[str] = field(default_factory=list)  # the checks that were open to a breach
+    # The status and detail of those that were not breached, if not a plain pass.
+    observed: dict[str, tuple[Status, str]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)  # with any, what does not fail is held
     attention: list[str] = field(default_factory=list)  # for the instructor
     notes: list[str] = field(default_factory=list)  # for the author

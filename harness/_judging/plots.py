@@ -22,7 +22,7 @@ _MARKED = 4.5
 _QQ_SHARES = np.concatenate([[0.001, 0.003], np.linspace(0.01, 0.99, 50), [0.997, 0.999]])
 
 
-def _listed(values: Array, digits: int = 5) -> list[float]:
+def listed(values: Array, digits: int = 5) -> list[float]:
     """Rounded against their range, to keep stored results small."""
     values = np.nan_to_num(np.asarray(values, dtype=float)).clip(-_LARGEST, _LARGEST)
     span = np.ptp(values) if values.size else 0
@@ -47,9 +47,11 @@ def plots_of(seen: Seen) -> list[Plot]:
     ordered = ordered[np.isfinite(ordered)].astype(float).clip(-_LARGEST, _LARGEST)
     plots: list[Plot] = []
     if len(ordered):
-        plots.append(_histogram(ordered, view.law, _title(seen, "Draws against the target", view)))
+        plots.append(
+            _histogram(ordered, view.law, title_of(seen, "Draws against the target", view))
+        )
         if not view.law.discrete or view.law.scale > _MOST_LABELS:
-            plots.append(_quantiles(ordered, view.law, _title(seen, "Quantiles", view)))
+            plots.append(_quantiles(ordered, view.law, title_of(seen, "Quantiles", view)))
     if plots and wrong_law and isinstance(plots[0], Histogram) and not plots[0].misfit:
         plots.reverse()
     if target.columns > 1:
@@ -62,8 +64,8 @@ def plots_of(seen: Seen) -> list[Plot]:
         plots.insert(len(plots) if wrong_law else 0, plot)
     if seen.failures("exact") and not wrong_law and (pairs := exact.inversion(seen.draws)):
         u, _, error = exact.errors(pairs, grid_for(view.law, seen.precision))
-        title = _title(seen, "How far the CDF at each draw is from its uniform")
-        plots.insert(0, Scatter(title, _listed(u), _listed(error), "uniform", "error"))
+        title = title_of(seen, "How far the CDF at each draw is from its uniform")
+        plots.insert(0, Scatter(title, listed(u), listed(error), "uniform", "error"))
     return plots
 
 
@@ -73,7 +75,7 @@ def _distance(seen: Seen, view: View) -> float:
     return float(np.abs(below[:-1] / below[-1] - grid.cdf).max(initial=0))
 
 
-def _title(seen: Seen, what: str, view: View | None = None) -> str:
+def title_of(seen: Seen, what: str, view: View | None = None) -> str:
     about = ", ".join(filter(None, [view.name if view else "", seen.case.label]))
     return f"{what}: {about}" if about else what
 
@@ -99,15 +101,15 @@ def _histogram(ordered: Floats, law: Law, title: str) -> Histogram:
     n, (low, high) = len(ordered), _range(ordered, law)
     values = None
     if law.discrete:
-        listed = (
+        atoms = (
             law.atoms
             if law.atoms is not None
             else np.arange(low, high + 1)
             if high - low < _MOST_LABELS
             else None
         )
-        if listed is not None:
-            values = np.union1d(listed, ordered[n // 200 :: n // 100 + 1])
+        if atoms is not None:
+            values = np.union1d(atoms, ordered[n // 200 :: n // 100 + 1])
     if values is not None and len(values) <= _MOST_LABELS:
         reach = 1e-6 * np.abs(values) + 1e-9 + law.blur
         values = values[np.append(True, np.diff(values) > 2 * reach[1:])]
@@ -125,7 +127,7 @@ def _histogram(ordered: Floats, law: Law, title: str) -> Histogram:
     expected = np.nan_to_num(law.below(stops) - law.below(starts)).clip(0, 1)
     return Histogram(
         title,
-        _listed(edges),
+        listed(edges),
         observed.round(5).tolist(),
         expected.round(5).tolist(),
         labels,
@@ -139,7 +141,7 @@ def _quantiles(ordered: Floats, law: Law, title: str) -> Quantiles:
     least = max(10 / len(ordered), 0.0 if law.finite_moments > 4 else 0.02)
     shares = _QQ_SHARES[np.minimum(_QQ_SHARES, 1 - _QQ_SHARES) >= min(least, 0.25)]
     observed = ordered[(shares * len(ordered)).astype(int)]
-    return Quantiles(title, _listed(law.quantile(shares)), _listed(observed))
+    return Quantiles(title, listed(law.quantile(shares)), listed(observed))
 
 
 def _pairs(seen: Seen) -> Scatter:
@@ -148,12 +150,12 @@ def _pairs(seen: Seen) -> Scatter:
     outline = seen.case.target.outline
     curve, label = outline() if outline else (np.empty((0, 2)), "")
     return Scatter(
-        _title(seen, "Some of the draws"),
-        _listed(rows[:, 0], 3),
-        _listed(rows[:, 1], 3),
+        title_of(seen, "Some of the draws"),
+        listed(rows[:, 0], 3),
+        listed(rows[:, 1], 3),
         "coordinate 1",
         "coordinate 2",
-        list(zip(_listed(curve[:, 0], 4), _listed(curve[:, 1], 4), strict=True)),
+        list(zip(listed(curve[:, 0], 4), listed(curve[:, 1], 4), strict=True)),
         label,
     )
 
@@ -167,7 +169,7 @@ def _covariance(seen: Seen) -> Covariance:
     errors = np.sqrt((np.outer(variances, variances) + normal.cov**2) / len(seen.values))
     off = np.argwhere(np.abs(observed - normal.cov) > _MARKED * errors + 1e-6 * variances.max())
     return Covariance(
-        _title(seen, "Covariance"),
+        title_of(seen, "Covariance"),
         normal.cov.tolist(),
         [[float(f"{entry:.4g}") for entry in row] for row in observed],
         [(int(i), int(j)) for i, j in off],
@@ -200,6 +202,6 @@ def _dependence(seen: Seen, check: str, view_name: str) -> Scatter | None:
     # An odd stride takes in both even and odd places.
     stride = (len(x) // _POINTS) | 1
     ranks = [part[::stride].argsort().argsort() / len(part[::stride]) for part in (x, y)]
-    title = _title(seen, "Independent draws would fill this square evenly")
+    title = title_of(seen, "Independent draws would fill this square evenly")
     x_label, y_label = (f"{label} (rank)" for label in labels)
-    return Scatter(title, _listed(ranks[0], 3), _listed(ranks[1], 3), x_label, y_label)
+    return Scatter(title, listed(ranks[0], 3), listed(ranks[1], 3), x_label, y_label)

@@ -14,6 +14,10 @@ MISS = 1e-6
 # takes, a scale that is a quarter off is nearly always caught.
 LEAST_RESOLUTION = 0.3
 _MOST_SHARES = 4000  # of a task's budget: cases, experiments and checks
+_PROVEN = (
+    "Its draws are those that a right construction makes from the same uniforms, far tails "
+    "included."
+)
 _COARSE = "the draws' rounding is coarse for this law"
 
 
@@ -81,6 +85,8 @@ def ruled_out(findings: Findings, plan: Plan) -> str:
         f"{math.ceil(error / unit) * unit:.2g} would have been caught, but for a chance of one in "
         "a million."
     )
+    if all(seen.proven is not None for seen in findings.cases):
+        text = f"{_PROVEN} {text}"
     if rounding > sampling or any(seen.precision.grainy for seen in findings.cases):
         text += f" More draws would not help much, since {_COARSE}."
     exact = [one for seen in findings.cases for one in seen.outcomes if one.check.kind == "exact"]

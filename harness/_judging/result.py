@@ -113,7 +113,10 @@ def _rows(findings: Findings) -> list[CheckResult]:
     rows = [_row(*min(pairs, key=badness)) for pairs in by_name.values()]
     for name in findings.conduct:
         breached = [breach.message for breach in findings.breaches if breach.check == name]
-        rows.append(CheckResult(name, "fail" if breached else "pass", detail=" ".join(breached)))
+        status, detail = findings.observed.get(name, ("pass", ""))
+        rows.append(
+            CheckResult(name, "fail" if breached else status, detail=" ".join(breached) or detail)
+        )
     return rows
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from harness._evidence.seen import Case
 from harness._judging.pacing import Pace
 from harness._judging.plan import Plan
-from harness._sampling import Reply, Request, Sampler, SamplerFailure
+from harness._sampling import Language, Reply, Request, Sampler, SamplerFailure
 
 
 class OutOfTime(SamplerFailure):
@@ -23,6 +23,8 @@ class Session:
     sampler: Sampler
     plan: Plan
     own_size: bool = False
+    code: str = ""  # the function's own text
+    language: Language = "python"
     spent: float = 0.0
     library: dict[str, tuple[str, Request]] = field(default_factory=dict)
     forbidden: set[str] = field(default_factory=set)

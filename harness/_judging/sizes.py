@@ -120,6 +120,9 @@ class Sizes:
     def cost(self, draws: int) -> float:
         return self.pace.cost(draws, math.ceil(draws / self._next_size()))
 
+    def cost_of_calls(self, size: int, calls: int) -> float:
+        return self.pace.cost(size * calls, calls)
+
     def one_call(self, draws: int) -> int:
         size = self._next_size()
         size = size if self._slow else _FEWEST_CALLS * size
@@ -194,6 +197,9 @@ class Runs(Sizes):
 
     def cost(self, draws: int) -> float:
         return math.ceil(draws / self._yield) * self._a_run
+
+    def cost_of_calls(self, size: int, calls: int) -> float:
+        return calls * self._a_run
 
     def request(self, draws: int, seconds: float, one_call: bool) -> tuple[int, ...]:
         if seconds <= 0 or (not self._values and self._runs >= _MOST_EMPTY_RUNS):

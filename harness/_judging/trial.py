@@ -1,6 +1,7 @@
 """The experiments that a sampler of independent draws goes through, in order."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -103,7 +104,11 @@ class Trial:
         target, known = run.caller.small_target, self.plan.trusted is None
         return [
             *self.count_check(run.caller),
-            *(battery.possible_values(target, run.precision, True) if known else []),
+            *(
+                battery.possible_values(target, run.precision, self.plan.task is not None)
+                if known
+                else []
+            ),
             *battery.of_small_calls(target, run.precision, known),
         ]
 
@@ -115,8 +120,11 @@ class Trial:
         """After the first looks: breaches of the method, and notes for the instructor."""
         return method.library_use(self.session)
 
+    def afterwards(self) -> None:
+        """Last of all, once `findings.cases` is settled."""
+
     def run(self) -> Findings:
-        findings = self.findings
+        findings, in_time = self.findings, True
         try:
             for index, case in enumerate(self.cases):
                 self._first_looks(index, case)
@@ -126,6 +134,7 @@ class Trial:
             findings.breaches += breaches
             findings.attention += attention
         except OutOfTime:
+            in_time = False
             self.runs = [run for run in self.runs if run.seen().outcomes]
             if not any(run.seen().failures() for run in self.runs):
                 raise
@@ -136,6 +145,9 @@ class Trial:
         findings.cases = [run.seen() for run in self.runs]
         if self.replayed and _looks_random(findings.cases):
             findings.breaches.append(method.fixed_seed(self.session.seeded))
+        if in_time:
+            with suppress(OutOfTime):
+                self.afterwards()
         return findings
 
     def _seed_to_blame(self) -> bool:
@@ -157,9 +169,10 @@ class Trial:
             self.findings.alternatives |= reading > 0
             run = CaseRun(one, precision)
             self.runs.append(run)
+            graded = self.plan.task is not None
             checks = [
                 *self.count_check(one),
-                *of_target(one.case.target, precision, self.plan, retest_outlier=not replayed),
+                *of_target(one.case.target, precision, self.plan, retest_outlier=graded),
                 *self.own_checks(run),
             ]
             self.findings.resolution_checks = max(self.findings.resolution_checks, len(checks))

@@ -6,7 +6,7 @@ from harness._course.assignment.settings import Settings
 from harness._results import TaskResult
 
 SLIP_CREDIT = 0.5
-NO_CREDIT = {"library_sampler", "forbidden_call"}  # the method was the homework
+NO_CREDIT = {"library_sampler", "forbidden_call", "wrong_method"}  # the method was the homework
 
 
 def score(result: TaskResult, settings: Settings) -> None:

@@ -31,7 +31,7 @@ class Faults:
     together: int = 1  # how many faults one event may make
 
     def __add__(self, other: "Faults") -> "Faults":
-        like = self if self.faults else other
+        like = self if self.faults and "NaN" not in other.example else other
         return replace(like, draws=self.draws + other.draws, faults=self.faults + other.faults)
 
     @property
@@ -143,12 +143,17 @@ def tally_rows(draws: Draws, target: Target, tolerance: float = _MOST_NOT_FINITE
     )
 
 
-def judge(found: Faults, retest_outlier: bool = False) -> Evidence:
-    """Impossible values fail once there are more than the tolerance's mass could give."""
+def judge(found: Faults, retest_outlier: bool) -> Evidence:
+    """Impossible values fail once there are more than the tolerance's mass could give.
+
+    A NaN is no value at all. Only with `retest_outlier`, as for homework, is it counted likewise.
+    """
     if not found.faults:
         return proven(1.0, lambda: f"all {found.draws:,} draws")
     verb = "is" if found.faults == 1 else "are"
     seen = f"{found.faults:,} of {found.draws:,} draws {verb} {found.example}"
+    if "NaN" in found.example and not retest_outlier:
+        return proven(0.0, lambda: seen)
     events = -(-found.faults // found.together)
     p = float(binomial.at_least(events, found.draws, found.allowed))
     return proven(min(p, _JUST_BELOW_ONE), lambda: seen)

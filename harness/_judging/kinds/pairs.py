@@ -51,7 +51,7 @@ class _PairsCaller(Caller):
     def read(self, draws: Draws) -> Draws:
         if self.pair_up:
             # A script's smallest runs are read as one stream: a run of one value has no pair.
-            ends = draws.counts.cumsum()[:-1] if draws.counts.mean() >= _FEWEST_VALUES else []
+            ends = draws.counts.cumsum()[: -1 if draws.counts.mean() >= _FEWEST_VALUES else 0]
             calls = [*map(self.pair_up, np.split(draws.values, ends))]
             draws.values, draws.counts = np.concatenate(calls), np.array([*map(len, calls)])
         return draws

@@ -46,7 +46,9 @@ def test_saddlepoint_follows_the_exact_tail_of_a_skewed_sum(total):
     values, n = np.arange(15), 1000
     masses = stats.poisson.pmf(values, 0.2)
     scores, seen = (values - 0.2) / 0.2**0.5, ((total - 0.5) / n - 0.2) / 0.2**0.5
-    p, bound = moments._upper_tail(scores, masses, seen, n)
+    p, tilt = moments._upper_tail(scores, masses, seen, n)
+    bound = moments._chernoff(scores, masses, np.zeros(14), seen, n, tilt)
+    assert moments._chernoff(scores, masses, np.full(14, 1e-6), seen, n, tilt) > bound
     exact = stats.poisson.sf(total - 1, 200)
     assert p == pytest.approx(exact, rel=0.1)
     assert stats.norm.sf(seen * n**0.5) < exact / 1.9
