@@ -46,6 +46,13 @@ class Limits(Struct, frozen=True, forbid_unknown_fields=True):
     memory_mb: int = 1024  # beyond what the worker starts with
 
 
+class Steer(Struct, frozen=True):
+    """The uniforms that are chosen for one call, and their places, from 0, among all it uses."""
+
+    places: NDArray[np.int64]
+    uniforms: NDArray[np.float64]
+
+
 class Request(Struct, frozen=True, kw_only=True):
     """Seed every source of randomness once, then call the sampler once for each of `sizes`."""
 
@@ -60,6 +67,10 @@ class Request(Struct, frozen=True, kw_only=True):
     # Kinds of library draw whose results are swapped for others of the same law, leaving every
     # other random number as it was. If the draws do not change, those kinds do not feed them.
     perturb: tuple[str, ...] = ()
+    spared: tuple[str, ...] = ()  # draws made inside functions of these names are not perturbed
+    # One for each call. Every call then starts from the same random numbers, but for those chosen,
+    # and each number, a library's too, is made from one uniform. `consumed` counts those uniforms.
+    steering: tuple[Steer, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +85,8 @@ class Reply:
     consumed: NDArray[np.int64]  # random numbers of any kind that the sampler's own code drew
     proposed: NDArray[np.int64]  # values that it took from random or Tallied Formulas
     uniforms: NDArray[np.float64] | None = None  # on request: its uniforms on (0, 1), in order
+    uniforms: NDArray[np.float64] | None = None
+    blocks: NDArray[np.int64] | None = None  # beside those: how many the first call took at a time
     library: dict[str, str] | None = None  # each kind of library draw, and a call that made it
     forbidden: tuple[str, ...] = ()
     seeded: str = ""  # a call by which the sampler set a seed itself, as "np.random.seed(42)"
@@ -132,6 +145,7 @@ class Sampler(Protocol):
 
 # The kinds that tasks list as fair. Any other draw goes by numpy's name for it ("poisson",
 # "standard_t"), or else by its own library's. Uniforms on any interval are never library draws.
+# A fair coin or an even pick is "integers", however it is drawn.
 COMMON_KINDS = (
     "exponential",
     "normal",

@@ -55,7 +55,7 @@ def fixed_seed(seeded: str) -> Breach:
 
 def _feeds_result(session: Session, kind: str, request: Request) -> bool | None:
     """Swap one kind of draw for others of its law, and see. None: the sampler cannot be rerun."""
-    request = replace(request, record_uniforms=False)
+    request = replace(request, record_uniforms=False, steering=())
     plain = session.draw(request)[0]
     if _same(plain, session.draw(replace(request, perturb=(kind,)))[0]):
         return False
@@ -68,7 +68,9 @@ def library_use(session: Session) -> tuple[list[Breach], list[str]]:
     if fair is None:
         return [], []
     breaches, notes = [], []
-    unfair = [(kind, *use) for kind, use in session.library.items() if kind not in fair]
+    unfair = [
+        (kind, *use) for kind, use in session.library.items() if kind not in {*fair, "integers"}
+    ]
     for kind, call, request in unfair[:_MOST_KINDS_TRIED]:
         feeds = _feeds_result(session, kind, request)
         if feeds:

@@ -25,6 +25,11 @@ def order(
             "words": generator_state(request.seed, 0),
             "other_words": generator_state(request.seed, 1),
             "perturb": strings(request.perturb),
+            "spared": strings(request.spared),
+            "steering": [
+                {"places": each.places.astype(np.int32), "uniforms": each.uniforms}
+                for each in request.steering
+            ],
             "record": request.record_uniforms,
             "ignore_seeds": ignore_seeds,
             "gives_seed": gives_seed,
@@ -45,6 +50,7 @@ def reply_of(reply: dict[str, Any], request: Request, contract: Contract, second
         consumed=np.diff(reply["consumed"], prepend=0).astype(np.int64),
         proposed=np.diff(reply["proposed"], prepend=0).astype(np.int64),
         uniforms=reply["uniforms"],
+        blocks=None if reply["blocks"] is None else reply["blocks"].astype(np.int64),
         library={kind: call for kind, (call,) in dict(reply["library"]).items()},
         forbidden=tuple(n for n in contract.forbid if n.rpartition("::")[2] in used),
         seeded=reply["seeded"][0],

@@ -21,11 +21,15 @@ def packed(reply: Reply, request: Request, own_size: bool) -> tuple[wire.Drawn, 
         uniforms = None  # a wasteful sampler may be right, and no check needs so many
     if uniforms is not None:
         arrays.append(np.ascontiguousarray(uniforms, np.float64))
+    blocks = None if uniforms is None else reply.blocks
+    if blocks is not None:
+        arrays.append(np.ascontiguousarray(blocks, np.int64))
     header = wire.Drawn(
         dtype=reply.values.dtype.name,  # type: ignore[arg-type]
         shape=reply.values.shape,
         calls=len(reply.counts),
         uniforms=None if uniforms is None else uniforms.size,
+        blocks=None if blocks is None else blocks.size,
         library=reply.library,
         forbidden=reply.forbidden,
         seeded=reply.seeded,

@@ -60,10 +60,15 @@ def read_reply(
     for tally in (counts, consumed, proposed):
         _require(_within(tally, 0, _MOST_TALLY), "it has an impossible count")
     _require(counts.sum() == len(values), "its counts do not add up to its draws")
-    uniforms = None
+    uniforms = blocks = None
     if header.uniforms is not None:
         uniforms = _read_array(source, header.uniforms, "f8")
         _require(_within(uniforms, 0, 1), "its uniforms are not between 0 and 1")
+    if header.blocks is not None:
+        _require(header.blocks <= (header.uniforms or 0), "it has more blocks than uniforms")
+        blocks = _read_array(source, header.blocks, "i8")
+        possible = _within(blocks, 1, _MOST_TALLY) and blocks.sum() <= (header.uniforms or 0)
+        _require(possible, "its blocks hold more than its uniforms")
     return Reply(
         values=values,
         counts=counts,
@@ -71,6 +76,7 @@ def read_reply(
         consumed=consumed,
         proposed=proposed,
         uniforms=uniforms,
+        blocks=blocks,
         library=header.library,
         forbidden=header.forbidden,
         seeded=header.seeded,

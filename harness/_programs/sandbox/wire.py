@@ -94,12 +94,13 @@ class Started(Struct, tag=True, forbid_unknown_fields=True):
 
 
 class Drawn(Struct, tag=True, kw_only=True, forbid_unknown_fields=True):
-    """Followed by the values, counts, extras, consumed, proposed and any uniforms."""
+    """Followed by the values, counts, extras, consumed, proposed, and any uniforms and blocks."""
 
     dtype: Literal["float64", "float32", "int64", "uint64"]
     shape: Annotated[tuple[Count, ...], Meta(min_length=1, max_length=2)]
     calls: Count
     uniforms: Count | None = None
+    blocks: Count | None = None
     library: dict[str, str] | None = None
     forbidden: tuple[str, ...] = ()
     seeded: str = ""

@@ -9,9 +9,7 @@ from types import FrameType, MethodType, ModuleType
 from typing import Any
 
 from harness._programs.watching.patches import Patch
-from harness._programs.watching.state import WATCH
-
-SUBMITTED = "__submitted__"  # a key in the globals of submitted code
+from harness._programs.watching.state import SUBMITTED, WATCH
 
 # Where a name such as "ndtri", "norm.ppf" or "linalg.cholesky" is looked for.
 _HOMES = (

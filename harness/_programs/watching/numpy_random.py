@@ -4,13 +4,17 @@ Every draw is made by numpy's own code for it, so only the numbers differ from a
 """
 
 from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import PCG64, Generator, RandomState
 
+from harness._programs.watching import bits, kinds
+from harness._programs.watching.bits import StandIn
 from harness._programs.watching.patches import Patch
-from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Stream, Watched, size_of
+from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Watched, size_of
 
 _KINDS = {
     "standard_normal": "normal",
@@ -24,16 +28,10 @@ _UNUSED_BITS = PCG64(0)  # the real base classes insist on one
 _NUMBER = (int, float)
 
 
-class StandIn(type):
-    """Lets a real generator pass for an instance of the class that replaces its own."""
-
-    def __instancecheck__(cls, instance: Any) -> bool:
-        real = vars(cls).get("_real")
-        return isinstance(instance, real) if real else super().__instancecheck__(instance)
-
-
 class _Draws(Watched):
     """The uniform and integer draws, under both their modern and their legacy names."""
+
+    _bits: str  # the bit generator that numpy would have used
 
     def random(self, size: Any = None, dtype: Any = np.float64, out: Any = None) -> Any:
         if size is None and out is None:
@@ -81,12 +79,17 @@ class _Draws(Watched):
 
     def _integers(self, family: str, name: str, low: Any, high: Any, *rest: Any, **kw: Any) -> Any:
         start, stop = (0, low) if high is None else (low, high)
-        plain = isinstance(start, (*_NUMBER, np.number)) and isinstance(stop, (*_NUMBER, np.number))
-        span = int(stop) - int(start) + bool(kw.get("endpoint")) if plain else 0
-        kind = "uniform" if span >= UNIFORM_RANGE else "integers"
+        if type(start) is int and type(stop) is int:
+            span = stop - start + bool(kw.get("endpoint"))
+            kind = "uniform" if span >= UNIFORM_RANGE else kinds.INDEX
+        else:
+            start = np.asarray(start, float)
+            kind = kinds.of_range(
+                span := np.asarray(stop, float) - start + bool(kw.get("endpoint"))
+            )
         result = getattr(self._stream.source(family, kind), name)(low, high, *rest, **kw)
         if kind == "uniform":
-            WATCH.note_uniforms((np.asarray(result, float) - float(start) + 0.5) / float(span))
+            WATCH.note_uniforms((np.asarray(result, float) - start + 0.5) / np.asarray(span, float))
         else:
             WATCH.note_library(kind, f"{self._label}.{name}", size_of(result))
         return result
@@ -99,17 +102,28 @@ class _Draws(Watched):
     def seed(self, seed: Any = None) -> None:
         self._reseed(seed, f"{self._label}.seed")
 
-    # Saving and restoring the state around a seeded block works; rewinding a stream does not.
     def get_state(self, legacy: bool = True) -> Any:
-        return self._stream
+        engine = self.bit_generator
+        real: Any = RandomState(engine)
+        return real.get_state(legacy and isinstance(engine, bits.BITS["MT19937"]))
 
     def set_state(self, state: Any) -> None:
-        if isinstance(state, Stream):
-            self._stream = state
+        name = state["bit_generator"] if isinstance(state, dict) else "MT19937"
+        RandomState(engine := bits.handed_out(name, 0)).set_state(state)
+        self._run_on(engine)
 
     @property
     def bit_generator(self) -> Any:
-        return self._stream.source("modern", "bits").bit_generator
+        return self._engine(partial(bits.handed_out, self._bits))
+
+    def __deepcopy__(self, memo: Any) -> Any:
+        return type(self)(deepcopy(self.bit_generator))  # type: ignore[call-arg]
+
+    def __copy__(self) -> Any:
+        return type(self)(self)  # type: ignore[call-arg]
+
+    def __reduce__(self) -> Any:
+        return _restored, (isinstance(self, RandomState), self.get_state(legacy=False))
 
     def spawn(self, n_children: int) -> list[Any]:
         return [WatchedGenerator(self) for _ in range(n_children)]
@@ -118,6 +132,7 @@ class _Draws(Watched):
 class WatchedGenerator(_Draws, Generator, metaclass=StandIn):  # type: ignore[misc]
     _real = Generator
     _label = "rng"
+    _bits = "PCG64"
 
     def __init__(self, bit_generator: Any = None, call: str = "np.random.Generator") -> None:
         Generator.__init__(self, _UNUSED_BITS)
@@ -127,10 +142,17 @@ class WatchedGenerator(_Draws, Generator, metaclass=StandIn):  # type: ignore[mi
 class WatchedRandomState(_Draws, RandomState, metaclass=StandIn):  # type: ignore[misc]
     _real = RandomState
     _label = "RandomState"
+    _bits = "MT19937"
 
     def __init__(self, seed: Any = None) -> None:
         RandomState.__init__(self, _UNUSED_BITS)
         self._reseed(seed, "np.random.RandomState")
+
+
+def _restored(legacy: bool, state: Any) -> Any:
+    generator = WatchedRandomState() if legacy else WatchedGenerator()
+    generator.set_state(state)
+    return generator
 
 
 def default_rng(seed: Any = None) -> Any:
@@ -140,11 +162,18 @@ def default_rng(seed: Any = None) -> Any:
 
 
 def _library_method(family: str, name: str) -> Callable[..., Any]:
-    kind = _KINDS.get(name, name)
+    usual, varies = _KINDS.get(name, name), name in kinds.RULES
 
     def method(self: Watched, *args: Any, **kwargs: Any) -> Any:
+        kind = kinds.kind_of(name, usual, args, kwargs) if varies else usual
         result = getattr(self._stream.source(family, kind), name)(*args, **kwargs)
-        WATCH.note_library(kind, f"{self._label}.{name}", size_of(result))
+        if kind in WATCH.library:  # as in a loop, so it does as little as it can
+            WATCH.steps += 1
+            WATCH.numbers += 1 if type(result) is float else size_of(result)
+        elif kind == "uniform":
+            WATCH.note_uniforms((result + 0.5) / (args[0] if args else kwargs["a"]))
+        else:
+            WATCH.note_library(kind, f"{self._label}.{name}", size_of(result))
         return result
 
     real = getattr(Generator if family == "modern" else RandomState, name)
@@ -175,6 +204,7 @@ def patches() -> list[Patch]:
     homes = (np.random, np.random.mtrand)
     return [
         *((home, name, getattr(GLOBAL, name)) for home in homes for name in names),
+        *bits.patches(),
         (np.random, "default_rng", default_rng),
         (np.random, "Generator", WatchedGenerator),
         (np.random, "RandomState", WatchedRandomState),

@@ -32,7 +32,9 @@ class Observer:
             self._seeds,
             ignore_seeds=ignore_seeds,
             perturb=request.perturb,
+            spared=request.spared,
             record=request.record_uniforms,
+            steering=request.steering,
         )
 
     def reply(self, results: Iterable[Result], request: Request) -> Reply:
@@ -41,8 +43,11 @@ class Observer:
         done, consumed, proposed = [], [0], [0]
         for result in results:
             done.append(result)
-            consumed.append(WATCH.consumed)
             proposed.append(WATCH.proposed)
+            consumed.append(consumed[-1] + WATCH.tape.position if WATCH.tape else WATCH.consumed)
+            if WATCH.tape:
+                WATCH.restart()
+        tape = WATCH.tape if request.record_uniforms else None
         values, counts, extras = gathered(done, request.columns)
         library = self.library_at_top | WATCH.library
         drawn = forbidden.among_draws(self._forbid, list(library.values()))
@@ -52,7 +57,8 @@ class Observer:
             extras=extras,
             consumed=np.diff(consumed).astype(np.int64),
             proposed=np.diff(proposed).astype(np.int64),
-            uniforms=WATCH.uniforms(),
+            uniforms=tape.seeded() if tape else WATCH.uniforms(),
+            blocks=np.array(tape.blocks, np.int64) if tape else None,
             library=library,
             forbidden=tuple(sorted(self._forbidden_at_top | WATCH.forbidden | drawn)),
             seeded=WATCH.seeded(),

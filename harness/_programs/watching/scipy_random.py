@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 from scipy.stats import sampling
 
+from harness._programs.watching import kinds
 from harness._programs.watching.numpy_random import GLOBAL, WatchedGenerator
 from harness._programs.watching.patches import Patch
 from harness._programs.watching.state import WATCH, Watched, size_of
@@ -16,6 +17,7 @@ from harness._programs.watching.state import WATCH, Watched, size_of
 _KINDS = {
     "bernoulli": "binomial",
     "binom": "binomial",
+    "chisquared": "chisquare",
     "cauchy": "standard_cauchy",
     "chi2": "chisquare",
     "erlang": "gamma",
@@ -41,6 +43,12 @@ def _generator(given: Any, call: str, keyword: str) -> Watched:
     return WatchedGenerator(given, f"{call}({keyword}=%s)")
 
 
+def _name_of(law: Any) -> str:
+    """make_distribution gives all its classes one name, but each shows its own law's."""
+    name = type(law).__name__.removesuffix("_gen")
+    return repr(law).partition("(")[0] if name == "CustomDistribution" else name
+
+
 def _is_transparent(law: Any, kind: str) -> bool:
     """A uniform, or a law whose author wrote its quantile function or sampler themselves."""
     own = not type(law).__module__.startswith("scipy.")
@@ -62,8 +70,8 @@ def _watched(real: Callable[..., Any], keyword: str) -> Callable[..., Any]:
         given = kwargs.get(keyword)
         if isinstance(given, np.random.Generator) and not isinstance(given, Watched):
             return real(law, *args, **kwargs)  # one law of scipy's drawing from another
-        name = type(law).__name__.removesuffix("_gen")
-        kind = _KINDS.get(name.lower(), name.lower())
+        name = _name_of(law)
+        kind = kinds.kind_of(f"scipy.{name}", _KINDS.get(name.lower(), name.lower()), args, kwargs)
         call = f"scipy.stats.{name.replace('rv_sample', 'rv_discrete')}.{real.__name__}"
         generator = _generator(given, call, keyword)
         if _is_transparent(law, kind):

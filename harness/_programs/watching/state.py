@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import sys
 from collections.abc import Callable
 from itertools import groupby
 from typing import Any
@@ -12,11 +13,15 @@ from numpy.random import PCG64, BitGenerator, Generator, RandomState, SeedSequen
 from numpy.typing import NDArray
 
 from harness._programs.calling.numeric import joined
+from harness._programs.watching.tape import Tape
+from harness._sampling import Steer
 
 _Random = random.Random  # the real one, whatever is patched later
 
 # An integer from a range this wide is a uniform by another name: float32 has no more values.
 UNIFORM_RANGE = 2**24
+SUBMITTED = "__submitted__"  # a key in the globals of submitted code
+_OURS = ("entropy", "seeds")  # kinds that the harness draws for itself
 _MOST_RECORDED = 2**23  # 64 MB of uniforms; no sampler that the exact check suits uses more
 _SEEDS_FOLLOWED = 4  # in each call; one that seeds in a loop shows itself in the first few
 
@@ -25,35 +30,52 @@ class Stream:
     """Random numbers that follow from one key.
 
     Each kind of draw has a source of its own, so that one kind can be perturbed while every other
-    number stays as it was.
+    number stays as it was. But once its state has been asked for, all come from one `engine`:
+    a real bit generator or Random, which can be saved, copied and rewound as in its library.
     """
 
-    __slots__ = ("key", "scalar", "sources")
+    __slots__ = ("engine", "key", "scalar", "sources")
 
-    def __init__(self, key: str) -> None:
+    def __init__(self, key: str, engine: Any = None) -> None:
+        self.engine = engine
         self.reset(key)
 
     def reset(self, key: str) -> None:
         self.key = key
-        self.sources: dict[tuple[str, str], Any] = {}
+        self.sources: dict[tuple[str, str, bool], Any] = {}
         self.scalar: Callable[[], float] = self._first_scalar
 
     def _first_scalar(self) -> float:
-        self.scalar = self.source("python", "uniform").random  # the fastest there is
+        family = "modern" if isinstance(self.engine, BitGenerator) else "python"  # the fastest
+        source = self.source(family, "uniform")
+        self.scalar = source.tape.scalar if hasattr(source, "tape") else source.random
         return self.scalar()
 
     def source(self, family: str, kind: str) -> Any:
         """A real Generator, RandomState or Random: the families "modern", "legacy", "python"."""
-        found = self.sources.get((family, kind))
+        which = family, kind, kind in WATCH.perturb and not _is_inside(WATCH.spared)
+        found = self.sources.get(which)
         if found is None:
-            words = f"{self.key}/{family}/{kind}/{kind in WATCH.perturb}"
-            seed = int.from_bytes(hashlib.blake2b(words.encode(), digest_size=16).digest())
-            if family == "python":
-                found = _Random(seed)
-            else:
-                found = (Generator if family == "modern" else RandomState)(PCG64(seed))
-            self.sources[family, kind] = found
+            found = self.sources[which] = self._new_source(*which)
         return found
+
+    def _new_source(self, family: str, kind: str, perturbed: bool) -> Any:
+        words = f"{self.key}/{family}/{kind}/{perturbed}"
+        seed = int.from_bytes(hashlib.blake2b(words.encode(), digest_size=16).digest())
+        if WATCH.tape and self is WATCH.shared and kind not in _OURS:
+            return WATCH.tape.source(family, seed)
+        engine = None if perturbed or kind in _OURS else self.engine
+        if family == "python":
+            return engine if isinstance(engine, _Random) else _Random(seed)
+        bits = engine if isinstance(engine, BitGenerator) else PCG64(seed)
+        return (Generator if family == "modern" else RandomState)(bits)
+
+
+def _is_inside(functions: tuple[str, ...]) -> bool:
+    frame = sys._getframe() if functions else None
+    while frame and not (frame.f_code.co_name in functions and SUBMITTED in frame.f_globals):
+        frame = frame.f_back
+    return frame is not None
 
 
 class Watched:
@@ -66,6 +88,17 @@ class Watched:
         self._stream = WATCH.stream_for(seed, call)
         if self._stream is not WATCH.shared:
             WATCH.reseeded.add(self)
+
+    def _engine(self, new: Callable[[int], Any]) -> Any:
+        """The real generator behind this one. If it has none, `new` makes it from a seed."""
+        if self._stream.engine is None:
+            self._run_on(new(self._stream.source("python", "entropy").getrandbits(128)))
+        return self._stream.engine
+
+    def _run_on(self, engine: Any) -> None:
+        WATCH.engines += 1
+        self._stream = Stream(f"{WATCH.seed}/engine {WATCH.engines}", engine)
+        WATCH.reseeded.add(self)
 
 
 # For the first few seeds of a call: the last value, and the request and call that set it.
@@ -87,16 +120,16 @@ class Watch:
         *,
         ignore_seeds: bool = True,
         perturb: tuple[str, ...] = (),
+        spared: tuple[str, ...] = (),
         record: bool = False,
+        steering: tuple[Steer, ...] = (),
     ) -> None:
-        self.shared.reset(str(seed))
-        for generator in self.reseeded:
-            generator._stream = self.shared
-        self.reseeded.clear()
         self.seed = seed
+        self.tape = Tape(seed, steering) if steering else None
+        self.restart()
         self.ignore_seeds = ignore_seeds
-        self.perturb = perturb
-        self.recorded: list[Any] | None = [] if record else None
+        self.perturb, self.spared = perturb, spared
+        self.recorded: list[Any] | None = [] if record and not steering else None
         self.scalars = 0  # single uniforms, each both a step and a number, counted once for speed
         self.numbers = 0
         self.steps = 0
@@ -111,6 +144,16 @@ class Watch:
         self._seeding_call = -1
         self._seeds_in_call = 0
         self._constant_seeds: dict[int, tuple[Stream, str]] = {}
+
+    def restart(self) -> None:
+        """Go back to the first random numbers of the request, as each steered call does."""
+        self.shared.reset(str(self.seed))
+        for generator in self.reseeded:
+            generator._stream = self.shared
+        self.reseeded.clear()
+        self.engines = 0
+        if self.tape:
+            self.tape.turn()
 
     @property
     def consumed(self) -> int:
@@ -148,6 +191,9 @@ class Watch:
         """The stream for a seed given to `call`, as "np.random.seed" or "rvs(rng=%s)"."""
         if isinstance(seed, Watched):
             return seed._stream
+        if getattr(seed, "handed_out", False):
+            self.engines += 1
+            return Stream(f"{self.seed}/engine {self.engines}", seed)
         if seed is None or self.ignore_seeds:
             return self.shared
         key, shown = _describe(seed)
@@ -179,7 +225,7 @@ def _describe(seed: Any) -> tuple[str, str]:
     """A key that is equal for equal seeds, and the seed as its author wrote it."""
     if isinstance(seed, BitGenerator):
         entropy = getattr(seed.seed_seq, "entropy", "")
-        return str(seed.random_raw(2)), f"{type(seed).__name__}({entropy})"
+        return str(BitGenerator.random_raw(seed, 2)), f"{type(seed).__name__}({entropy})"
     if isinstance(seed, SeedSequence):
         return str(seed.generate_state(4)), f"SeedSequence({seed.entropy})"
     text = repr(seed.tolist() if isinstance(seed, np.ndarray | np.generic) else seed)

@@ -10,14 +10,14 @@ from random import Random
 from types import ModuleType
 from typing import Any
 
-from harness._programs.watching.numpy_random import StandIn
+from harness._programs.watching import kinds
+from harness._programs.watching.bits import StandIn
 from harness._programs.watching.patches import Patch
-from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Stream, Watched
+from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Watched
 
 _KINDS = {
     "betavariate": "beta",
     "binomialvariate": "binomial",
-    "choice": "choice",
     "choices": "choice",
     "expovariate": "exponential",
     "gammavariate": "gamma",
@@ -49,11 +49,11 @@ class WatchedRandom(Watched, Random, metaclass=StandIn):
         self._reseed(a, "random.seed")
 
     def getstate(self) -> Any:
-        return self._stream
+        return self._engine(Random).getstate()
 
     def setstate(self, state: Any) -> None:
-        if isinstance(state, Stream):
-            self._stream = state
+        (engine := Random()).setstate(state)
+        self._run_on(engine)
 
     def random(self) -> float:
         WATCH.scalars += 1
@@ -68,6 +68,11 @@ class WatchedRandom(Watched, Random, metaclass=StandIn):
     def _randbelow(self, n: int) -> int:
         """Random's own randint and randrange draw through this."""
         return self._below(n, "random.randint")
+
+    def choice(self, seq: Any) -> Any:
+        if not len(seq):
+            raise IndexError("Cannot choose from an empty sequence")
+        return seq[self._below(len(seq), "random.choice")]
 
     def _below(self, span: int, call: str) -> int:
         if span < UNIFORM_RANGE:
@@ -85,11 +90,13 @@ class _WatchedSystemRandom(WatchedRandom):
         self._stream = WATCH.shared
 
 
-def _library_method(name: str, kind: str) -> Callable[..., Any]:
-    real, call = getattr(Random, name), f"random.{name}"
+def _library_method(name: str, usual: str) -> Callable[..., Any]:
+    call = f"random.{name}"
+    varies = call in kinds.RULES
 
     def method(self: Watched, *args: Any, **kwargs: Any) -> Any:
-        result = real(self._stream.source("python", kind), *args, **kwargs)
+        kind = kinds.kind_of(call, usual, args, kwargs) if varies else usual
+        result = getattr(self._stream.source("python", kind), name)(*args, **kwargs)
         WATCH.note_library(kind, call, len(result) if name in ("choices", "sample") else 1)
         return result
 

@@ -66,7 +66,7 @@ def test_library_draws_are_seen_however_they_are_reached(r_sampler):
     reply = draw(sampler, 2)
     assert reply.library["exponential"] == "rexp(n, rate)"
     assert set(reply.library) == {
-        *("exponential", "normal", "poisson", "standard_cauchy", "shuffle", "choice"),
+        *("exponential", "normal", "poisson", "standard_cauchy", "shuffle", "integers"),
         *("standard_t", "binomial", "gamma"),
     }
     assert reply.consumed.tolist() == [12]
@@ -86,7 +86,7 @@ def test_compiled_loops_are_watched_like_any_other(r_sampler):
     sampler = r_sampler("f <- function(rate) rexp(1) + runif(1) + sample(2, 1)")
     small, large = draw(sampler, 10), draw(sampler, 5000)
     assert large.values[:10].tolist() == small.values.tolist()
-    assert (large.consumed.tolist(), set(large.library)) == ([15000], {"exponential", "choice"})
+    assert (large.consumed.tolist(), set(large.library)) == ([15000], {"exponential", "integers"})
 
 
 def test_generators_of_other_packages_are_library_draws(r_sampler, tmp_path, monkeypatch):

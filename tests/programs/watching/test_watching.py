@@ -9,7 +9,7 @@ from scipy import special, stats
 from tests.programs.calling.running import IMPORTS, Answer, returning
 
 TOP = """
-import os, secrets, time, datetime
+import copy, os, pickle, secrets, time, datetime
 from numpy.random import rand, default_rng
 from random import random as U
 own = np.random.default_rng(1)
@@ -50,6 +50,17 @@ UNIFORMS = [
     "stats.uniform.rvs(size=n)",
     "frozen.rvs(n, random_state=rng)",
     "stats.Uniform(a=0, b=1).sample(n)",
+    "stats.make_distribution(stats.uniform)().sample(n, rng=rng)",
+    "stats.randint.rvs(0, 2**53, size=n, random_state=rng) / 2**53",
+    "stats.randint(0, 2**53).rvs(n) / 2**53",
+    "rng.choice(2**40, n) / 2**40",
+    "[random.choice(range(2**40)) / 2**40 for _ in range(n)]",
+    "rng.integers(0, np.full(n, 2**53)) / 2**53",
+    "np.random.Generator(rng.bit_generator).random(n)",
+    "np.random.Generator(rng.bit_generator.jumped()).random(n)",
+    "(np.random.get_state()[1][0], np.random.rand(n))[1]",
+    "(random.getstate()[1][0], [U() for _ in range(n)])[1]",
+    "copy.copy(rng).random(n)",
 ]
 
 
@@ -86,18 +97,23 @@ def exponential(n, rate):
         ("legacy.randint(0, 99, n)", "integers", "RandomState.randint"),
         ("rng.permutation(n)", "shuffle", "rng.permutation"),
         ("[random.expovariate(1) for _ in range(n)]", "exponential", "random.expovariate"),
-        ("random.choices(range(99), k=n)", "choice", "random.choices"),
+        ("random.choices(range(99), range(99), k=n)", "choice", "random.choices"),
+        ("random.choices(range(99), k=n)", "integers", "random.choices"),
+        ("rng.choice([-1, 1], n, p=[0.5, 0.5])", "integers", "rng.choice"),
+        ("rng.binomial(1, 0.5, n)", "integers", "rng.binomial"),
+        ("rng.binomial(2, 0.5, n)", "binomial", "rng.binomial"),
+        ("rng.multivariate_normal([0], [[1]], n)", "normal", "rng.multivariate_normal"),
         ("[random.randrange(99) for _ in range(n)]", "integers", "random.randint"),
         ("stats.expon.rvs(size=n)", "exponential", "scipy.stats.expon.rvs"),
         ("stats.lomax(2).rvs(n, rng)", "lomax", "scipy.stats.lomax.rvs"),
-        ("stats.bernoulli.rvs(0.5, size=n)", "binomial", "scipy.stats.bernoulli.rvs"),
+        ("stats.bernoulli.rvs(0.4, size=n)", "binomial", "scipy.stats.bernoulli.rvs"),
         (
             "stats.rv_discrete(values=([1, 2], [0.5, 0.5])).rvs(size=n)",
             "choice",
             "scipy.stats.rv_discrete.rvs",
         ),
         (
-            "stats.multivariate_normal([0], [[1]]).rvs(n)",
+            "stats.multivariate_normal([0], [[2]]).rvs(n)",
             "multivariate_normal",
             "scipy.stats.multivariate_normal.rvs",
         ),
@@ -116,6 +132,30 @@ def test_a_library_draw_is_named_and_can_be_perturbed(expression, kind, call):
     assert reply.library == {kind: call}
     assert np.array_equal(reply.values, answer.ask(40, perturb=("wald",)).values)
     assert not np.array_equal(reply.values, answer.ask(40, perturb=(kind,)).values)
+
+
+@pytest.mark.parametrize(
+    ("save", "draw", "restore"),
+    [
+        ("np.random.get_state()", "np.random.rand(n)", "np.random.set_state(saved)"),
+        ("legacy.get_state(legacy=False)", "legacy.randn(n)", "legacy.set_state(saved)"),
+        ("random.getstate()", "[U() for _ in range(n)]", "random.setstate(saved)"),
+        ("rng.bit_generator.state", "rng.random(n)", "rng.bit_generator.state = saved"),
+        ("copy.deepcopy(rng)", "[rng.random() for _ in range(n)]", "rng = saved"),
+        ("pickle.dumps(rng)", "rng.normal(size=n)", "rng = pickle.loads(saved)"),
+    ],
+)
+def test_a_saved_state_gives_the_same_numbers_again(save, draw, restore):
+    lines = [f"saved = {save}", f"first = {draw}", restore, f"return [*first, *{draw}]"]
+    answer = Answer(f"{IMPORTS}{TOP}def exponential(n, rate, rng):\n " + "\n ".join(lines))
+    first, other = answer.ask(3), answer.ask(3, seed=2)
+    assert first.values[:3].tolist() == first.values[3:].tolist()
+    assert len({*first.values, *other.values}) == 6
+    assert (first.consumed.tolist(), first.seeded) == ([6], "")
+
+
+def test_the_raw_bits_of_a_library_are_counted():
+    assert returning("np.random.Philox(5).random_raw(n)").ask(9).consumed.tolist() == [9]
 
 
 def test_perturbing_a_draw_that_is_only_compared_with_changes_nothing():

@@ -40,9 +40,11 @@ draw <- function(target, sizes, form, watching, loops) {
   drawn <- taken <- numeric(length(sizes))
   values <- vector("list", length(sizes))
   with_compiler(loops, for (i in seq_along(sizes)) {
+    turn_tape(i)
     values[i] <- list(run(sizes[i]))
-    drawn[i] <- consumed
+    drawn[i] <- if (length(steering)) position + sum(drawn[i - 1]) else consumed
     taken[i] <- proposed
   })
+  on_tape <<- FALSE
   c(observations(), list(consumed = drawn, proposed = taken), read_results(values, sizes, form))
 }

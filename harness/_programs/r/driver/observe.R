@@ -3,6 +3,7 @@
 
 MOST_UNIFORMS <- 2e7 # recording stops here: no check needs more, and they take memory
 LONGEST_LABEL <- 60
+UNIFORM_RANGE <- 2^24 # an integer from a range this wide is a uniform by another name
 MERSENNE_TWISTER <- c(10403L, 624L) # R's default kinds, with the state due for a refill
 KINDS <- c(
   rexp = "exponential", rnorm = "normal", rgamma = "gamma", rchisq = "chisquare",
@@ -15,13 +16,14 @@ KINDS <- c(
 
 consumed <- proposed <- steps <- recorded <- 0
 recording <- FALSE
+unusual <- FALSE # uniforms are being recorded or steered
 ignoring_seeds <- TRUE
 seed_is_ours <- FALSE
 seeded <- ""
 in_use <- "runif"
 compiled <- character()
 watched_packages <- c("base", "stats", "utils", "methods", "graphics", "grDevices", "datasets")
-uniforms <- other_stream <- perturbed <- library_calls <- forbidden <- NULL
+uniforms <- other_stream <- perturbed <- spared_functions <- library_calls <- forbidden <- NULL
 
 # The originals. Formulas, and generators that call other generators, look names up here.
 unwatched <- new.env(parent = asNamespace("stats"))
@@ -35,12 +37,15 @@ use_stream <- function(state) assign(".Random.seed", state, envir = globalenv())
 current_stream <- function() globalenv()$.Random.seed
 
 start_watching <- function(words, other_words = words, perturb = NULL, record = FALSE,
-                           ignore_seeds = TRUE, gives_seed = FALSE) {
+                           ignore_seeds = TRUE, gives_seed = FALSE,
+                           spared = NULL, steering = NULL) {
   use_stream(c(MERSENNE_TWISTER, words))
   other_stream <<- c(MERSENNE_TWISTER, other_words)
   consumed <<- proposed <<- steps <<- recorded <<- 0
   perturbed <<- perturb
-  recording <<- record
+  spared_functions <<- spared
+  recording <<- unusual <<- record
+  load_tapes(steering)
   ignoring_seeds <<- ignore_seeds
   seed_is_ours <<- gives_seed
   seeded <<- ""
@@ -50,9 +55,9 @@ start_watching <- function(words, other_words = words, perturb = NULL, record = 
 }
 
 observations <- function() {
-  list(
-    uniforms = if (recording) uniforms, library = library_calls, forbidden = forbidden,
-    seeded = seeded, steps = steps
+  c(
+    if (length(steering)) tape_seen() else list(uniforms = if (recording) uniforms, blocks = NULL),
+    list(library = library_calls, forbidden = forbidden, seeded = seeded, steps = steps)
   )
 }
 
@@ -69,17 +74,25 @@ C_runif <- asNamespace("stats")$C_runif
 
 # Scalar loops call this millions of times, so it does as little as it can.
 watched_runif <- function(n, min = 0, max = 1) {
-  x <- if (recording) recorded_runif(n, min, max) else .Call(C_runif, n, min, max)
+  x <- if (unusual) unusual_runif(n, min, max) else .Call(C_runif, n, min, max)
   consumed <<- consumed + length(x)
   steps <<- steps + 1
   x
 }
 
-recorded_runif <- function(n, min, max) {
-  list(n, min, max) # they may draw numbers themselves, and those come first
+unusual_runif <- function(n, min, max) {
+  # The arguments may draw numbers themselves, and those come first.
+  one <- length(n) == 1 && n == 1
+  plain <- identical(min, 0) & identical(max, 1)
+  if (on_tape) {
+    if (one && plain) return(take(1))
+    size <- length(.Call(C_runif, n, min, max))
+    return(rep_len(min, size) + (rep_len(max, size) - rep_len(min, size)) * take(size))
+  }
+  if (!recording || length(steering)) return(.Call(C_runif, n, min, max))
   before <- current_stream()
   x <- u <- .Call(C_runif, n, 0, 1)
-  if (!identical(min, 0) || !identical(max, 1)) {
+  if (!plain) {
     use_stream(before)
     x <- .Call(C_runif, n, min, max)
   }
@@ -93,11 +106,20 @@ recorded_runif <- function(n, min, max) {
 note_draw <- function(value, kind, name, call) {
   consumed <<- consumed + length(value)
   steps <<- steps + 1
-  if (is.null(library_calls[[kind]])) {
+  if (is.null(library_calls[[kind]]) && kind != "uniform") {
     library_calls[[kind]] <<- label_of(call, name)
     in_use <<- union(in_use, name)
   }
-  length(perturbed) > 0 && any(kind == perturbed)
+  on_tape || length(perturbed) > 0 && any(kind == perturbed) && !is_inside(spared_functions)
+}
+
+is_inside <- function(functions) {
+  named <- function(call) is.name(call[[1]]) && as.character(call[[1]]) %in% functions
+  length(functions) > 0 && any(vapply(sys.calls(), named, NA))
+}
+
+swapped <- function(drawn, steered, again) {
+  if (on_tape) steered_or(drawn, steered) else from_other_stream(again)
 }
 
 label_of <- function(call, name) {
@@ -120,8 +142,34 @@ from_other_stream <- function(draw) {
 
 sample_kind <- function(value, from, replace, prob) {
   population <- if (length(from) == 1 && is.numeric(from)) from else length(from)
-  if (!replace && is.null(prob) && length(value) == population) "shuffle" else "choice"
+  if (!is.null(prob) && any(prob != prob[1])) {
+    "choice"
+  } else if (population >= UNIFORM_RANGE) {
+    "uniform"
+  } else if (replace || length(value) == 1) {
+    "integers"
+  } else if (length(value) == population) {
+    "shuffle"
+  } else {
+    "choice"
+  }
 }
+
+# A fair coin is a uniform index, and independent standard normals are normals in any shape.
+coin_kind <- function(size, prob) {
+  if (length(prob) == 1 && isTRUE(prob == 0.5 && all(size == 1))) "integers" else "binomial"
+}
+
+normals_kind <- function(mean, cov) {
+  standard <- isTRUE(all(mean == 0) && all(as.matrix(cov) == diag(length(mean))))
+  if (standard) "normal" else "multivariate_normal"
+}
+
+KINDS_BY_ARGUMENTS <- list(
+  "stats::rbinom" = as.call(list(coin_kind, quote(size), quote(prob))),
+  "MASS::mvrnorm" = as.call(list(normals_kind, quote(mu), quote(Sigma))),
+  "mvtnorm::rmvnorm" = as.call(list(normals_kind, quote(mean), quote(sigma)))
+)
 
 # `kind` is a string, or an expression over the generator's arguments and `.value`.
 watch_generator <- function(package, name, kind, originals) {
@@ -134,16 +182,20 @@ watch_generator <- function(package, name, kind, originals) {
   passed <- lapply(names(parameters), as.name)
   names(passed) <- replace(names(parameters), names(parameters) == "...", "")
   draw <- as.call(c(as.name(name), passed))
+  steerable <- package %in% c("base", "stats") && name %in% names(STEERED)
+  steered <- if (steerable) as.call(c(STEERED[[name]], quote(.value), passed))
   body <- substitute({
     .value <- draw
-    if (.note_draw(.value, kind, name, sys.call())) .from_other_stream(draw) else .value
-  }, list(draw = draw, kind = kind, name = name))
+    if (.note_draw(.value, kind, name, sys.call())) .swapped(.value, steered, draw) else .value
+  }, list(draw = draw, kind = kind, name = name, steered = steered))
   replace_in(package, name, as.function(c(parameters, body), envir = originals))
 }
 
 watch_generators <- function(package, names, originals) {
   for (name in names) {
-    watch_generator(package, name, if (name %in% names(KINDS)) KINDS[[name]] else name, originals)
+    kind <- KINDS_BY_ARGUMENTS[[paste0(package, "::", name)]]
+    if (is.null(kind)) kind <- if (name %in% names(KINDS)) KINDS[[name]] else name
+    watch_generator(package, name, kind, originals)
   }
 }
 
@@ -181,6 +233,7 @@ watched_set_seed <- function(seed, ...) {
   if (seeded == "" && (is.numeric(expression) || !seed_is_ours)) {
     seeded <<- sprintf("set.seed(%s)", format(seed[1], scientific = FALSE))
   }
+  on_tape <<- FALSE
   real_set_seed(seed, ...)
 }
 
@@ -222,7 +275,7 @@ compile_watchers <- function() {
 install_watchers <- function() {
   unwatched$runif <- stats::runif
   unwatched$.note_draw <- note_draw
-  unwatched$.from_other_stream <- from_other_stream
+  unwatched$.swapped <- swapped
   replace_in("stats", "runif", watched_runif)
   replace_in("base", "set.seed", watched_set_seed)
   in_stats <- c(names(KINDS), "rsignrank", "rwilcox", "rWishart", "r2dtable")
