@@ -84,7 +84,7 @@ class Reply:
     extras: NDArray[np.float64]  # the proposals or rate that a rejection sampler gave, else NaN
     consumed: NDArray[np.int64]  # random numbers of any kind that the sampler's own code drew
     proposed: NDArray[np.int64]  # values that it took from random or Tallied Formulas
-    uniforms: NDArray[np.float64] | None = None  # on request: its uniforms on (0, 1), in order
+    # On request: its uniforms on (0, 1), in order. If steered, those of a call with none chosen.
     uniforms: NDArray[np.float64] | None = None
     blocks: NDArray[np.int64] | None = None  # beside those: how many the first call took at a time
     library: dict[str, str] | None = None  # each kind of library draw, and a call that made it

@@ -2,25 +2,28 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, is_dataclass
-from types import SimpleNamespace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness._parts import IN_PARTS
+from harness._programs.calling import tallies
 from harness._programs.calling.numeric import as_numbers, bad_shape, count_of, is_single, joined
 from harness._programs.calling.parts import packed
+from harness._programs.calling.tallies import total
+from harness._sampling import SamplerFailure
 
 Result = tuple[NDArray[Any], float]  # the draws, and the proposals or rate (else NaN)
 
 # A result with more numbers than this, beyond a hundred times those asked for, is not read.
 _ABSURD_SIZE = 50_000_000
 _MOST_PARTS = 8  # a tuple with more entries than this, beside the columns, is the draws itself
-_DRAWS_KEY = re.compile(r"samples?|draws?|x|xs|values?|accepted(_?(samples|values))?|points?", re.I)
-_TALLY_KEY = re.compile(r"propos|tries|trials|attempt|total|iter|rate|ratio|effic", re.I)
+_DRAWS_KEY = re.compile(
+    r"(accepted_?|random_?)?(samples?|draws?|values?|points?|variates?)|x|xs|accepted", re.I
+)
 
 
 @dataclass
@@ -30,6 +33,8 @@ class Reader:
     rejection: bool = False
     flat_pairs: bool = False
     transposed: bool | None = None
+    # For each set of parts: the most draws seen with it, and what was chosen then.
+    _choices: dict[tuple[str, ...], tuple[int, Any]] = field(default_factory=dict)
 
     def read(self, result: Any, n: int, columns: int) -> Result:
         """The result of a call that was asked for n draws."""
@@ -51,7 +56,7 @@ class Reader:
         tally = math.nan
         if results and _fields(results[0]) is not None:
             parts = [self._unpack(result, 1, columns) for result in results]
-            results, tally = [draw for draw, _ in parts], _total([each for _, each in parts])
+            results, tally = [draw for draw, _ in parts], total([each for _, each in parts])
         elif self.has_tallies(results, columns):
             results, tally = _split_tallies(results, columns)
             tally = tally if self.rejection else math.nan
@@ -72,51 +77,71 @@ class Reader:
         return self.rejection or (isinstance(last, int) and not isinstance(first, int | np.integer))
 
     def _unpack(self, result: Any, n: int, columns: int) -> tuple[Any, float]:
-        """Separate the draws from numbers that come with them, as in (draws, proposals)."""
+        """Separate the draws from whatever comes with them, as in (draws, proposals)."""
         fields = _fields(result)
         if fields is not None:
-            named = [value for key, value in fields.items() if _DRAWS_KEY.fullmatch(str(key))]
-            tallies = [value for key, value in fields.items() if _TALLY_KEY.search(str(key))]
-            several = [value for value in fields.values() if not is_single(value)]
-            if len(named) == 1 and several and (columns == 1 or not _are_columns(several, columns)):
-                others = [value for value in fields.values() if value is not named[0]]
-                return named[0], self._tally(tallies or others, n)
-            if len(named) == 1 and columns == 1:
-                return named[0], self._tally(tallies, n)
-            result = tuple(fields.values())
+            parts = {str(name): part for name, part in fields.items()}
+            named = [name for name in parts if _DRAWS_KEY.fullmatch(name)]
+            named = [name for name in named if not is_single(parts[name])] or named
+            named = [name for name in named if name.lower() != "accepted"] or named
+            several = [part for part in parts.values() if not is_single(part)]
+            wide = (
+                len(named) == 1 and not _is_flat(parts[named[0]]) and not is_single(parts[named[0]])
+            )
+            if (
+                wide
+                or len(named) == 1
+                and (columns == 1 or several and not _are_columns(several, columns))
+            ):
+                return parts.pop(named[0]), self._tally(parts, n)
+            result = tuple(parts.values())
             if len(result) == 1:
                 return result[0], math.nan
         if not isinstance(result, tuple | list) or not 1 < len(result) <= columns + _MOST_PARTS:
             return result, math.nan
-        singles = [part for part in result if is_single(part)]
-        arrays = [part for part in result if not is_single(part)]
+        if fields is None:
+            parts = {str(place): part for place, part in enumerate(result)}
+        arrays = [
+            name
+            for name, part in parts.items()
+            if not is_single(part) and not isinstance(part, Mapping)
+        ]
         if not arrays:
             if self.rejection and n == 1 and isinstance(result, tuple) and len(result) > columns:
                 return _split_tallies([result], columns)
             return result, math.nan
         if isinstance(result, list) and len(result) == n and not self._is_pair(result, columns):
             return result, math.nan
-        if singles and len(arrays) in (1, columns):
-            return (arrays[0] if len(arrays) == 1 else tuple(arrays)), self._tally(singles, n)
-        if self.rejection and isinstance(result, tuple) and not _are_columns(arrays, columns):
-            return arrays[0], self._tally(singles, n) if singles else _tries_in(arrays[1])
-        return result, math.nan
+        if len(arrays) == len(parts) and _are_columns(list(result), columns):
+            return result, math.nan
+        chosen = self._settled(
+            ("draws", *parts), n, lambda: _draws_among(parts, arrays, n, columns)
+        )
+        if not chosen and self.rejection and isinstance(result, tuple):
+            chosen = arrays[:1]
+        if not chosen:
+            return result, math.nan
+        draws = tuple(parts.pop(name) for name in chosen)
+        return draws[0] if len(draws) == 1 else draws, self._tally(parts, n)
+
+    def _settled(self, key: tuple[str, ...], n: int, choose: Callable[[], Any]) -> Any:
+        """The largest call shows best which part is which, so smaller ones go by it."""
+        if n > self._choices.get(key, (-1, None))[0] or not self._choices[key][1]:
+            self._choices[key] = n, choose()
+        return self._choices[key][1]
 
     def _is_pair(self, result: list[Any], columns: int) -> bool:
         """Tell [draws, proposals] from two draws."""
-        return self.rejection and any(count_of(part) > columns for part in result)
+        long = any(count_of(part) > columns for part in result)
+        return self.rejection and long and not _has_tallies(result, columns)
 
-    def _tally(self, candidates: list[Any], n: int) -> float:
-        numbers = [
-            float(each)
-            for each in candidates
-            if is_single(each) and isinstance(each, int | float | np.number | np.ndarray)
-        ]
-        if not self.rejection or not numbers:
+    def _tally(self, parts: dict[str, Any], n: int) -> float:
+        if not self.rejection:
             return math.nan
-        counts = [each for each in numbers if each.is_integer() and each > n]
-        rates = [each for each in numbers if 0 < each < 1]
-        return max(counts) if counts else (rates or numbers)[0]
+        for inner in [part for part in parts.values() if isinstance(part, Mapping)]:
+            parts = parts | {str(name): part for name, part in inner.items()}
+        chosen = self._settled(("tally", *parts), n, lambda: tallies.choose(parts, n))
+        return float(chosen[1](parts[chosen[0]], n)) if chosen else math.nan
 
     def _rows(self, array: NDArray[Any], n: int, columns: int, of_columns: bool) -> NDArray[Any]:
         shape = array.shape
@@ -152,11 +177,40 @@ def _values(count: int) -> str:
 
 
 def _fields(result: Any) -> Mapping[Any, Any] | None:
+    """The named parts of a mapping, a named tuple, or any object that is not itself numbers."""
     if isinstance(result, Mapping):
         return result
-    if is_dataclass(result) or isinstance(result, SimpleNamespace):
-        return getattr(result, "__dict__", None)
-    return None
+    if isinstance(result, tuple):
+        return result._asdict() if hasattr(result, "_asdict") else None
+    if not is_single(result) or callable(result) or hasattr(result, "__float__"):
+        return None
+    slots = getattr(type(result), "__slots__", ())
+    names = [*getattr(result, "__dict__", ()), *([slots] if isinstance(slots, str) else slots)]
+    public = [name for name in names if not name.startswith("_") and hasattr(result, name)]
+    return {name: getattr(result, name) for name in public} or None
+
+
+def _draws_among(parts: dict[str, Any], arrays: list[str], n: int, columns: int) -> list[str]:
+    """The first part of the right size, unless it looks like the labels or uniforms of another."""
+    if (
+        len(arrays) in (1, columns)
+        and len(arrays) < len(parts)
+        and (len(arrays) == 1 or _are_columns([parts[name] for name in arrays], columns))
+    ):
+        return arrays
+    fitting = [name for name in arrays if count_of(parts[name]) in (n, n * columns)]
+    if columns > 1:
+        wide = [name for name in fitting if not _is_flat(parts[name])]
+        return wide[:1] or (fitting[:columns] if len(fitting) >= columns else [])
+    return ([name for name in fitting if not _are_workings(parts[name])] or fitting)[:1]
+
+
+def _are_workings(part: Any) -> bool:
+    try:
+        numbers = as_numbers(part).astype(float)
+    except SamplerFailure:
+        return True
+    return bool((numbers == np.round(numbers)).all() or ((numbers > 0) & (numbers < 1)).all())
 
 
 def _are_columns(arrays: list[Any], columns: int) -> bool:
@@ -190,20 +244,8 @@ def _split_tallies(results: list[Any], columns: int) -> tuple[list[Any], float]:
     first = results[0]
     whole = [isinstance(part, int | np.integer) for part in (first[0], first[-1])]
     if is_single(first[0]) and (not is_single(first[-1]) or whole == [True, False]):
-        return [each[1:] for each in results], _total([each[0] for each in results])
-    return [each[:-1] for each in results], _total([each[-1] for each in results])
-
-
-def _tries_in(second: Any) -> float:
-    """Beside the draws there may be each one's tries, or else the rejects or a mask."""
-    numbers = as_numbers(second)
-    return _total(numbers) if np.all(numbers >= 1) else math.nan
-
-
-def _total(tries: Any) -> float:
-    """The sum of each draw's tries, or NaN if these are not counts."""
-    counts = as_numbers(tries).astype(float)
-    return float(counts.sum()) if counts.size and np.all(counts == np.round(counts)) else math.nan
+        return [each[1:] for each in results], total([each[0] for each in results])
+    return [each[:-1] for each in results], total([each[-1] for each in results])
 
 
 def gathered(

@@ -13,6 +13,14 @@ TOP = """
 import itertools, types, pandas as pd
 from decimal import Decimal
 from fractions import Fraction
+import collections, dataclasses
+@dataclasses.dataclass(slots=True)
+class Slotted:
+    first: object
+    proposals: object
+class Plain:
+    def __init__(self, a, b): self.labels, self.samples = b, a
+Named = collections.namedtuple('Named', 'M draws rejection_rate')
 def column(n): return np.arange(n) + 0.5
 def rows(n): return np.arange(2 * n).reshape(n, 2) + 0.5
 """
@@ -39,6 +47,11 @@ SIZES = (5, 1, 2, 3)
         "[x if i % 2 else np.array([x]) for i, x in enumerate(column(n))]",
         "{'samples': column(n), 'u': -column(n)}",
         "column(n), 0.25",
+        "column(n), np.arange(n)",
+        "['a'] * n, column(n), {'k': 1}",
+        "np.full(n, 0.25), column(n)",
+        "Slotted(column(n), 2.5)",
+        "Plain(column(n), np.arange(n))",
     ],
 )
 def test_one_column(expression):
@@ -84,6 +97,13 @@ def test_two_columns(expression, task):
         ("gamma_rejection", "{'M': 2, 'rate': 0.8, 'draws': column(n)}", [0.8] * 4),
         ("gamma_rejection", "types.SimpleNamespace(y=column(n), k=3 * n)", [15, 3, 6, 9]),
         ("gamma_rejection", "[(x, 3) for x in column(n)]", [15, 3, 6, 9]),
+        ("gamma_rejection", "Slotted(column(n), 3 * n)", [15, 3, 6, 9]),
+        ("gamma_rejection", "Named(1.3, column(n), 0.25)", [0.75] * 4),
+        ("gamma_rejection", "column(n), 1.3, 0.5 * n * (n + 1)", [15, 1, 3, 6]),
+        ("gamma_rejection", "column(n), {'M': 9, 'rejected': n}", [10, 2, 4, 6]),
+        ("gamma_rejection", "dict(x=column(n), theoretical_rate=0.8, rate=50)", [0.5] * 4),
+        ("gamma_rejection", "dict(x=column(n), accepted=n, mean_tries=2)", [0.5] * 4),
+        ("disk_rejection", "dict(points=rows(n), pi=3.1, total=3 * n)", [15, 3, 6, 9]),
         ("disk_rejection", "rows(n), 3 * n", [15, 3, 6, 9]),
         ("disk_rejection", "[rows(n), 3 * n]", [15, 3, 6, 9]),
         ("disk_rejection", "*rows(n).T, 0.8", [0.8] * 4),
@@ -166,7 +186,7 @@ def test_a_sampler_may_change_its_arguments():
         ("['0.5'] * n", "text, such as '0.5'"),
         ("[(-1) ** 0.5] * n", "complex"),
         ("rng.random((n, 3))", "should have shape (5,), but it returned an array of shape (5, 3)"),
-        ("rng.random(n), rng.random(n)", "2 separate arrays"),
+        ("rng.random(9), rng.random(9)", "2 separate arrays"),
         ("[[1, 2], [3]]", "differ in length"),
         ("rng.random", "a function"),
         ("range(10**15)", "1,000,000,000,000,000 values"),

@@ -1,6 +1,9 @@
 # The proposals, or the acceptance rate, among whatever else a rejection sampler returns.
 
-NOT_MEASURED <- "theor|expect|true|exact|bound|time|seed|^(m|c|size|dim|mean|var|sd)$"
+NOT_MEASURED <- paste0(
+  "theor|expect|true|exact|bound|time|seed|estim|optim|area|error|^pi|[._]pi$|param|lam|",
+  "^(m|c|size|dim|mean|var|variance|sd)$"
+)
 PROPOSALS <- "prop|tries|try|trial|attempt|iter|total|cand|generated|count|step|loop"
 SHARES <- "rate|ratio($|[^n])|frac|prob|eff|pct|percent|proportion"
 AVERAGES <- "avg|average|mean|per.?(draw|sample|accept)"
