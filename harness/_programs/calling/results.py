@@ -1,7 +1,6 @@
 """From the many forms that a result takes to rows of draws, and a rejection sampler's tally."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,20 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness._parts import IN_PARTS
-from harness._programs.calling import tallies
+from harness._programs.calling import records, tallies
 from harness._programs.calling.numeric import as_numbers, bad_shape, count_of, is_single, joined
 from harness._programs.calling.parts import packed
 from harness._programs.calling.tallies import total
-from harness._sampling import SamplerFailure
 
 Result = tuple[NDArray[Any], float]  # the draws, and the proposals or rate (else NaN)
 
 # A result with more numbers than this, beyond a hundred times those asked for, is not read.
 _ABSURD_SIZE = 50_000_000
 _MOST_PARTS = 8  # a tuple with more entries than this, beside the columns, is the draws itself
-_DRAWS_KEY = re.compile(
-    r"(accepted_?|random_?)?(samples?|draws?|values?|points?|variates?)|x|xs|accepted", re.I
-)
 
 
 @dataclass
@@ -54,7 +49,7 @@ class Reader:
         if results and all(result is None for result in results):
             as_numbers(None)
         tally = math.nan
-        if results and _fields(results[0]) is not None:
+        if results and records.fields(results[0]) is not None:
             parts = [self._unpack(result, 1, columns) for result in results]
             results, tally = [draw for draw, _ in parts], total([each for _, each in parts])
         elif self.has_tallies(results, columns):
@@ -78,22 +73,11 @@ class Reader:
 
     def _unpack(self, result: Any, n: int, columns: int) -> tuple[Any, float]:
         """Separate the draws from whatever comes with them, as in (draws, proposals)."""
-        fields = _fields(result)
+        fields = records.fields(result)
         if fields is not None:
             parts = {str(name): part for name, part in fields.items()}
-            named = [name for name in parts if _DRAWS_KEY.fullmatch(name)]
-            named = [name for name in named if not is_single(parts[name])] or named
-            named = [name for name in named if name.lower() != "accepted"] or named
-            several = [part for part in parts.values() if not is_single(part)]
-            wide = (
-                len(named) == 1 and not _is_flat(parts[named[0]]) and not is_single(parts[named[0]])
-            )
-            if (
-                wide
-                or len(named) == 1
-                and (columns == 1 or several and not _are_columns(several, columns))
-            ):
-                return parts.pop(named[0]), self._tally(parts, n)
+            if name := records.named_draws(parts, columns):
+                return parts.pop(name), self._tally(parts, n)
             result = tuple(parts.values())
             if len(result) == 1:
                 return result[0], math.nan
@@ -112,10 +96,10 @@ class Reader:
             return result, math.nan
         if isinstance(result, list) and len(result) == n and not self._is_pair(result, columns):
             return result, math.nan
-        if len(arrays) == len(parts) and _are_columns(list(result), columns):
+        if len(arrays) == len(parts) and records.are_columns(list(result), columns):
             return result, math.nan
         chosen = self._settled(
-            ("draws", *parts), n, lambda: _draws_among(parts, arrays, n, columns)
+            ("draws", *parts), n, lambda: records.draws_among(parts, arrays, n, columns)
         )
         if not chosen and self.rejection and isinstance(result, tuple):
             chosen = arrays[:1]
@@ -174,56 +158,6 @@ class Reader:
 
 def _values(count: int) -> str:
     return "1 value" if count == 1 else f"{count:,} values"
-
-
-def _fields(result: Any) -> Mapping[Any, Any] | None:
-    """The named parts of a mapping, a named tuple, or any object that is not itself numbers."""
-    if isinstance(result, Mapping):
-        return result
-    if isinstance(result, tuple):
-        return result._asdict() if hasattr(result, "_asdict") else None
-    if not is_single(result) or callable(result) or hasattr(result, "__float__"):
-        return None
-    slots = getattr(type(result), "__slots__", ())
-    names = [*getattr(result, "__dict__", ()), *([slots] if isinstance(slots, str) else slots)]
-    public = [name for name in names if not name.startswith("_") and hasattr(result, name)]
-    return {name: getattr(result, name) for name in public} or None
-
-
-def _draws_among(parts: dict[str, Any], arrays: list[str], n: int, columns: int) -> list[str]:
-    """The first part of the right size, unless it looks like the labels or uniforms of another."""
-    if (
-        len(arrays) in (1, columns)
-        and len(arrays) < len(parts)
-        and (len(arrays) == 1 or _are_columns([parts[name] for name in arrays], columns))
-    ):
-        return arrays
-    fitting = [name for name in arrays if count_of(parts[name]) in (n, n * columns)]
-    if columns > 1:
-        wide = [name for name in fitting if not _is_flat(parts[name])]
-        return wide[:1] or (fitting[:columns] if len(fitting) >= columns else [])
-    return ([name for name in fitting if not _are_workings(parts[name])] or fitting)[:1]
-
-
-def _are_workings(part: Any) -> bool:
-    try:
-        numbers = as_numbers(part).astype(float)
-    except SamplerFailure:
-        return True
-    return bool((numbers == np.round(numbers)).all() or ((numbers > 0) & (numbers < 1)).all())
-
-
-def _are_columns(arrays: list[Any], columns: int) -> bool:
-    """Or else rows: either way, all of them are draws."""
-    if columns == 1 or not all(map(_is_flat, arrays)):
-        return False
-    return len(arrays) == columns or all(count_of(part) == columns for part in arrays)
-
-
-def _is_flat(part: Any) -> bool:
-    if isinstance(part, list | tuple):
-        return not part or is_single(part[0])
-    return getattr(part, "ndim", 1) == 1
 
 
 def _has_tallies(results: list[Any], columns: int) -> bool:
