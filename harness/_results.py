@@ -4,7 +4,7 @@ They are stored, so a field may be added (with a default) but never renamed or r
 in them is NaN or infinite. Nothing but `for_instructor` reveals a hidden case.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -90,11 +90,21 @@ Plot = Histogram | Quantiles | Scatter | Covariance | Lines
 
 
 class Code(Struct, frozen=True):
-    """The submitted function's own text."""
+    """The submitted lines that were graded."""
 
     file: str
     line: int
     text: str
+    numbers: tuple[int, ...] = ()  # of each line, where they do not simply count on from `line`
+    place: str = ""  # as "lines 4–9 and 12", or "cell 3"
+
+
+class Candidate(Struct):
+    """Code that could be the answer to a held task. It is for the instructor alone."""
+
+    binding: dict[str, Any]  # names it, in the keys of an assignment's binding
+    result: "TaskResult"  # what it would get
+    remark: str = ""
 
 
 class TaskResult(Struct, kw_only=True):
@@ -115,6 +125,7 @@ class TaskResult(Struct, kw_only=True):
     notes: list[str] = []  # for the student
     attention: list[str] = []  # why the instructor should look
     for_instructor: str = ""  # what failed in a hidden case
+    candidates: list[Candidate] = []  # likeliest first
     repeat: str = ""  # the command that repeats a failure
     computed_score: float | None = None  # set when an override replaced it
     overridden: bool = False  # tells an override of what was not graded, too

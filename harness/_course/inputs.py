@@ -3,7 +3,7 @@
 import os
 import zipfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from harness._course.assignment import loading as assignments
@@ -11,6 +11,7 @@ from harness._course.assignment.loading import Assignment, read_assignment
 from harness._course.assignment.settings import settings_from
 from harness._course.assignment.toml_file import errors_in, parse
 from harness._course.marks import overrides
+from harness._course.marks.choices import Choices, path_for, read_choices
 from harness._course.marks.overrides import Overrides, read_overrides
 from harness._course.options import Options
 from harness._course.output import folder as output
@@ -29,6 +30,7 @@ class Inputs:
     submissions: list[Submission]
     private: list[Path]  # what submitted code must not read
     notes: list[str]
+    choices: Choices = field(default_factory=lambda: read_choices(None))
 
 
 def read_inputs(options: Options) -> Inputs:
@@ -38,7 +40,12 @@ def read_inputs(options: Options) -> Inputs:
     folders = list(dict.fromkeys(path if path.is_dir() else path.parent for path in options.paths))
     assignment = _assignment(options, folders)
     overrides_path, notes = _find_overrides(options, assignment, folders)
-    ours = [*assignment.files, *filter(None, [overrides_path]), *_reports(options, folders)]
+    choices_path = path_for(assignment.path, options.out)
+    ours = [
+        *assignment.files,
+        *filter(None, [overrides_path, choices_path]),
+        *_reports(options, folders),
+    ]
     return Inputs(
         assignment,
         read_overrides(overrides_path) if overrides_path else Overrides(),
@@ -46,6 +53,7 @@ def read_inputs(options: Options) -> Inputs:
         read_submissions(options.paths, exclude=ours),
         [path.resolve() for path in (*options.paths, *ours)],
         notes,
+        read_choices(choices_path),
     )
 
 

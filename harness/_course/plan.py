@@ -12,7 +12,7 @@ from harness._course.inputs import Inputs
 from harness._course.marks.overrides import check_task_names
 from harness._course.options import Options
 from harness._course.scheduling.dispatch import Dispatcher, Steps
-from harness._course.scheduling.jobs import Discover, Survey, Surveyed, decode
+from harness._course.scheduling.jobs import Discover, Review, Reviewed, decode
 from harness._errors import HarnessError, unknown
 from harness._programs.intake.submission import Submission
 
@@ -37,18 +37,18 @@ def make_plan(options: Options, inputs: Inputs, dispatcher: Dispatcher) -> Plan:
     assignment = inputs.assignment
     listed = list(assignment.settings.tasks)
     expecting = len(options.only or inputs.submissions) * len(options.tasks or listed or "?")
-    survey = _survey(assignment, dispatcher, expecting)
+    review = _review(assignment, dispatcher, expecting)
     with errors_in(inputs.overrides_path):
-        check_task_names(inputs.overrides, survey.known)
-    for name in set(options.tasks or ()) - set(survey.known):
-        raise HarnessError(unknown("task", name, survey.known))
+        check_task_names(inputs.overrides, review.known)
+    for name in set(options.tasks or ()) - set(review.known):
+        raise HarnessError(unknown("task", name, review.known))
     tasks = list(dict.fromkeys(options.tasks or listed))
     notes: list[str] = []
     if discovered := not tasks:
-        tasks, notes = _attempted(inputs, survey.known, dispatcher)
+        tasks, notes = _attempted(inputs, review.known, dispatcher)
     if listed:
-        notes += _unused(inputs, survey.own, {*listed, *tasks})
-    return Plan(tasks, survey.own, len(survey.known), discovered, survey.doubts + notes)
+        notes += _unused(inputs, review.own, {*listed, *tasks})
+    return Plan(tasks, review.own, len(review.known), discovered, review.doubts + notes)
 
 
 def choose_students(only: Collection[str] | None, everyone: list[Submission]) -> list[Submission]:
@@ -75,16 +75,16 @@ def unmatched_ids(inputs: Inputs, ids: Collection[str]) -> list[str]:
     ]
 
 
-def _survey(assignment: Assignment, dispatcher: Dispatcher, expecting: int) -> Surveyed:
+def _review(assignment: Assignment, dispatcher: Dispatcher, expecting: int) -> Reviewed:
     tasks = {name: without_marks(task) for name, task in assignment.settings.tasks.items()}
-    job = Survey(Settings(tasks=tasks, bindings=assignment.settings.bindings), assignment.own_tasks)
+    job = Review(Settings(tasks=tasks, bindings=assignment.settings.bindings), assignment.own_tasks)
     answer = dispatcher.ask(job, expecting=expecting)
     if answer.fault:
         raise HarnessError(f"could not load the tasks: {answer.fault.splitlines()[-1]}")
-    survey: Surveyed = decode(answer.body, Surveyed)
-    if survey.problem:
-        raise HarnessError(f"{assignment.path}: {survey.problem}")
-    return survey
+    review: Reviewed = decode(answer.body, Reviewed)
+    if review.problem:
+        raise HarnessError(f"{assignment.path}: {review.problem}")
+    return review
 
 
 def _attempted(

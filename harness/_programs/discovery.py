@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from harness._contract import Contract
 from harness._programs.binding import Definition, attempted_tasks
-from harness._programs.binding.functions import best_fit
+from harness._programs.binding.functions import best_fit, name_fit
+from harness._programs.binding.spelling import Match
 from harness._programs.python.definitions import entries
 from harness._programs.python.layout import Layout, outline_of
 from harness._programs.r.definitions import definitions as r_definitions
@@ -14,6 +15,14 @@ from harness._sampling import Language, Program
 def attempted(program: Program, contracts: Sequence[Contract]) -> set[str]:
     """The tasks for which there is plainly an answer. A stub is none."""
     return attempted_tasks(_definitions(program, "python") + _definitions(program, "r"), contracts)
+
+
+def best_name(program: Program, contract: Contract) -> tuple[str, Match]:
+    """The written function whose name fits the task best, and how well."""
+    definitions = _definitions(program, "python") + _definitions(program, "r")
+    fits = [(name_fit(each.name, contract), each.name) for each in definitions if not each.stub]
+    fit, name = min(fits, default=(Match.NONE, ""))
+    return name, fit
 
 
 def language_of(program: Program, contract: Contract) -> Language:

@@ -89,6 +89,7 @@ class Setback(Struct, frozen=True):
 class Survey(Struct, frozen=True):
     sites: tuple[Site, ...] = ()
     setbacks: tuple[Setback, ...] = ()
+    unavailable: str = ""  # why it could not be made, through no fault of the program
 
 
 # Told a statement's id before it runs. If the worker is lost there, the next survey skips that id.

@@ -75,7 +75,7 @@ class TaskSpec(Task):
         return tuple([*self.cases, *self.hidden_cases][0])
 
     def contract(self, function: str | None = None, binding: Binding | None = None) -> Contract:
-        given = {**self.aliases, **self.conventions}
+        given: dict[str, Aliases | Sequence[str]] = {**self.aliases, **self.conventions}
         names = Names(
             phrases=tuple(each.replace("_", " ").casefold() for each in self.other_names),
             parameters={name: aliases_of(name, given.get(name, ())) for name in self.parameters},

@@ -1,6 +1,5 @@
 """One submission, from its jobs to its marks and its page."""
 
-import hashlib
 import html
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +9,10 @@ from sys import intern
 from msgspec.structs import replace
 
 from harness._course.inputs import Inputs
+from harness._course.marks.answering import Answering, is_runnable, task_seed
+from harness._course.marks.choices import Choice, fingerprint
 from harness._course.marks.overrides import settle
+from harness._course.marks.places import placed
 from harness._course.marks.repeat import Repeater
 from harness._course.marks.scoring import score
 from harness._course.options import Options
@@ -18,17 +20,13 @@ from harness._course.output.folder import Output
 from harness._course.plan import Plan, without_marks
 from harness._course.scheduling.cache import Cache
 from harness._course.scheduling.dispatch import Dispatcher, Steps
-from harness._course.scheduling.jobs import Answer, Judge, Judged, Render, decode, encode
+from harness._course.scheduling.jobs import Judge, Render, encode
 from harness._programs.intake.submission import Submission
-from harness._results import Diagnosis, RunResult, SubmissionResult, TaskResult
+from harness._results import RunResult, SubmissionResult, TaskResult
+
+__all__ = ["Marker", "all_held", "has_r", "is_runnable", "task_seed"]
 
 TYPICAL_PLOTS = 3  # kept for each mistake, for the class page to choose from
-
-
-def task_seed(seed: int, student: str, task: str) -> int:
-    """63 bits. Changing how they are made would change every stored mark's random numbers."""
-    digest = hashlib.sha256(f"{seed}\0{student}\0{task}".encode()).digest()
-    return int.from_bytes(digest[:8]) >> 1
 
 
 def all_held(reports: Iterable[dict[str, bool]]) -> dict[str, bool]:
@@ -75,24 +73,33 @@ class Marker:
         self._repeater = Repeater(self.options)
 
     def steps(self, submission: Submission) -> Steps:
-        if is_runnable(submission):
-            answers = yield [self._job(submission, task) for task in self.plan.tasks]
-            judged = list(map(_judged, self.plan.tasks, answers))
-        else:
-            judged = [Judged(_not_run(task, submission), {}) for task in self.plan.tasks]
-        result = self.results[submission.id] = self._mark(submission, [j.result for j in judged])
-        guards = all_held(each.guards for each in judged)
+        choices, stale = self._choices(submission)
+        jobs = [self._job(submission, task) for task in self.plan.tasks]
+        answering = Answering(submission, jobs, choices)
+        tasks = yield from answering.steps()
+        result = self.results[submission.id] = self._mark(submission, tasks, choices)
+        result.attention += stale
+        guards = all_held(answering.guards)
         self.guards = all_held([self.guards, guards])
         if self.output:
             yield from self._write_page(self.output, replace(self.header, guards=guards), result)
         self.plots.thin(result)
         _share_texts(result)
 
+    def _choices(self, submission: Submission) -> tuple[dict[str, Choice], list[str]]:
+        """Those that were made about this very work, and a warning for each of the rest."""
+        made = self.inputs.choices.students.get(submission.id, {})
+        work = fingerprint(submission) if made else ""
+        return {task: choice for task, choice in made.items() if choice.work == work}, [
+            f"Your choice for {task} was not applied, since the submission has changed."
+            for task, choice in made.items()
+            if choice.work != work
+        ]
+
     def _job(self, submission: Submission, task: str) -> Judge:
         assignment = self.inputs.assignment
         settings = assignment.settings
         return Judge(
-            submission=submission.id,
             program=submission.program,
             task=task,
             settings=without_marks(settings.for_task(task)),
@@ -106,10 +113,16 @@ class Marker:
             r_version=self.header.versions.get("R", "") if has_r(submission) else "",
         )
 
-    def _mark(self, submission: Submission, tasks: list[TaskResult]) -> SubmissionResult:
+    def _mark(
+        self, submission: Submission, tasks: list[TaskResult], choices: dict[str, Choice]
+    ) -> SubmissionResult:
         settings = self.inputs.assignment.settings
         for task in tasks:
-            score(task, settings)
+            for each in task, *(candidate.result for candidate in task.candidates):
+                score(each, settings)
+                each.code = each.code and placed(each.code, submission.program)
+            for candidate in task.candidates:
+                candidate.result.plots, candidate.result.checks = candidate.result.plots[:1], []
             if task.verdict not in ("pass", "missing"):
                 task.repeat = self._repeater.command(submission, self.header.seed)
         attention = list(dict.fromkeys(filter(None, [submission.refusal, *submission.attention])))
@@ -126,11 +139,15 @@ class Marker:
             files=list(submission.files),
             attention=attention,
         )
-        settle(result, self.inputs.overrides, settings.late_penalty)
+        scores = {task: choice.score for task, choice in choices.items()}
+        settle(result, self.inputs.overrides, settings.late_penalty, scores)
         return result
 
     def _write_page(self, output: Output, header: RunResult, result: SubmissionResult) -> Steps:
-        job = Render(header, result)
+        # Candidates are for the instructor alone.
+        job = Render(
+            header, replace(result, tasks=[replace(t, candidates=[]) for t in result.tasks])
+        )
         key = self.cache.key(encode(job))
         if output.has_page(result.id, key):
             return
@@ -144,10 +161,6 @@ class Marker:
             output.stage_page(result.id, key, answer.body)
 
 
-def is_runnable(submission: Submission) -> bool:
-    return bool(submission.program.files) and not submission.refusal
-
-
 def has_r(submission: Submission) -> bool:
     return any(file.language == "r" for file in submission.program.files)
 
@@ -159,28 +172,6 @@ def _share_texts(result: SubmissionResult) -> None:
             replace(c, name=intern(c.name), where=intern(c.where), detail=intern(c.detail))
             for c in task.checks
         ]
-
-
-def _judged(task: str, answer: Answer) -> Judged:
-    if not answer.fault:
-        return decode(answer.body, Judged)
-    message = "This task was not graded, through a fault in the grader and not in your work."
-    result = TaskResult(
-        task=task,
-        verdict="error",
-        score=None,
-        summary=message,
-        diagnosis=[Diagnosis("not_graded", message)],
-        attention=["Not graded: the grader itself failed. Grade again, or override the mark."],
-        for_instructor=answer.fault,
-    )
-    return Judged(result, {})
-
-
-def _not_run(task: str, submission: Submission) -> TaskResult:
-    if submission.refusal:
-        return TaskResult(task=task, verdict="error", summary=submission.refusal)
-    return TaskResult(task=task, verdict="missing", summary="No Python or R code was found.")
 
 
 def _plain_page(result: SubmissionResult) -> bytes:

@@ -1,6 +1,6 @@
 """The instructor's last word: scores, comments and lateness, from a file that we only read."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -76,11 +76,19 @@ def check_task_names(overrides: Overrides, known: Collection[str]) -> None:
             )
 
 
-def settle(result: SubmissionResult, overrides: Overrides, late_penalty: float) -> None:
-    """Apply the overrides to scored tasks, and fill in the total."""
+def settle(
+    result: SubmissionResult,
+    overrides: Overrides,
+    late_penalty: float,
+    chosen: Mapping[str, float | None] | None = None,
+) -> None:
+    """Apply the overrides, and any scores `chosen` for held tasks, and fill in the total."""
     student = overrides.students.get(result.id, StudentOverride())
     for task in result.tasks:
-        _override(task, student.tasks.get(task.task, Override()))
+        override = student.tasks.get(task.task, Override())
+        if override.score is None and chosen:
+            override = replace(override, score=chosen.get(task.task))
+        _override(task, override)
     result.max_score = total(task.max_score for task in result.tasks) or 0.0
     result.score = total(task.score for task in result.tasks)
     if student.late is not None:

@@ -11,18 +11,19 @@ from msgspec import Struct
 
 from harness._contract import Binding
 from harness._course.assignment.settings import Settings, TaskSettings
-from harness._results import RunResult, SubmissionResult, TaskResult
+from harness._finding.verdicts import ByName
+from harness._results import RunResult, SubmissionResult
 from harness._sampling import Limits, Program, SourceFile
 
 
-class Survey(Struct, tag=True):
-    """Check an assignment's tasks, and answer with `Surveyed`."""
+class Review(Struct, tag=True):
+    """Check an assignment's tasks, and answer with `Reviewed`."""
 
     settings: Settings
     own_tasks: SourceFile | None
 
 
-class Surveyed(Struct):
+class Reviewed(Struct):
     known: list[str] = []
     own: list[str] = []
     doubts: list[str] = []
@@ -37,9 +38,8 @@ class Discover(Struct, tag=True):
 
 
 class Judge(Struct, tag=True, kw_only=True):
-    """Judge one task of one submission, and answer with `Judged`."""
+    """Judge the function that bears a task's name, and answer with `Judged`."""
 
-    submission: str
     program: Program
     task: str
     settings: TaskSettings
@@ -54,8 +54,25 @@ class Judge(Struct, tag=True, kw_only=True):
 
 
 class Judged(Struct):
-    result: TaskResult
+    by_name: ByName
     guards: dict[str, bool]
+
+
+class Survey(Struct, tag=True):
+    """Run a program once, for all its tasks, and answer with its sites."""
+
+    program: Program
+    limits: Limits
+    r_version: str
+
+
+class Search(Struct, tag=True):
+    """Look among those sites for what names did not settle, and answer with an `Outcome`."""
+
+    judge: Judge
+    by_name: ByName
+    survey: bytes
+    others: tuple[str, ...]  # the functions that belong to other tasks
 
 
 class Render(Struct, tag=True):
@@ -73,7 +90,7 @@ class Render(Struct, tag=True):
             return Answer(keep=False, fault=traceback.format_exc())
 
 
-Job = Survey | Discover | Judge | Render
+Job = Review | Discover | Judge | Survey | Search | Render
 
 
 class Answer(Struct):
@@ -81,6 +98,13 @@ class Answer(Struct):
     keep: bool = True  # False when another try might go better
     refusal: str = ""  # a HarnessError, which ends the run
     fault: str = ""  # our own failure, which costs nobody a mark
+
+
+def most_seconds(job: Job) -> float:
+    """A generous bound on the time that submitted code may take in it."""
+    if isinstance(job, Search):
+        return 30 * job.judge.limits.seconds
+    return 2 * job.limits.seconds if isinstance(job, Judge | Survey) else 0
 
 
 def encode(message: object) -> bytes:

@@ -30,14 +30,14 @@ def serve() -> None:
 
 
 def _answer(inbox: SimpleQueue[bytes], answers: IO[bytes]) -> None:
-    from harness._course.scheduling.jobs import Job, Judge, decode, encode
+    from harness._course.scheduling.jobs import Job, decode, encode, most_seconds
     from harness._course.scheduling.perform import perform
 
     gc.freeze()  # scipy's objects live for ever; do not walk them at each collection
     private = [Path(os.fsdecode(path)) for path in decode(inbox.get(), list[bytes])]
     while True:
         job = decode(inbox.get(), Job)
-        allowed = STUCK_SECONDS + (2 * job.limits.seconds if isinstance(job, Judge) else 0)
+        allowed = STUCK_SECONDS + most_seconds(job)
         faulthandler.dump_traceback_later(allowed, exit=True)
         answer = perform(job, private)
         faulthandler.cancel_dump_traceback_later()

@@ -30,6 +30,9 @@ class Clock:
         self._group = group
         self._cpu = sum(map(procfs.cpu_seconds, procfs.members(group))) if self._waited else 0.0
 
+    def renew(self, seconds: float) -> None:
+        self._limit, self._charged, self._waited, self._unsettled = seconds, 0.0, 0.0, 0.0
+
     def until_tick(self) -> float:
         return max(TICK_SECONDS - self._unsettled, 0.0)
 

@@ -19,7 +19,8 @@ import numpy as np
 
 from harness._programs.python.sampler import PythonSampler, prepare
 from harness._programs.r.sampler import RSampler
-from harness._programs.sandbox import wire
+from harness._programs.sandbox import site_wire, wire
+from harness._programs.sandbox.explorer import Explorer
 from harness._programs.sandbox.interpreter import hide_answers
 from harness._programs.sandbox.packing import Arrays, packed
 from harness._programs.sandbox.texts import capped
@@ -80,6 +81,7 @@ class _Session:
         self._folder = Path.cwd()
         self._own_size = False
         self._sampler: Any = None
+        self._explorer = Explorer(self._folder, self._tell)
         self._printed = _Printed()
         sys.stdout = sys.stderr = io.TextIOWrapper(
             io.BufferedWriter(self._printed), "utf-8", "backslashreplace", line_buffering=True
@@ -89,15 +91,17 @@ class _Session:
         while True:
             self._answer(wire.read_from_grader(self._read))
 
-    def _answer(self, message: wire.Job | Request) -> None:
+    def _answer(self, message: wire.Job | Request | site_wire.Question) -> None:
         self._printed.renew()
         arrays: Arrays = []
-        answer: wire.Answer
+        answer: wire.Answer | site_wire.Answer
         try:
             if isinstance(message, wire.Job):
                 answer = self._start(message)
-            else:
+            elif isinstance(message, Request):
                 answer, arrays = packed(self._sampler.draw(message), message, self._own_size)
+            else:
+                answer, arrays = self._explorer.answer(message)
         except SamplerFailure as failure:
             answer = wire.Failed(failure.kind, failure.message, failure.traceback)
         except MemoryError:
@@ -105,10 +109,14 @@ class _Session:
         except BaseException as error:
             cause = traceback.format_exception_only(error)[-1].strip()
             answer = wire.Failed("error", f"Your code could not be run: {cause}")
+        with suppress(Exception):  # the submission may have closed or replaced it
+            if os.getpid() == self._pid:
+                sys.stdout.flush()
+        self._tell(answer, arrays)
+
+    def _tell(self, answer: wire.Answer | site_wire.Answer, arrays: Arrays) -> None:
         if os.getpid() != self._pid:  # the submission forked, and this copy must keep quiet
             os._exit(0)
-        with suppress(Exception):  # the submission may have closed or replaced it
-            sys.stdout.flush()
         _send(self._replies, answer, arrays)
 
     def _start(self, job: wire.Job) -> wire.Started:
@@ -143,9 +151,9 @@ class _Printed(io.RawIOBase):
         return len(data)
 
 
-def _send(descriptor: int, answer: wire.Answer, arrays: Arrays) -> None:
+def _send(descriptor: int, answer: wire.Answer | site_wire.Answer, arrays: Arrays) -> None:
     # Small parts travel together, so that the grader is woken once.
-    header = wire.encoded(capped(answer))
+    header = wire.encoded(answer if isinstance(answer, site_wire.Answer) else capped(answer))
     if sum(array.nbytes for array in arrays) < io.DEFAULT_BUFFER_SIZE:
         _write_all(descriptor, b"".join([header, *(array.tobytes() for array in arrays)]))
         return

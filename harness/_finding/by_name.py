@@ -1,0 +1,60 @@
+"""The first try, which goes by names alone and costs no survey."""
+
+from collections.abc import Callable
+
+from harness._contract import Contract
+from harness._finding.verdicts import ByName
+from harness._programs.discovery import best_name
+from harness._results import TaskResult
+from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
+
+
+def by_name(
+    program: Program, contract: Contract, sampler: Sampler, judge: Callable[[Sampler], TaskResult]
+) -> ByName:
+    binding = contract.binding
+    if binding and binding.needs_survey:
+        return ByName(TaskResult(task=contract.task, verdict="missing"), settled=False)
+    observed = _Observed(sampler)
+    result = judge(observed)
+    function = result.called_as.partition("(")[0]
+    if result.verdict == "pass" or observed.failure == "unavailable":
+        return ByName(result, function=function, passing_trouble=result.score is None)
+    if binding and binding.variable:
+        return ByName(result, settled=result.verdict != "missing", asked=True)
+    function, fit = best_name(program, contract)
+    asked = fit.asked and result.verdict != "missing"
+    doubts = observed.found.doubts if observed.found else ()
+    codes = {each.code for each in result.diagnosis}
+    # Its draws may be plotted and not returned, or come only in pairs.
+    misread = observed.failure not in ("", "timeout") or (
+        contract.flat_pairs and "wrong_count" in codes
+    )
+    settled = asked and not doubts and not misread
+    return ByName(result, settled, function, asked, doubts)
+
+
+class _Observed:
+    """Keeps what a result does not tell: how it was found, and how it failed to run."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler = sampler
+        self.found: Found | None = None
+        self.failure = ""
+        self.seconds_left, self.take_output = sampler.seconds_left, sampler.take_output
+        self.close = sampler.close
+
+    def start(self) -> Found:
+        try:
+            self.found = self._sampler.start()
+        except SamplerFailure as failure:
+            self.failure = failure.kind
+            raise
+        return self.found
+
+    def draw(self, request: Request) -> Reply:
+        try:
+            return self._sampler.draw(request)
+        except SamplerFailure as failure:
+            self.failure = failure.kind
+            raise

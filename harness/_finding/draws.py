@@ -1,0 +1,242 @@
+"""Looking for independent draws of a law. Another kind of answer may bring a Seeker of its own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from math import prod, sqrt
+from typing import Any
+
+import numpy as np
+from msgspec import structs
+
+from harness._finding import built_in
+from harness._finding.model import Attempt, Call, Question, Take, Way
+from harness._finding.readings import calls_of
+from harness._finding.replayed import Replayed
+from harness._finding.screen import could_fit, distance
+from harness._finding.signs import Signs, is_function, looks_random, related
+from harness._finding.takes import are_a_pair, as_indices, looked_up, takes_of
+from harness._judging.plan import derived_seed
+from harness._programs.sandbox.exploring import Replays
+from harness._programs.sites import VALUE, Output, Probe, Probed, Reading, Site
+
+_ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
+_PROBE_SECONDS = 0.5
+# What a found function is asked for in one call. A loop may take quadratic time.
+_COUNT, _COUNT_OF_ONE_STREAM = 4_000, 50_000
+_LINES_APART = 8  # of variables that are columns of one sample
+_NEIGHBOURS = 4
+
+
+class Seeker:
+    def __init__(self, question: Question, signs: Signs, replays: Replays) -> None:
+        self.question, self.signs, self.replays = question, signs, replays
+        self.errors: dict[str, str] = {}  # why a site gave nothing, by its key
+        self._slow: set[str] = set()
+        self._flat = question.task.flat_pairs
+
+    def calls(self, sites: Sequence[Site]) -> Iterator[Call]:
+        """Every way to run these sites, at a cost that puts the likeliest first."""
+        for site in sites:
+            promise = self._promise(site.outputs)
+            for call in calls_of(site, self.question):
+                yield replace(call, cost=call.cost + promise)
+        for group in self._columns(sites):
+            promise = self._promise(_side_by_side(group)) - 0.3
+            yield Call(group[0], beside=group[1:], cost=promise)
+
+    def ways(self, call: Call) -> list[Way]:
+        """Screen it. The author's own run is enough to rule out what it did."""
+        if not call.parametrised:
+            seen = _side_by_side((call.site, *call.beside)) if call.beside else call.site.outputs
+            as_run = not call.having("constant") and not call.having("uniforms")
+            ways = self._ways(call, seen, range(len(self.question.cases))) if as_run else []
+            if ways and not any(way.fits for way in ways):
+                return [replace(way, count=_FEW_ROWS * 25) for way in ways]
+            return self._probed(call, 0, range(len(self.question.cases)))
+        ways = self._probed(call, 0, [0])
+        for index in range(1, len(self.question.cases)):
+            if not any(way.fits for way in ways):
+                break
+            fitting = {_id(way.take) for way in self._probed(call, index, [index]) if way.fits}
+            ways = [
+                replace(way, fits=way.fits | {index}) if _id(way.take) in fitting else way
+                for way in ways
+            ]
+        return ways
+
+    def sampler(self, attempt: Attempt, seconds: float) -> Replayed:
+        return Replayed(attempt, self.question, self.replays, seconds)
+
+    def other_values(self, way: Way) -> dict[str, Any]:
+        """Values of the task's parameters, other than the case's, at which it fits."""
+        return built_in.values_that_fit(way, self.question)
+
+    def is_half_right(self, way: Way) -> bool:
+        """One of a pair is right, so the other is no stranger."""
+        values, target = way.take.values, self.question.cases[way.case].target
+        if not self._flat or values.ndim == 1:
+            return False
+        first, second = (
+            Output(key="", label="", origin="part", shape=(), sample=column.tobytes())
+            for column in values.T
+        )
+        right = any(could_fit(distance(column, target), len(values)) for column in values.T)
+        return right and are_a_pair(first, second)
+
+    def _promise(self, outputs: Sequence[Output]) -> float:
+        """Low where the author's own run fits a case, and high where it is far from any."""
+        gaps = [
+            distance(take.values, case.target) * sqrt(len(take.values))
+            for case in self.question.cases
+            for take in takes_of(outputs, case.target.columns, self._flat)
+            if len(take.values) >= _FEW_ROWS
+        ]
+        return min(min(gaps, default=2.0), 4.0)
+
+    def _columns(self, sites: Sequence[Site]) -> Iterator[tuple[Site, ...]]:
+        vectors = [site for site in sites if not is_function(site) and _vector(site)]
+        for columns in {case.target.columns for case in self.question.cases} - {1}:
+            for index, first in enumerate(vectors):
+                alike = [each for each in vectors[index + 1 :] if _beside(first, each)]
+                for others in combinations(alike[:_NEIGHBOURS], columns - 1):
+                    yield first, *others
+
+    def _probed(self, call: Call, case: int, screened: Sequence[int]) -> list[Way]:
+        site = call.site
+        for rows in _ROWS, _FEW_ROWS:
+            if site.key in self._slow:
+                return []
+            before = self.replays.probing_seconds
+            probed = self._probe(call, case, rows)
+            slow = self.replays.probing_seconds - before > _PROBE_SECONDS / 2
+            if probed.outputs or not slow:
+                break
+            if rows == _FEW_ROWS or not call.having("count"):
+                self._slow.add(site.key)
+        if not probed.outputs:
+            self.errors.setdefault(site.key, probed.error)
+            return []
+        outputs = probed.outputs
+        if call.beside:
+            keys = [VALUE, *(each.key for each in call.beside)]
+            by_key = {each.key: each for each in outputs}
+            if not by_key.keys() >= {*keys}:
+                return []
+            outputs = _as_parts([by_key[key] for key in keys], (site, *call.beside))
+        own_numbers = not probed.consumed
+        count = rows if slow else _COUNT_OF_ONE_STREAM if own_numbers else _COUNT
+        ways = self._ways(call, outputs, screened)
+        if call.having("count"):  # or else it was no count, and we have changed the law
+            ways = [way for way in ways if way.take.rows > 1]
+        return [
+            replace(way, count=count, surplus=way.take.rows - rows, own_numbers=own_numbers)
+            for way in ways
+            if not own_numbers or np.ptp(way.take.values) or looks_random(site)
+        ]
+
+    def _probe(self, call: Call, case: int, rows: int) -> Probed:
+        reading = Reading(site=call.site, slots=call.slots, beside=call.beside, ignore_seeds=True)
+        return self.replays.probe(
+            Probe(
+                reading=reading,
+                arguments=dict(self.question.cases[case].parameters),
+                rows=rows,
+                seed=derived_seed(self.question.seed, "screen", call.site.key, case),
+                seconds=_PROBE_SECONDS,
+            )
+        )
+
+    def _ways(self, call: Call, outputs: Sequence[Output], screened: Sequence[int]) -> list[Way]:
+        found: dict[object, tuple[Take, dict[int, float]]] = {}
+        for index in screened:
+            case = self.question.cases[index]
+            for take in self._takes(call, outputs, index):
+                values = take.values
+                if take.first_index is not None:
+                    listed = case.parameters[self.question.task.indexed]
+                    values = looked_up(values, take.first_index, listed)
+                found.setdefault(_id(take), (take, {}))[1][index] = distance(values, case.target)
+        return [
+            Way(
+                call=call,
+                take=take,
+                fits=frozenset(i for i, gap in gaps.items() if could_fit(gap, len(take.values))),
+                case=min(gaps, key=gaps.__getitem__),
+                distance=min(gaps.values()),
+                own_numbers=call.site.kind != "function" and not call.site.consumed,
+            )
+            for take, gaps in found.values()
+        ]
+
+    def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:
+        case, indexed = self.question.cases[index], self.question.task.indexed
+        for take in takes_of(outputs, case.target.columns, self._flat):
+            if call.beside and len(take.keys) == 1:
+                continue
+            if self._flat and take.values.ndim == 1 and self._has_partner(call.site):
+                continue
+            yield take
+            if indexed and indexed not in (slot.ours for slot in call.slots):
+                listed = list(case.parameters[indexed])
+                for each in as_indices(take, len(listed)):
+                    first = each.first_index or 0
+                    if listed != list(range(first, first + len(listed))):
+                        yield replace(each, caveat=each.caveat or self._if_unasked(call))
+
+    def _if_unasked(self, call: Call) -> str:
+        """Indices will do from a function. In a script they may be a step on the way to a slip."""
+        site = call.site
+        if is_function(site) or not any(
+            related(site, s) and s.line > site.line for s in self.signs.sites
+        ):
+            return ""
+        return f"The indices in `{site.name}` are right, but no values made from them are."
+
+    def _has_partner(self, site: Site) -> bool:
+        """Half of a pair must not pass for the whole answer."""
+        mine = _vector(site)
+        return mine is not None and any(
+            (theirs := _vector(other)) is not None
+            and _beside(site, other)
+            and not self.signs.borrows(other)
+            and (site.line == other.line or not related(site, other))
+            and (site.line == other.line or bool({*site.upstream} & {*other.upstream}))
+            and are_a_pair(mine, theirs)
+            for other in self.signs.sites
+            if other is not site and other.name != site.name
+        )
+
+
+def _id(take: Take) -> object:
+    return take.keys, take.first_index, take.values.shape[1:]
+
+
+def _vector(site: Site) -> Output | None:
+    whole = next((each for each in site.outputs if each.key == VALUE), None)
+    flat = whole is not None and prod(whole.shape) in (*whole.shape, 1)
+    return whole if flat and not is_function(site) else None
+
+
+def _beside(first: Site, second: Site) -> bool:
+    a, b = _vector(first), _vector(second)
+    near = first.file == second.file and abs(first.last_line - second.last_line) <= _LINES_APART
+    return near and a is not None and b is not None and a.shape == b.shape
+
+
+def _side_by_side(sites: Sequence[Site]) -> tuple[Output, ...]:
+    return _as_parts([out for site in sites if (out := _vector(site))], sites)
+
+
+def _as_parts(outputs: Sequence[Output], sites: Sequence[Site]) -> tuple[Output, ...]:
+    return tuple(
+        structs.replace(
+            output,
+            key=site.key if index else VALUE,
+            label=f"`{site.name}`",
+            origin="part",
+            parent="",
+            shape=(int(np.prod(output.shape)),),
+        )
+        for index, (output, site) in enumerate(zip(outputs, sites, strict=True))
+    )

@@ -1,0 +1,94 @@
+"""When to look beyond the names, and where."""
+
+from contextlib import closing
+from dataclasses import replace
+
+from harness._contract import Contract
+from harness._finding.model import Question
+from harness._finding.outcome import outcome_of
+from harness._finding.search import Judge, Search
+from harness._finding.signs import is_function, looks_random
+from harness._finding.verdicts import Outcome
+from harness._judging.result import held
+from harness._programs.binding.functions import in_file, name_fit
+from harness._programs.sandbox.exploring import Replays
+from harness._programs.sites import Site
+from harness._results import TaskResult
+from harness._sampling import SamplerFailure
+
+
+def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> Outcome:
+    first, binding = question.by_name, question.binding
+    if unavailable := question.survey.unavailable:
+        return Outcome(held(_blank(first.result), unavailable), passing_trouble=True)
+    sites = list(question.survey.sites)
+    if binding.function or binding.variable or binding.needs_survey:
+        named = [site for site in sites if _is_bound(site, question)]
+        if not named and first.result.verdict == "missing":
+            return Outcome(held(_blank(first.result), _names_nothing(question)))
+    else:
+        named = _bearing_the_name([s for s in sites if in_file(s.file, binding)], question)
+    if first.asked and not named and not _may_be_a_helper(question):
+        return Outcome(first.result)
+    question = replace(question, is_answer=bool(named))
+    with closing(replays):
+        search = Search(question, replays, judge, seconds)
+        open_ = [s for s in sites if s.key not in search.signs.of_other_tasks]
+        try:
+            return outcome_of(search, named or [s for s in open_ if in_file(s.file, binding)])
+        except SamplerFailure as failure:  # only "unavailable" comes this far
+            return Outcome(held(_blank(first.result), failure.message), passing_trouble=True)
+
+
+def _blank(result: TaskResult) -> TaskResult:
+    return TaskResult(task=result.task, verdict="error")
+
+
+def _bearing_the_name(sites: list[Site], question: Question) -> list[Site]:
+    """Of two definitions in one file the later counts, as it does without a search."""
+    named = [s for s in sites if is_function(s) and name_fit(s.name, question.contract).asked]
+    last = {site.file: site.line for site in sorted(named, key=lambda site: site.line)}
+    named = [site for site in named if site.line == last[site.file]]
+    return [site for site in named if looks_random(site) or _is_fed_uniforms(site)]
+
+
+def _is_fed_uniforms(site: Site) -> bool:
+    values = [each.value for each in site.arguments if each.kind == "random"]
+    flat = [x for value in values for x in (value if isinstance(value, list) else [value])]
+    return bool(flat) and all(isinstance(x, float) and 0 <= x <= 1 for x in flat)
+
+
+def _may_be_a_helper(question: Question) -> bool:
+    """`exponential(x, rate)` may be the density, if we had to guess that it takes uniforms."""
+    return bool(question.by_name.doubts) or question.by_name.result.score is None
+
+
+def _is_bound(site: Site, question: Question) -> bool:
+    binding, contract = question.binding, question.contract
+    if not in_file(site.file, binding):
+        return False
+    if binding.function and not (is_function(site) and _has_name(site, contract)):
+        return False
+    if binding.variable and (is_function(site) or site.name != binding.variable):
+        return False
+    if binding.line and not site.line <= binding.line <= site.last_line:
+        return False
+    if binding.chunk:
+        starts = next(f.cells for f in question.program.files if f.path == site.file)
+        return sum(start <= site.line for start in starts) == binding.chunk
+    return True
+
+
+def _has_name(site: Site, contract: Contract) -> bool:
+    return name_fit(site.name, contract).asked
+
+
+def _names_nothing(question: Question) -> str:
+    binding = question.binding
+    if not binding.needs_survey:
+        return question.by_name.result.summary
+    name = binding.function or binding.variable
+    what = f"`{name}`" if name else "random values"
+    where = f"line {binding.line}" if binding.line else f"chunk {binding.chunk}"
+    place = f" at {where}" if binding.line or binding.chunk else ""
+    return f"The binding names {what}{place}, but a run of the file shows nothing random there."

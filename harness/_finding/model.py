@@ -1,0 +1,97 @@
+"""The nouns of a search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from harness._arrays import Floats
+from harness._contract import Binding, Contract
+from harness._evidence.seen import Case
+from harness._finding.verdicts import ByName
+from harness._programs.binding import Slot
+from harness._programs.sites import Site, Survey
+from harness._sampling import Program
+from harness._tasks.model import TaskSpec
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """One task of one submission."""
+
+    task: TaskSpec
+    contract: Contract
+    cases: list[Case]
+    program: Program
+    survey: Survey
+    by_name: ByName
+    seed: int
+    others: frozenset[str] = frozenset()  # the names that other tasks ask for, squashed
+    # The course chose the cases, so finding their values in the code means something.
+    course_values: bool = False
+    is_answer: bool = False  # a name or a binding says which function it is
+
+    @property
+    def binding(self) -> Binding:
+        return self.contract.binding or Binding()
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """One way to run a site. With no slots, it is run as its author ran it."""
+
+    site: Site
+    slots: tuple[Slot, ...] = ()
+    beside: tuple[Site, ...] = ()
+    cost: float = 0.0  # how far-fetched it is; the cheapest are tried first
+    sure: bool = False  # names or the author's own values placed each of the task's parameters
+    caveat: str = ""  # why a pass would still be the instructor's to confirm
+
+    def having(self, role: str) -> list[Slot]:
+        return [slot for slot in self.slots if slot.role == role]
+
+    @property
+    def parametrised(self) -> bool:
+        return bool(self.having("parameter"))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Take:
+    """Which of a run's values are taken for the draws."""
+
+    keys: tuple[str, ...]
+    label: str
+    values: Floats  # (m,) or (m, columns)
+    rows: int  # in one run
+    returned: bool = True  # and not only plotted, or left in a local variable
+    first_index: int | None = None  # the values are indices, which count from this
+    caveat: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Way:
+    """A call and a take, and how they fared in the screen."""
+
+    call: Call
+    take: Take
+    fits: frozenset[int]  # the cases whose law the draws may follow
+    case: int  # the case that `take.values` comes nearest to
+    distance: float  # from that case's law, as the largest gap between the CDFs
+    count: int = 0  # what a slot for the count is given
+    surplus: int | None = None  # how many more draws than that it gave
+    own_numbers: bool = False  # its randomness comes from a generator of its own
+
+    @property
+    def site(self) -> Site:
+        return self.call.site
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A candidate for the answer: a way for each case that it is judged on."""
+
+    ways: Mapping[int, Way]
+    values: Mapping[str, Any] = field(default_factory=dict)  # judge it at these, not at the cases
+
+    @property
+    def first(self) -> Way:
+        return next(iter(self.ways.values()))

@@ -1,0 +1,111 @@
+"""A sampler made of found sites, which the judge treats as it does any other."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from harness._finding.model import Attempt, Question, Way
+from harness._finding.readings import same
+from harness._finding.signs import is_function
+from harness._finding.takes import looked_up
+from harness._finding.words import called_as, code_of
+from harness._programs.binding import Slot
+from harness._programs.sandbox.exploring import Replays
+from harness._programs.sites import RETURNED, Reading
+from harness._sampling import Found, Reply, Request
+
+_FEWEST_SORTED = 10  # fewer values may be in order by chance
+
+
+class Replayed:
+    def __init__(
+        self, attempt: Attempt, question: Question, replays: Replays, seconds: float
+    ) -> None:
+        self._attempt, self._question, self._replays = attempt, question, replays
+        self._link = replays.link(attempt.first.site.language)
+        self._link.allow(seconds)
+        self._link.take_output()
+        self._own_size = any(map(self.has_own_size, attempt.ways.values()))
+        self.seeded = ""  # a seed that it set, and that was ignored
+
+    def has_own_size(self, way: Way) -> bool:
+        """Nobody told its author what n must mean, so all that a call gives is taken."""
+        if way.call.having("uniforms") or self._question.task.own_generator:
+            return False
+        return not self._counts_as_named(way) and (way.take.rows != 1 or not is_function(way.site))
+
+    def _counts_as_named(self, way: Way) -> bool:
+        """Its name makes n the number of draws, and what it returns nearly agrees."""
+        first = self._question.by_name
+        whole = way.call.having("count") and way.take.keys == (RETURNED,)
+        if not whole or way.site.name != first.function or self._question.task.flat_pairs:
+            return False
+        return way.surplus in ((-1, 0, 1) if first.asked else (-1, 1))
+
+    def start(self) -> Found:
+        attempt = self._attempt
+        code = code_of(attempt, self._question.program)
+        return Found(called_as=called_as(attempt), code=code, own_size=self._own_size)
+
+    def draw(self, request: Request) -> Reply:
+        way = self._way_for(request)
+        reply = self._replays.draw(self.reading(way), request)
+        self.seeded = self.seeded or reply.seeded
+        return self.adapted(reply, way, request)
+
+    def seconds_left(self) -> float:
+        return self._link.clock.seconds_left()
+
+    def take_output(self) -> str:
+        return self._link.take_output()
+
+    def close(self) -> None:
+        """The worker goes on to serve other attempts."""
+
+    def reading(self, way: Way) -> Reading:
+        call = way.call
+        slots = tuple(
+            Slot(slot.theirs, "constant", "n", constant=way.count)
+            if slot.role == "count" and self._own_size
+            else slot
+            for slot in call.slots
+        )
+        return Reading(
+            site=call.site,
+            slots=slots,
+            outputs=way.take.keys[: len(way.take.keys) - len(call.beside)],
+            beside=call.beside,
+            own_size=self._own_size,
+            ignore_seeds=self._own_size,
+        )
+
+    def adapted(self, reply: Reply, way: Way, request: Request) -> Reply:
+        take = way.take
+        if take.first_index is not None:
+            listed = request.arguments[self._question.task.indexed]
+            reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
+        if is_sorted(way):
+            rng = np.random.default_rng(request.seed)
+            calls = np.split(reply.values, reply.counts.cumsum()[:-1])
+            values = np.concatenate([rng.permutation(call) for call in calls])
+            reply = replace(reply, values=values, uniforms=None)
+        return reply
+
+    def _way_for(self, request: Request) -> Way:
+        for index, way in self._attempt.ways.items():
+            values = self._question.cases[index].parameters
+            if all(same(value, request.arguments.get(name)) for name, value in values.items()):
+                return way
+        return self._attempt.first
+
+
+def is_sorted(way: Way) -> bool:
+    """Put in order to be plotted. A function that returns sorted draws is simply wrong."""
+    take = way.take
+    if way.site.kind in ("call", "function") and take.returned and way.call.having("count"):
+        return False
+    run = take.values[: take.rows]
+    if run.ndim > 1 or len(run) < _FEWEST_SORTED or run[0] == run[-1]:
+        return False
+    steps = np.diff(run)
+    return bool((steps >= 0).all() or (steps <= 0).all())

@@ -1,0 +1,46 @@
+"""A quick look at whether a few hundred draws could follow a law.
+
+No verdict rests on it. It only chooses what is judged, and that is then drawn afresh.
+"""
+
+import math
+
+import numpy as np
+
+from harness._arrays import Floats
+from harness._targets.law import Law
+from harness._targets.target import Target
+
+_LEVEL = 1e-5  # about the chance of dropping a right answer, which is then held
+_MOST_VIEWS = 12
+_ROUNDING = 1e-9
+
+
+def distance(values: Floats, target: Target) -> float:
+    """The largest gap between the CDF of the draws and the target's, over its views."""
+    if values.ndim == 1 and target.columns > 1:  # pairs, given flat
+        return _gap(values, target.views[0].law)
+    if values.ndim > 1 and values.shape[1] != target.columns:
+        return 1.0
+    with np.errstate(all="ignore"):
+        return max(_gap(view.project(values), view.law) for view in target.views[:_MOST_VIEWS])
+
+
+def could_fit(gap: float, draws: int) -> bool:
+    """By the Dvoretzky-Kiefer-Wolfowitz inequality."""
+    return gap < 1 and gap <= math.sqrt(math.log(2 * _MOST_VIEWS / _LEVEL) / (2 * max(draws, 1)))
+
+
+def _gap(values: Floats, law: Law) -> float:
+    finite = np.sort(values[np.isfinite(values)]).astype(float)
+    if not len(finite):
+        return 1.0
+    points, below = np.unique(finite, return_index=True)
+    upto = np.append(below[1:], len(finite))
+    nudge = _ROUNDING * np.maximum(np.abs(points), law.scale * _ROUNDING)
+    at, before = law.below(points + nudge), law.below(points - nudge)
+    if law.discrete and not (at > before).any():
+        return 1.0
+    # Values that are no numbers are spread evenly, and count against it by their share.
+    gaps = np.maximum(np.abs(upto / len(finite) - at), np.abs(below / len(finite) - before))
+    return float(max(np.nan_to_num(gaps, nan=1.0).max(), 1 - len(finite) / len(values)))

@@ -1,0 +1,170 @@
+"""Go through the ways of reading a submission, likeliest first, until one passes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from importlib.util import find_spec
+
+from harness._finding import draws
+from harness._finding.model import Attempt, Call, Question, Way
+from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._programs.binding.spelling import Match
+from harness._programs.sandbox.exploring import Replays
+from harness._programs.sites import Site
+from harness._results import TaskResult
+from harness._sampling import Sampler
+from harness._tasks.model import TaskSpec
+
+MOST_JUDGED = 5  # attempts that pass the screen; as many again that may be a library's
+# These say that the draws are no attempt at the task, however well they fit.
+NOT_ITS_OWN = ("library_sampler", "wrong_method")
+_NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
+_LIBRARY_COST = 8.0
+
+Judge = Callable[[TaskSpec, Sampler], TaskResult]
+
+
+@dataclass(eq=False)
+class Tried:
+    attempt: Attempt
+    result: TaskResult
+    caveat: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.result.verdict == "pass"
+
+    @property
+    def borrowed(self) -> bool:
+        return any(each.code in NOT_ITS_OWN for each in self.result.diagnosis)
+
+
+@dataclass
+class Search:
+    question: Question
+    replays: Replays
+    judge: Judge
+    seconds: float  # for the screen, and again for each attempt that is judged
+    ways: list[Way] = field(default_factory=list)
+    tried: list[Tried] = field(default_factory=list)
+    complete: bool = True
+
+    def __post_init__(self) -> None:
+        self.signs = Signs(self.question)
+        module = f"harness._finding.{self.question.task.kind}"
+        seeker = import_module(module).Seeker if find_spec(module) else draws.Seeker
+        self.seeker: draws.Seeker = seeker(self.question, self.signs, self.replays)
+
+    def run(self, sites: Sequence[Site]) -> Tried | None:
+        """The first attempt that passes with nothing against it."""
+        for attempt in self._fitting(sites):
+            borrows = self.signs.borrows(attempt.first.site)
+            alike = [t for t in self.tried if self.signs.borrows(t.attempt.first.site) == borrows]
+            if len(alike) >= MOST_JUDGED:
+                self.complete &= borrows
+            elif (tried := self.try_out(attempt)).passed and not tried.caveat:
+                return tried
+        return None
+
+    def try_out(self, attempt: Attempt) -> Tried:
+        sampler = self.seeker.sampler(attempt, self.seconds)
+        result = self.judge(self._task_for(attempt), sampler)
+        caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
+        way = attempt.first
+        if sampler.seeded and way.call.having("count") and way.take.returned:
+            caveats.append(
+                f"`{way.site.name}` is right but for `{sampler.seeded}` inside it, which gives "
+                "every call the same draws."
+            )
+        if way.site.kind == "function" and not looks_random(way.site) and self._has_company():
+            caveats.append(
+                f"`{way.site.name}` would turn uniforms into right draws, but is never given any."
+            )
+        self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
+        return self.tried[-1]
+
+    def _has_company(self) -> bool:
+        """Something else is random, so a quantile function may be there only to compare with."""
+        explained = self.signs.explained
+        others = [s for s in self.signs.sites if s.key not in explained and looks_random(s)]
+        return bool(others) and not self.question.is_answer
+
+    def _task_for(self, attempt: Attempt) -> TaskSpec:
+        cases = [self.question.cases[index] for index in attempt.ways]
+        seen = [{**case.parameters, **attempt.values} for case in cases]
+        kept = [
+            (values, case.hidden)
+            for index, (values, case) in enumerate(zip(seen, cases, strict=True))
+            if not attempt.values or values not in seen[:index]
+        ]
+        return replace(
+            self.question.task,
+            cases=[values for values, hidden in kept if not hidden],
+            hidden_cases=[values for values, hidden in kept if hidden],
+        )
+
+    def _fitting(self, sites: Sequence[Site]) -> Iterator[Attempt]:
+        everything = range(len(self.question.cases))
+        cover: dict[int, Way] = {}
+        for call in self._calls(sites):
+            if self.replays.probing_seconds > self.seconds:
+                self.complete = False
+                return
+            ways = sorted(self.seeker.ways(call), key=lambda w: (bool(w.take.caveat), w.distance))
+            self.ways += ways
+            for way in ways:
+                if self._repeats(way):
+                    continue
+                if len(way.fits) == len(everything):
+                    yield Attempt(dict.fromkeys(everything, way))
+                elif self._joins(way, cover):
+                    cover[way.case] = way
+                    if len(cover) == len(everything):
+                        yield Attempt(dict(sorted(cover.items())))
+
+    def _calls(self, sites: Sequence[Site]) -> list[Call]:
+        calls: dict[object, Call] = {}
+        weighed = [replace(c, cost=c.cost + self._cost(c)) for c in self.seeker.calls(sites)]
+        for call in sorted(weighed, key=lambda call: call.cost):
+            calls.setdefault(_identity(call), call)
+        return list(calls.values())
+
+    def _cost(self, call: Call) -> float:
+        signs, site = self.signs, call.site
+        cost = _NAME_COSTS.get(signs.name(site), 0.0) - 0.5 * signs.spoken_of(site)
+        cost += 0.0 if is_function(site) else 0.5 if site.shown else 1.0
+        borrows = any(map(signs.borrows, (site, *call.beside)))
+        return cost + _LIBRARY_COST * borrows - 2 * signs.tells(site)
+
+    def _repeats(self, way: Way) -> bool:
+        """Draws that have been judged already, under another name or by another call."""
+        judged = [each.attempt.first for each in self.tried if each.result.verdict != "error"]
+        return any(
+            not is_function(way.site)
+            and not way.call.beside
+            and not earlier.call.parametrised
+            and way.site in self.signs.with_twins([earlier.site])[1:]
+            and way.site is not earlier.site
+            for earlier in judged
+            if not earlier.call.beside
+        )
+
+    def _joins(self, way: Way, cover: dict[int, Way]) -> bool:
+        """A script may repeat itself for each case, and a function be called once for each."""
+        if way.call.parametrised or way.case not in way.fits or self.signs.borrows(way.site):
+            return False
+        if any(each.site.language != way.site.language for each in cover.values()):
+            return False
+        return way.case not in cover or way.distance < cover[way.case].distance / 2
+
+
+def _identity(call: Call) -> object:
+    """Calls of one function are the same once all in which they differed has been replaced."""
+    site = call.site
+    if not is_function(site):
+        return site.key, tuple(each.key for each in call.beside)
+    slots = {slot.theirs: repr(slot) for slot in call.slots}
+    kept = [each for each in site.arguments if each.name not in slots]
+    plain = all(each.kind in ("number", "numbers") or each.source == "default" for each in kept)
+    left = repr([kept, site.constants]) if plain else site.key
+    return home(site), tuple(slots.values()), left

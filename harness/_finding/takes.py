@@ -1,0 +1,103 @@
+"""Which of the numbers that a run gave could be the draws."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from math import prod
+
+import numpy as np
+
+from harness._arrays import Floats
+from harness._finding.model import Take
+from harness._programs.sites import Output
+
+_NEIGHBOURS = 4  # how far apart in their order two columns may stand
+
+
+def takes_of(outputs: Sequence[Output], columns: int, flat: bool) -> list[Take]:
+    """`flat`: one vector of single values will do in place of the columns."""
+    returned = max((prod(o.shape) for o in outputs if o.origin in ("whole", "part")), default=0)
+    found = []
+    for group in _groups(outputs, columns, flat):
+        if (take := _take(group, columns, flat)) is None:
+            continue
+        if not take.returned and 2 * returned > prod(group[0].shape):
+            take = replace(take, caveat=f"The right draws are {take.label}, not what it returns.")
+        found.append(take)
+    return found
+
+
+def _groups(outputs: Sequence[Output], columns: int, flat: bool) -> Iterator[tuple[Output, ...]]:
+    if columns > 1:
+        vectors = [each for each in outputs if len(each.shape) < 2 and each.origin != "whole"]
+        for index, first in enumerate(vectors):
+            alike = [each for each in vectors[index + 1 :] if _siblings(first, each)]
+            for others in combinations(alike[:_NEIGHBOURS], columns - 1):
+                yield first, *others
+    for each in outputs:
+        # Half of a pair must not pass for the whole answer.
+        if not (flat and any(_siblings(each, o) and are_a_pair(each, o) for o in outputs)):
+            yield (each,)
+
+
+def _siblings(first: Output, second: Output) -> bool:
+    alike = (first.origin, first.parent, first.shape) == (
+        second.origin,
+        second.parent,
+        second.shape,
+    )
+    return alike and first is not second and len(first.shape) < 2
+
+
+def are_a_pair(first: Output, second: Output) -> bool:
+    """Both are meant as standard normals: neither is a uniform, a radius, or a stretched copy."""
+    size = min(len(first.values), len(second.values))
+    x, y = first.values[:size], second.values[:size]
+    if size < 20 or not all(_two_sided(each) for each in (x, y)):
+        return False
+    with np.errstate(all="ignore"):
+        return bool(np.array_equal(x, y) or not abs(np.corrcoef(x, y)[0, 1]) > 1 - 1e-9)
+
+
+def _two_sided(values: Floats) -> bool:
+    return bool(0.2 < np.mean(values < 0) < 0.8 and np.nanmax(np.abs(values)) > 1)
+
+
+def _take(group: tuple[Output, ...], columns: int, flat: bool) -> Take | None:
+    first = group[0]
+    rows = prod(first.shape)
+    if len(group) > 1:
+        size = min(len(each.values) for each in group)
+        values = np.column_stack([each.values[:size] for each in group])
+    elif columns > 1 and columns in first.shape:
+        values = first.values[: len(first.values) // columns * columns].reshape(-1, columns)
+        rows //= columns
+    elif columns == 1 or (flat and sum(size > 1 for size in first.shape) < 2):
+        values = first.values
+    else:
+        return None
+    if not len(values):
+        return None
+    return Take(
+        keys=tuple(each.key for each in group),
+        label=" and ".join(each.label for each in group),
+        values=values,
+        rows=rows,
+        returned=first.origin in ("whole", "part"),
+    )
+
+
+def as_indices(take: Take, length: int) -> Iterator[Take]:
+    """The same, read as places in a list of so many values."""
+    values = take.values
+    for first in 0, 1:
+        if values.ndim == 1 and np.isin(values, np.arange(first, first + length)).all():
+            yield replace(take, first_index=first)
+
+
+def looked_up(indices: Floats, first: int, listed: Sequence[float]) -> Floats:
+    """What is no index becomes NaN, which no law allows."""
+    places = np.asarray(indices, dtype=float) - first
+    known = np.isin(places, np.arange(len(listed)))
+    table = np.asarray(listed, dtype=float)
+    return np.where(known, table[np.where(known, places, 0).astype(int)], np.nan)

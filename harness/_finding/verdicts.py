@@ -1,0 +1,36 @@
+"""What each step of finding hands to the next. These travel in jobs, and load no statistics."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from harness._results import TaskResult
+
+
+class ByName(Struct, frozen=True):
+    """The verdict on the function that names alone point to."""
+
+    result: TaskResult
+    settled: bool = True  # no search could change it
+    function: str = ""  # the name of the function that was judged
+    asked: bool = False  # it bears the name that was asked for, or a binding names it
+    doubts: tuple[str, ...] = ()  # what had to be guessed in order to call it
+    passing_trouble: bool = False  # as when R is not installed: another run may go better
+
+    @property
+    def stands(self) -> bool:
+        """It failed with nothing guessed, so only a right answer elsewhere can change that."""
+        return (
+            self.result.verdict != "missing" and self.result.score is not None and not self.doubts
+        )
+
+
+class Outcome(Struct):
+    result: TaskResult
+    answer: str = ""  # what was graded: the same for two tasks only if it is the same draws
+    binding: dict[str, Any] = {}  # that names it
+    sureness: int = 0  # how much besides its law says that it answers this task
+    claims: frozenset[str] = frozenset()  # the keys of the sites that it accounts for
+    # The sites for which it is held, if nothing else keeps it from being a zero.
+    suspects: frozenset[str] = frozenset()
+    passing_trouble: bool = False
