@@ -73,6 +73,7 @@ class Site(Struct, frozen=True, kw_only=True):
     upstream: tuple[str, ...] = ()  # keys of all sites whose values or functions went into this
     constants: dict[str, float] = {}  # the plain numbers at the top level that it reads
     shown: bool = False  # the author plotted, summarised or printed these values
+    turn: int = 0  # which pass it belongs to, in a loop over a few values
     seconds: float = 0.0  # to replay it once
     recipe: bytes = b""  # whatever its language's replayer needs
 
