@@ -61,6 +61,8 @@ class Contract(Struct, frozen=True, kw_only=True):
     names: Names = Names()
     rejection: bool = False  # it may return (draws, proposals) or (draws, rate)
     flat_pairs: bool = False  # a flat vector is accepted in place of two columns
+    counted: bool = True  # it is told how many draws or steps to make
+    exact_name_only: bool = False  # with no assignment, no other name adds the task to a run
     forbid: tuple[str, ...] = ()  # library functions whose use is to be reported
     binding: Binding | None = None
 

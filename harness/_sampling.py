@@ -97,6 +97,7 @@ class Reply:
 class Found(Struct, frozen=True, kw_only=True):
     called_as: str  # as "my_exp(lam=rate, size=n)"
     code: Code | None = None
+    language: Language = "python"  # a chain's states count from 1 in R
     own_size: bool = False  # a script's variable: each call reruns the script, whatever the size
     attention: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # guesses in the call: attention, but only if the task fails

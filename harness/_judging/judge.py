@@ -50,6 +50,7 @@ def judge_task(
     session, found = Session(sampler, plan), Found(called_as="")
     try:
         found = sampler.start()
+        session.language = found.language
         session.own_size, session.code = found.own_size, found.code.text if found.code else ""
         result = kind_of(task).judge(session, with_plots)
     except SamplerFailure as failure:

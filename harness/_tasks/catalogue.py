@@ -1,4 +1,4 @@
-"""The 41 tasks, as data.
+"""The tasks, as data: here the 41 of one course, and then those of the modules beside this one.
 
 Parameters keep away from 0 and 1, so that a rate differs from a scale and a variance from an sd.
 They also keep away from extremes that the method, as taught, does not claim to reach.
@@ -17,6 +17,7 @@ from harness._targets.law import Law
 from harness._targets.round_shapes import normal_pairs, unit_ball
 from harness._tasks import handed_in
 from harness._tasks.model import TaskSpec
+from harness._tasks.more_laws import MORE_LAWS
 from harness._tasks.names import (
     DISK,
     EXPONENTIAL,
@@ -36,6 +37,7 @@ from harness._tasks.names import (
     UNIT_RADIUS,
     VARIANCE,
 )
+from harness._tasks.processes import PROCESSES
 
 # Bisection to three decimals is a fair numerical inverse.
 _NUMERICAL_INVERSION = 1e-3
@@ -539,7 +541,7 @@ _SOURCE = _group(
     ),
 )
 
-CATALOGUE: dict[str, TaskSpec] = {
+FIRST_COURSE: dict[str, TaskSpec] = {
     task.name: _with_draws(task)
     for task in (
         *_INVERSION,
@@ -554,3 +556,5 @@ CATALOGUE: dict[str, TaskSpec] = {
         *_SOURCE,
     )
 }
+
+CATALOGUE = FIRST_COURSE | {task.name: task for task in (*MORE_LAWS, *PROCESSES)}

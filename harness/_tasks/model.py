@@ -56,6 +56,10 @@ class TaskSpec(Task):
     standard: Mapping[str, float] = field(default_factory=dict)  # as in Names
     indexed: str = ""  # the parameter that lists the values, whose indices will do for draws
     telltale: str = ""  # a pattern in the code that tells this task from another of its law
+    signature: Sequence[str] = ()  # the arguments before rng, if not n and then the parameters
+    rules: str = ""  # which library draws are fair, in words, where `fair` does not tell
+    # With no assignment, it joins a run only if a function bears exactly its name.
+    exact_name_only: bool = False
 
     def __post_init__(self) -> None:
         if self.kind == "draws" and self.acceptance is not None:
@@ -74,6 +78,11 @@ class TaskSpec(Task):
     def parameters(self) -> tuple[str, ...]:
         return tuple([*self.cases, *self.hidden_cases][0])
 
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """Of the function that is asked for, but for rng."""
+        return tuple(self.signature or ("n", *self.parameters))
+
     def contract(self, function: str | None = None, binding: Binding | None = None) -> Contract:
         given: dict[str, Aliases | Sequence[str]] = {**self.aliases, **self.conventions}
         names = Names(
@@ -88,6 +97,8 @@ class TaskSpec(Task):
             names=names,
             rejection=self.acceptance is not None or self.required_method == "rejection",
             flat_pairs=self.flat_pairs,
+            counted="n" in self.arguments,
+            exact_name_only=self.exact_name_only,
             forbid=tuple(self.forbid),
             binding=binding,
         )

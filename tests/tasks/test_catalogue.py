@@ -10,7 +10,7 @@ from scipy import special, stats
 import reference
 from harness import HarnessError
 from harness._judging.cases import cases_of, validate
-from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.catalogue import CATALOGUE, FIRST_COURSE
 
 SCIPY = {
     "uniform": lambda low, high: stats.uniform(low, high - low),
@@ -38,12 +38,11 @@ SCIPY = {
 
 
 def test_each_task_has_a_reference_with_its_parameters():
-    assert len(CATALOGUE) == 41
+    assert len(FIRST_COURSE) == 41
     for name, task in CATALOGUE.items():
         rng = () if task.own_generator else ("rng",)
         assert tuple(inspect.signature(getattr(reference, name)).parameters) == (
-            "n",
-            *task.parameters,
+            *task.arguments,
             *rng,
         )
         assert len(task.cases) >= 2 or task.parameters in ((), ("seed",))

@@ -16,6 +16,7 @@ from harness._tasks import by_formula
 from harness._tasks.model import TaskSpec
 
 _Part = WrittenLaw | Envelope | Integrand | Number
+_NO_ATOM = 1e-6
 
 
 @contextmanager
@@ -66,6 +67,15 @@ def check_formulas(name: str, settings: TaskSettings) -> None:
             part.check(case)
 
 
-def unused_parameters(name: str, settings: TaskSettings) -> list[str]:
-    used = _parsed(name, settings).used
-    return [parameter for parameter in parameters_of(settings) if parameter not in used]
+def formula_doubts(name: str, settings: TaskSettings) -> Iterator[str]:
+    """What is allowed, and yet is more often a slip than meant."""
+    part = _parsed(name, settings)
+    for parameter in parameters_of(settings):
+        if parameter not in part.used:
+            yield f"{dotted('tasks', name, 'cases')}: no formula uses the parameter {parameter}."
+    if isinstance(part, WrittenLaw) and part.form == "cdf":
+        case = [*(settings.cases or ()), *settings.hidden_cases, {}][0]
+        law, (low, _) = part(**case), part.support(**case)
+        if not law.discrete and law.below(low) > _NO_ATOM:
+            key = dotted("tasks", name, "cdf")
+            yield f"{key}: it is above 0 where `support` starts, so the law has an atom there."

@@ -20,6 +20,7 @@ MAX_DRAWS = 10_000_000  # a retest takes several times as many, and must fit in 
 MAX_SECONDS = 86_400  # timers overflow on absurd values
 LAW_KEYS = ("density", "cdf", "pmf", "law")
 ESTIMATOR_KEYS = ("integrand", "value")
+_ENDS = ("low", "high")  # a range may be open at one end
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 Seed = Annotated[int, Meta(ge=0, le=MAX_INTEGER)]
@@ -128,6 +129,8 @@ def is_function_name(name: str) -> bool:
 
 def check_numbers(case: Case) -> None:
     for parameter, value in case.items():
+        if parameter in _ENDS and value in (-math.inf, math.inf):
+            continue
         with errors_in(parameter):
             _check_value(value)
 

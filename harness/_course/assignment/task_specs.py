@@ -10,7 +10,7 @@ import numpy as np
 
 from harness._contract import Binding
 from harness._course.assignment.formula_keys import check_no_formula_keys
-from harness._course.assignment.formula_tasks import check_formulas, formula_task, unused_parameters
+from harness._course.assignment.formula_tasks import check_formulas, formula_doubts, formula_task
 from harness._course.assignment.own_tasks import own_tasks
 from harness._course.assignment.settings import Case, Settings, TaskSettings, check_numbers
 from harness._course.assignment.toml_file import dotted, errors_in
@@ -111,14 +111,10 @@ def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, Ta
 
 
 def doubts(settings: Settings) -> list[str]:
-    """What may be a typo but cannot be refused: R's names are known only where R is installed."""
-    unused = [
-        f"{dotted('tasks', task, 'cases')}: no formula uses the parameter {name}."
-        for task, chosen in settings.tasks.items()
-        if chosen.by_formula
-        for name in unused_parameters(task, chosen)
-    ]
-    return unused + [
+    """What may be a slip but cannot be refused: R's names are known only where R is."""
+    by_formula = {name: task for name, task in settings.tasks.items() if task.by_formula}
+    of_formulas = [doubt for entry in by_formula.items() for doubt in formula_doubts(*entry)]
+    return of_formulas + [
         f"{dotted('tasks', task, 'forbid')}: {name!r} is no library function in Python, "
         "so it applies to R only."
         for task, chosen in settings.tasks.items()

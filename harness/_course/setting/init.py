@@ -39,6 +39,18 @@ memory_mb = {Limits().memory_mb}            # beyond what the worker starts with
 """
 
 _TAIL = """\
+# A task of your own, by its density, cdf, pmf or scipy law. `harness tasks assignment.toml` shows
+# the law that it gives.
+#[tasks.triangle]
+#density = "half_width - abs(x)"
+#support = ["-half_width", "half_width"]
+#cases = [{{ half_width = 2.5 }}, {{ half_width = 0.4 }}]
+#method = "rejection"                # or "inversion", or "any"
+#proposal = "uniform(loc=-half_width, scale=2*half_width)"
+#bound = "2 * half_width^2"
+#other_names = ["tent"]              # other words that a function's name may have
+#aliases = {{ half_width = ["w"] }}    # what else a parameter may be called
+
 # For a submission that went its own way. The class page prints the entry to paste.
 #[bindings.some_id.{task}]
 #function = "draw"

@@ -8,11 +8,13 @@ from harness._tasks.model import TaskSpec
 
 
 def arguments(task: TaskSpec, *, rng: bool = True) -> str:
-    return ", ".join(["n", *task.parameters, *(["rng"] if rng and not task.own_generator else [])])
+    return ", ".join([*task.arguments, *(["rng"] if rng and not task.own_generator else [])])
 
 
 def rules(task: TaskSpec) -> str:
-    if task.own_generator:
+    if task.rules:
+        text = task.rules
+    elif task.own_generator:
         text = "Use no random numbers from any library."
     elif task.fair:
         text = f"Build it from uniforms; these library draws are fair too: {', '.join(task.fair)}."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from harness._evidence.diagnosis import (
+    clipping,
     distortions,
     inversion,
     methods,
@@ -27,7 +28,7 @@ _NORMAL: Tiers = [[multivariate.predicted], [multivariate.fitted], [multivariate
 _ROUND: Tiers = [[polar.predicted], [polar.fitted], [polar.two_at_once], [polar.radius_alone]]
 _ON_THE_LINE: Tiers = [
     [parameters.predicted, distortions.predicted, methods.predicted],
-    [parameters.rarer, parameters.typed_in, distortions.fitted],
+    [parameters.rarer, parameters.typed_in, distortions.fitted, clipping.candidates],
     [distortions.rarer, methods.not_inverted],
     [parameters.two_at_once],
     [distortions.two_at_once],

@@ -33,6 +33,8 @@ def attempted_tasks(definitions: Sequence[Definition], contracts: Sequence[Contr
         fit, candidates = _candidates(definitions, contract)
         if not candidates or candidates[0].stub:
             continue
+        if contract.exact_name_only and candidates[0].name != contract.function:
+            continue
         helpers.update(*(each.calls - {each.name} for each in candidates))
         if fit.asked:
             named.add(contract.task)

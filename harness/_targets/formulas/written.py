@@ -43,8 +43,9 @@ class Number:
 
     def __init__(self, key: str, given: float | str, names: Collection[str]) -> None:
         self._key = key
+        text = given if isinstance(given, str) else repr(given).removesuffix(".0")
         with under(key):
-            self._formula = Expression(given if isinstance(given, str) else repr(given), names)
+            self._formula = Expression(text, names)
         self.text, self.used = self._formula.text, self._formula.used
 
     def __call__(self, /, **parameters: Any) -> float:

@@ -38,10 +38,10 @@ def source_of(task, body):
     """`U(k)` gives uniforms and `Z(k)` normals. A last line that is an expression is returned."""
     *steps, last = dedent(body).strip().replace(" ;; ", "\n").split("\n")
     last = last if last.startswith((" ", "return")) else f"return {last}"
-    names = [*task.parameters, *([] if task.own_generator else ["rng"])]
+    names = [*task.arguments, *([] if task.own_generator else ["rng"])]
     text = "\n".join([*steps, last]).replace("U(", "rng.random(")
     text = text.replace("Z(", "rng.standard_normal(")
-    return f"{TOP}\ndef {task.name}({', '.join(['n', *names])}):\n{indent(text, '    ')}\n"
+    return f"{TOP}\ndef {task.name}({', '.join(names)}):\n{indent(text, '    ')}\n"
 
 
 def judged(name, body, *, seed=0, draws=DRAWS, **changes):

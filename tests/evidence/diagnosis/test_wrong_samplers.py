@@ -7,7 +7,7 @@ from textwrap import dedent
 import pytest
 
 from harness._evidence.diagnosis.codes import CODES
-from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.catalogue import FIRST_COURSE
 from tests.evidence.diagnosis.judged import codes, judged
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -35,4 +35,4 @@ def test_it_fails_with_its_mistake_first(task, code, slip, body):
 
 
 def test_every_task_has_a_wrong_sampler():
-    assert {task for task, *_ in WRONG} == set(CATALOGUE)
+    assert {task for task, *_ in WRONG} == set(FIRST_COURSE)

@@ -1,0 +1,1 @@
+"""Processes. Each maps a path to independent uniforms, by conditioning each step on its past."""

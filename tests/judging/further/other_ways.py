@@ -1,0 +1,89 @@
+"""Model-written right answers to the further laws and the processes, each unlike the reference."""
+
+import numpy as np
+
+
+def normal(n, mean, sd, rng):
+    kept = np.empty(0)
+    while len(kept) < n:
+        x, y = 2 * rng.random((2, n)) - 1
+        s = x * x + y * y
+        x, s = x[s < 1], s[s < 1]
+        kept = np.append(kept, x * np.sqrt(-2 * np.log(s) / s))
+    return mean + sd * kept[:n]
+
+
+def laplace(n, loc, scale, rng):
+    return loc + rng.exponential(scale, n) - rng.exponential(scale, n)
+
+
+def rayleigh(n, sigma, rng):
+    return sigma * np.sqrt(-2 * np.log(1 - rng.random(n)))
+
+
+def triangular(n, low, mode, high, rng):
+    u, v = rng.random((2, n))
+    return low + (high - mode) * np.minimum(u, v) + (mode - low) * np.maximum(u, v)
+
+
+def gamma(n, shape, rate, rng):
+    """Whole exponentials, and Jöhnk's rejection for what is left of the shape."""
+    whole, part = divmod(shape, 1)
+    shares = np.empty(0)
+    while part and len(shares) < n:
+        x, y = rng.random(n) ** (1 / part), rng.random(n) ** (1 / (1 - part))
+        shares = np.append(shares, (x / (x + y))[x + y < 1])
+    rest = shares[:n] * rng.exponential(size=n) if part else 0
+    return (rng.exponential(size=(int(whole), n)).sum(axis=0) + rest) / rate
+
+
+def truncated_normal(n, mean, sd, low, high, rng):
+    kept = np.empty(0)
+    while len(kept) < n:
+        x = rng.normal(mean, sd, n)
+        kept = np.append(kept, x[(low < x) & (x < high)])
+    return kept[:n]
+
+
+def negative_binomial(n, successes, p, rng):
+    return rng.poisson(rng.gamma(successes, (1 - p) / p, n))
+
+
+def dirichlet(n, alpha, rng):
+    """Break a stick, with a beta share at each break."""
+    left, parts = np.ones(n), []
+    for i in range(len(alpha) - 1):
+        own, others = rng.gamma(alpha[i], size=n), rng.gamma(sum(alpha[i + 1 :]), size=n)
+        parts.append(left * own / (own + others))
+        left = left * others / (own + others)
+    return np.column_stack([*parts, left])
+
+
+def poisson_process(rate, horizon, rng):
+    count = rng.poisson(rate * horizon)
+    return np.sort(horizon * rng.random(count)), count
+
+
+def thinned_poisson_process(intensity, bound, horizon, rng):
+    t, times = 0.0, []
+    while (t := t + rng.exponential(1 / bound)) <= horizon:
+        if rng.random() < intensity(t) / bound:
+            times.append(t)
+    return times
+
+
+def markov_chain(n, matrix, start, rng):
+    """Without the start. Each step's move is drawn for every state, and one of them is used."""
+    moves = (rng.random((n, 1, 1)) > np.cumsum(matrix, axis=1)[:, :-1]).sum(axis=2).tolist()
+    state = start
+    return [state := move[state] for move in moves]
+
+
+def brownian_motion(n, horizon, sigma, rng):
+    """With its times, and without the leading 0."""
+    dt = horizon / n
+    return dt * np.arange(1, n + 1), np.cumsum(rng.normal(0, sigma * np.sqrt(dt), n))
+
+
+def permutation(size, rng):
+    return np.argsort(rng.random(size)) + 1
