@@ -128,12 +128,12 @@ class History:
                 own_generator |= generates(statement.text)
         return Needs(list(found), own_generator)
 
-    def random_names(self) -> list[str]:
+    def random_among(self, uses: Iterable[Use]) -> list[str]:
         """The globals that hold random values, and the functions that make some without drawing."""
         return [
-            name
-            for name, value in self.current.items()
-            if value.random or (value.parameters is not None and self.needs([(name, True)]).random)
+            value.name
+            for value in self.needs(uses).values
+            if value.random or (value.callable and self.needs([(value.name, True)]).random)
         ]
 
     def record(self, run: Run, changed: dict[str, Any], removed: Iterable[str]) -> list[Value]:

@@ -1,5 +1,6 @@
 """Running a submission's R files as their author did, to see where random values appear."""
 
+from bisect import bisect_left
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,12 @@ class _Surveyor:
         self._files = _in_order(scripts)
         self._pending = [statement for script in self._files for statement in script]
         self._own = {name for each in self._pending for name in each.functions}
+        self._slow = [
+            position
+            for position, each in enumerate(self._pending)
+            if not each.functions
+            and (each.loops or any(name in self._own for name, _ in each.names.reads))
+        ]
         self._position = 0
         self._sites: dict[str, Site] = {}
         self._calls = CallSites(self._history, self._sites, scripts.statements)
@@ -103,11 +110,7 @@ class _Surveyor:
 
     def _slice(self) -> float:
         """Shorter as the time runs down, so that the end of the file is reached."""
-        slow = sum(
-            not each.functions
-            and (each.loops or any(name in self._own for name, _ in each.names.reads))
-            for each in self._pending[self._position :]
-        )
+        slow = len(self._slow) - bisect_left(self._slow, self._position)
         return min(STATEMENT_SECONDS, max(_SHORTEST_SLICE, self.left / (2 + slow / _SLOW_SHARE)))
 
     def _run(self, statement: Statement) -> None:
@@ -125,7 +128,7 @@ class _Surveyor:
             seconds=seconds,
             seed=statement.index + 1,
             writes=strings(sorted(names.writes)),
-            random=strings(() if defines else history.random_names()),
+            random=strings(history.random_among(uses | names.displayed)),
             reads_random=needs.random,
         )
         if "changed" not in reply:

@@ -49,6 +49,9 @@ TERM = """
     s <- 1
     for (i in 1:n) { s <- (16807 * s) %% 2147483647; print(paste(110 + s / 2147483647)) } # own
     tidy <- tibble(v = runif(n)) %>% mutate(w = v + 120) %>% filter(v < 2) %>% pull(w)
+    generic <- function(n) UseMethod("generic")
+    generic.default <- function(n) { on.exit(cat("done")); 130 + runif(n) }
+    generic(n)
     grid <- qexp(1:9 / 10)
     unclosed <- (runif(
 """
@@ -105,6 +108,8 @@ def drawn(replayer, site, *sizes, seed=1, columns=1, **reading):
         ("wide", "", 0, "row 2", 80),
         ("halves", "", 0, "`halves`", 90),
         ("tidy", "", 0, "`tidy`", 120),
+        ("generic", "", 0, "the result", 130),
+        ("generic.default", "", 0, "the result", 130),
     ],
 )
 def test_a_site_gives_fresh_values_with_names_as_they_stood(

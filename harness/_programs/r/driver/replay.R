@@ -79,14 +79,21 @@ overhear <- function(work, keys = NULL) {
   ear$heard()
 }
 
+# A generic finds the author's methods only if it is called from where they can be seen.
+from_top_level <- function(f) {
+  as.function(alist(... = , .f(...)), envir = list2env(list(.f = f), parent = globalenv()))
+}
+
 # A function like `f` that gives the roots of its outputs: those of `keys`, or else all.
 with_roots <- function(f, keys) {
   if (identical(keys, "returned")) {
+    f <- from_top_level(f)
     return(function(...) list(returned = f(...)))
   }
   frame <- NULL
   note_frame <- function() if (is.null(frame)) frame <<- parent.frame()
   body(f) <- call("{", as.call(list(note_frame)), body(f))
+  f <- from_top_level(f)
   only_shown <- length(keys) > 0 && all(startsWith(keys, "shown:"))
   hears <- length(keys) == 0 || any(startsWith(keys, "shown:"))
   function(...) {
@@ -127,10 +134,10 @@ site_call <- function(site, keys, finish) {
   restore()
   f <- get(site$name, globalenv(), mode = "function")
   plain <- identical(finish, returned_as_is)
-  rooted <- if (!plain) with_roots(f, keys)
+  rooted <- with_roots(f, keys)
   each_time <- function(...) {
     if (site$restores) restore()
-    if (plain) f(...) else finish(rooted(...))
+    finish(rooted(...))
   }
   callee <- if (plain && !site$restores) f else each_time
   make_call(callee, if (identical(callee, f)) site$name else ".call", site, kept_arguments(site))

@@ -22,7 +22,8 @@ globals <- function() {
 }
 
 changed_among <- function(names) {
-  Filter(function(name) !identical(globalenv()[[name]], running$before[[name]]), names)
+  now <- mget(names, globalenv(), ifnotfound = list(NULL))
+  names[!as.logical(.mapply(identical, list(now, running$before[names]), NULL))]
 }
 
 # What a function shows belongs to the calls in progress, and the rest to the statement.

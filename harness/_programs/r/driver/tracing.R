@@ -16,6 +16,11 @@ is_authors <- function(f) {
     (identical(topenv(environment(f)), globalenv()) || is.function(environment(f)$FUN))
 }
 
+# The author's own on.exit() would take the place of ours.
+also_on_exit <- function(expr = NULL, ...) {
+  do.call(on.exit, list(substitute(expr), add = TRUE), envir = parent.frame())
+}
+
 traced <- function(f, name) {
   original <- f <- untraced(f)
   id <- tally <- due <- -1
@@ -31,7 +36,8 @@ traced <- function(f, name) {
     enter_call(name, original, parent.frame(), parent.frame(2))
   }
   leaving <- as.call(list(leave_call, call("returnValue", NO_RESULT)))
-  body(f) <- call("{", call("if", as.call(list(is_due)), call("on.exit", leaving)), body(f))
+  work <- do.call(substitute, list(body(f), list(on.exit = also_on_exit)))
+  body(f) <- call("{", call("if", as.call(list(is_due)), call("on.exit", leaving)), work)
   structure(f, untraced = original)
 }
 
