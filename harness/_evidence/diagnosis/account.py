@@ -14,6 +14,7 @@ class Account:
     diagnoses: list[Diagnosis] = field(default_factory=list)
     mistakes: list[str] = field(default_factory=list)  # one code for each separate mistake
     unexplained: bool = False
+    links_draws: bool = False  # a mistake that is named accounts for dependence too
     beyond_a_slip: bool = False  # as when what was handed in is no attempt at the method
 
     def name(self, code: str, message: str, separate: bool = True) -> None:

@@ -55,7 +55,12 @@ def _law(cases: list[Seen], account: Account, alternatives: bool) -> bool:
     explained = explained or of_values.unfilled(cases, account) or _inexact(cases, account)
     explained = of_values.outside(cases, account, explained) or explained
     # In a flat vector, a pair with a wrong law makes neighbours depend on each other.
-    if dependent and _is_serial(dependent) and not (alternatives and explained):
+    if (
+        dependent
+        and _is_serial(dependent)
+        and not (alternatives and explained)
+        and not account.links_draws
+    ):
         _dependence(dependent, account)
     account.unexplained |= not explained
     return False
@@ -83,6 +88,7 @@ def _name_mistakes(cases: list[Seen], account: Account, alternatives: bool) -> b
         wrong = failing(group, "law", "support", "exact")
         if wrong and (found := of_law.mistakes(group)):
             _tell(found, wrong, account)
+            account.links_draws |= found[0].links_draws
             account.beyond_a_slip |= found[0].beyond_a_slip or _is_no_attempt(found[0], group)
             return True
     return False

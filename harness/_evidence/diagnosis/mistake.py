@@ -18,6 +18,7 @@ class Mistake:
     second: tuple[str, str] | None = None  # the code and advice of another, made with this one
     beyond_a_slip: bool = False  # the method is not there, or more is wrong than this
     shows_in_counts: bool = True  # False if it lies in draws that the counts leave out, as NaN
+    links_draws: bool = False  # it also makes the draws depend on each other, or on their place
 
 
 Candidates = Callable[[list[Seen]], Iterable[Mistake]]

@@ -1,7 +1,7 @@
 """Mistakes in a multivariate normal. Each predicts a normal with another mean or covariance."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
 from weakref import WeakKeyDictionary
@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from harness._arrays import Array, Floats
+from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.recovery import vector
 from harness._evidence.diagnosis.distortions import SCALE_ADVICE, stretched
 from harness._evidence.diagnosis.mistake import Mistake, both
@@ -212,7 +213,42 @@ _OF_CONDITIONING = [
 
 def predicted(cases: list[Seen]) -> Iterator[Mistake]:
     conditioning = _OF_CONDITIONING if "observed" in cases[0].case.parameters else []
-    return (change.mistake() for change in [*_OF_COV, *_OF_MEAN, *conditioning])
+    yield from (change.mistake() for change in [*_OF_COV, *_OF_MEAN, *conditioning])
+    yield Mistake(
+        "recycled_mean",
+        _mean_down_columns,
+        "The entries of the mean are added in turn down each column, so a row gets the wrong ones. "
+        'R does that to `matrix + vector`. Use `sweep(x, 2, mean, "+")`, or `t(t(x) + mean)`.',
+        links_draws=True,
+    )
+
+
+def _mean_down_columns(seen: Seen) -> Misfit:
+    mean, counts = _normal(seen).mean, seen.draws.counts
+    if len(seen.rows) != len(seen.values):
+        return NO_FIT
+    size = np.repeat(counts, counts)[:, None]
+    row = (np.arange(len(size)) - np.repeat(counts.cumsum() - counts, counts))[:, None]
+    added = mean[(row + size * np.arange(len(mean))) % len(mean)]
+    return own_misfit(replace(seen, draws=Draws.of(seen.rows - added + mean)))
+
+
+def misfit_of_uniforms(seen: Seen) -> Misfit:
+    """Uniforms on (0, 1) or (-1, 1) in place of the normals, under any factor of the covariance."""
+    normal = _normal(seen)
+    variances, axes = np.linalg.eigh(normal.cov)
+    spanned = variances > _JITTER * variances[-1]
+    whiten, rank = axes[:, spanned] / np.sqrt(variances[spanned]), int(spanned.sum())
+    if not rank or squared_length((normal.rows - normal.mean) @ whiten).max() > 1.001 * rank:
+        return NO_FIT
+    distance = np.linalg.norm((normal.own_mean - normal.mean) @ whiten)
+    misfits = []
+    for middle, variance in ((0.5, 1 / 12), (0.0, 1 / 3)):
+        ratios = np.linalg.eigvalsh(whiten.T @ normal.own_cov @ whiten) / variance
+        off = (distance - middle * np.sqrt(rank)) ** 2 / variance
+        statistic = len(normal.rows) * float((ratios - 1 - np.log(ratios)).sum() + off)
+        misfits.append(Misfit(statistic, float(special.chdtrc(rank * (rank + 3) / 2, statistic))))
+    return best_of(misfit for misfit in misfits if np.isfinite(misfit.statistic))
 
 
 def fitted(cases: list[Seen]) -> Iterator[Mistake]:

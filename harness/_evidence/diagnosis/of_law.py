@@ -12,6 +12,7 @@ from harness._evidence.diagnosis import (
     parameters,
     polar,
     rejection,
+    stand_ins,
 )
 from harness._evidence.diagnosis.mistake import Candidates, Mistake
 from harness._evidence.seen import FITS, Misfit, Seen, enough
@@ -24,10 +25,19 @@ _MOST_READINGS = 2
 
 # Tried in order: one mistake with nothing to fit, then with a number to fit, then two mistakes.
 Tiers = list[list[Candidates]]
-_NORMAL: Tiers = [[multivariate.predicted], [multivariate.fitted], [multivariate.two_at_once]]
-_ROUND: Tiers = [[polar.predicted], [polar.fitted], [polar.two_at_once], [polar.radius_alone]]
+_NORMAL: Tiers = [
+    [multivariate.predicted, stand_ins.of_normals],
+    [multivariate.fitted],
+    [multivariate.two_at_once],
+]
+_ROUND: Tiers = [
+    [polar.predicted, stand_ins.in_the_round],
+    [polar.fitted],
+    [polar.two_at_once],
+    [polar.radius_alone],
+]
 _ON_THE_LINE: Tiers = [
-    [parameters.predicted, distortions.predicted, methods.predicted],
+    [parameters.predicted, distortions.predicted, methods.predicted, stand_ins.on_the_line],
     [parameters.rarer, parameters.typed_in, distortions.fitted, clipping.candidates],
     [distortions.rarer, methods.not_inverted],
     [parameters.two_at_once],

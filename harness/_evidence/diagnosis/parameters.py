@@ -15,11 +15,11 @@ from harness._targets.law import Law
 
 Values = Mapping[str, Any]
 
-_LOCATIONS = ("loc", "mean", "means")
-_SPREADS = ("sd", "sds", "scale")
+_LOCATIONS = ("loc", "mean", "means", "mu")
+_SPREADS = ("sd", "sds", "scale", "sigma")
 _SHARES = ("probs", "weights")
 _COUNTS = ("trials", "shape", "df", "a", "b", "n")
-_USED_AS = {"rate": "the mean or scale", "scale": "a rate"}
+_USED_AS = {"rate": "the mean or scale", "lam": "the mean or scale", "scale": "a rate"}
 # Values that are often typed in; the best of them also starts a finer search.
 _USUAL = (0, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 1, 1.5, 2, 3, 4, 5, 10, 20)
 _AS_TYPED = 1e-3  # a usual value that fits this well needs no search

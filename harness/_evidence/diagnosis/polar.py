@@ -41,10 +41,10 @@ def _misfit(seen: Seen, changes: tuple[_Change, ...]) -> Misfit:
         if rows is before or not np.isfinite(rows).all():
             return NO_FIT
     # The radius alone refutes most, at a fraction of the cost.
-    return misfit_of(rows, target) if _of_radius(rows[:4000], target).p > FITS**2 else NO_FIT
+    return misfit_of(rows, target) if misfit_of_radius(rows[:4000], target).p > FITS**2 else NO_FIT
 
 
-def _of_radius(rows: Floats, target: Target) -> Misfit:
+def misfit_of_radius(rows: Floats, target: Target) -> Misfit:
     radius = radius_of(target)
     assert radius is not None
     lengths = radius.project(rows)
@@ -85,12 +85,12 @@ def _uncut(rows: Floats, target: Target) -> Floats:
     )
 
 
-def _angles(rows: Floats) -> Floats:
+def angles_of(rows: Floats) -> Floats:
     return np.arctan2(rows[:, 1], rows[:, 0]) % (2 * np.pi)
 
 
 def _whole_turn(rows: Floats, target: Target) -> Floats:
-    angles = _angles(rows)
+    angles = angles_of(rows)
     if target.columns > 2 or angles.max() > 2 * np.pi * (1 - 20 / len(rows)):
         return rows
     angles *= 2 * np.pi / angles.max()
@@ -127,7 +127,7 @@ _ARC = _Change(
     "scaled",
     "Check the factor that turns a uniform into an angle.",
     _whole_turn,
-    lambda seen: f"The radius is right, but no angle is above {_angles(seen.rows).max():.3g}.",
+    lambda seen: f"The radius is right, but no angle is above {angles_of(seen.rows).max():.3g}.",
 )
 
 
@@ -175,7 +175,7 @@ def _one_of_each_pair_unrooted(seen: Seen) -> Misfit:
     cells = Cells(np.sort(seen.rows[:_MOST_ROWS].ravel()))
     cosines = np.cos((np.arange(256) + 0.5) * np.pi / 512)
     beyond = np.exp(-np.abs(cells.edges)[:, None] / (2 * cosines)).mean(axis=1) / 2
-    radius = _of_radius(_radius_to(0.5, seen.rows[:_MOST_ROWS]), seen.case.target)
+    radius = misfit_of_radius(_radius_to(0.5, seen.rows[:_MOST_ROWS]), seen.case.target)
     # Where the pairs do share their radius, it is the angles that may be wrong as well.
     return (
         NO_FIT if radius.p > FITS else cells.misfit(np.where(cells.edges < 0, beyond, 1 - beyond))
@@ -198,6 +198,6 @@ def radius_alone(cases: list[Seen]) -> Iterator[Mistake]:
 
     def misfit(seen: Seen) -> Misfit:
         target = seen.case.target
-        return _of_radius(_UNROOTED.undo(seen.rows[:_MOST_ROWS], target), target)
+        return misfit_of_radius(_UNROOTED.undo(seen.rows[:_MOST_ROWS], target), target)
 
     yield replace(_UNROOTED.mistake(), misfit=misfit, beyond_a_slip=True)

@@ -36,6 +36,22 @@ PAIRS = {
     ),
     "shifted": ("exponential", f"{E} / rate + 0.1", f"np.maximum({E} / rate, 0.01)"),
     "scaled": ("exponential", f"{E} / rate * 1.2", f"({E}) ** 1.2 / rate"),
+    "wrong_logarithm": ("exponential", "-np.log2(U(n)) / rate", f"{E} / rate * 1.5"),
+    "uniforms_for_normals": (
+        "student_t",
+        "U(n) / sqrt(rng.chisquare(df, n) / df)",
+        "abs(Z(n)) / sqrt(rng.chisquare(df, n) / df)",
+    ),
+    "recycled_mean": (
+        "mvn_cholesky",
+        MVN + "z @ L.T - mean + np.resize(mean, (len(mean), n)).T",
+        MVN + "z @ L.T - mean + mean[::-1]",
+    ),
+    "rounded_pi": (
+        "disk_polar",
+        "polar(sqrt(U(n)), 2 * 3.14 * U(n))",
+        "polar(sqrt(U(n)), 6.25 * U(n))",
+    ),
     "wrong_count": ("exponential", "-log(U(n + 1)) / rate", f"np.append(0, {E}[1:]) / rate"),
     "out_of_support": (
         "exponential",
@@ -126,6 +142,8 @@ NOT_THE_JUDGES = {"too_few_draws", "not_graded"}
 
 
 def judged_for(code, task, body):
+    if code == "rounded_pi":
+        return judged(task, body, draws=100_000)
     return judged(task, body, forbid=("scipy.special.ndtri",) if code == "forbidden_call" else ())
 
 

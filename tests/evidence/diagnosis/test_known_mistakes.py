@@ -103,3 +103,14 @@ def test_the_product_of_uniforms_is_right_until_it_underflows():
     large = judged("poisson", PRODUCTS.format(0), draws=1_000, cases=[{"rate": 1000.0}])
     assert large.verdict == "fail"
     assert "they should average 1,000." in said(large)
+
+
+@pytest.mark.parametrize(
+    ("task", "body"),
+    [
+        ("box_muller", "polar(sqrt(-2 * log(U(n))), 2 * 3.14 * U(n))"),
+        ("cauchy", "loc + scale * tan(3.14 * (U(n) - 0.5))"),
+    ],
+)
+def test_a_rounded_pi_is_named_once_its_gap_shows(task, body):
+    assert judged(task, body, draws=100_000).slip == "rounded_pi"
