@@ -131,6 +131,13 @@ class TaskResult(Struct, kw_only=True):
     overridden: bool = False  # tells an override of what was not graded, too
     comment: str = ""
 
+    @property
+    def passed(self) -> bool:
+        """Full credit counts as a pass. An override does not change what was found."""
+        earned = self.computed_score if self.overridden else self.score
+        earned = earned if self.computed_score is None else self.computed_score
+        return earned is not None and (self.verdict == "pass" or earned >= self.max_score > 0)
+
 
 class SubmissionResult(Struct, kw_only=True):
     id: str

@@ -45,6 +45,8 @@ def state(task: TaskResult) -> str:
         return "ungraded"
     if task.overridden and task.computed_score is None:
         return "manual"
+    if task.passed:
+        return "pass"
     earned = task.score if task.computed_score is None else task.computed_score
     return "part" if task.verdict == "fail" and earned > 0 else task.verdict
 

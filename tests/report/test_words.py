@@ -11,6 +11,7 @@ from tests.report.examples import failed, passed, submission, without_draws
         (passed(), "pass", ""),
         (passed(score=0, computed_score=10), "pass", ""),
         (failed(), "part", CODES["reciprocal_parameter"]),
+        (failed(score=10), "pass", ""),
         (failed(code="new_kind_of_slip", score=0), "fail", "New kind of slip"),
         (failed(diagnosis=[], score=10, computed_score=0), "fail", "The draws fail a check"),
         (without_draws("t", "error", "", traceback="x"), "error", "The code stopped with an error"),
