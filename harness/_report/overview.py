@@ -1,13 +1,14 @@
 """What a class's results add up to, for the class page and the terminal's summary."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-
-import pandas as pd
+from statistics import fmean, median
 
 from harness._report import words
-from harness._report.tables import gradebook, task_names
+from harness._report.tables import task_names
 from harness._results import Covariance, Histogram, RunResult, SubmissionResult, TaskResult
 
+Answer = tuple[SubmissionResult, TaskResult]
 Remark = tuple[SubmissionResult, str, str]  # whose, about which task if any, and the text
 
 
@@ -63,50 +64,49 @@ class Marks:
 
 
 def marks(run: RunResult) -> Marks:
-    book = gradebook(run)
-    graded = book.dropna(subset="score")
-    shares = (graded["score"] / graded["max_score"].where(graded["max_score"] > 0)).dropna()
-    tenths = (shares * 10 + 1e-9).clip(0, 10).astype(int).value_counts()
+    graded = [(one.score, one.max_score) for one in run.submissions if one.score is not None]
+    scores = [score for score, _ in graded]
+    tenths = Counter(
+        int(min(max(10 * score / most + 1e-9, 0), 10)) for score, most in graded if most > 0
+    )
     return Marks(
         graded=len(graded),
-        max_score=float(book["max_score"].max()) if len(book) else 0.0,
-        mean=_number(graded["score"].mean()),
-        median=_number(graded["score"].median()),
-        full=int(tenths.get(10, 0)),
-        spread={10 * tenth: int(tenths.get(tenth, 0)) for tenth in range(11)},
+        max_score=max((one.max_score for one in run.submissions), default=0.0),
+        mean=fmean(scores) if scores else None,
+        median=median(scores) if scores else None,
+        full=tenths[10],
+        spread={10 * tenth: tenths[tenth] for tenth in range(11)},
     )
 
 
 def tasks(run: RunResult) -> list[TaskOverview]:
-    answers = [(submission, task) for submission in run.submissions for task in submission.tasks]
-    table = pd.DataFrame(
-        [
-            (t.task, words.state(t), words.headline(t), t.score, t.max_score, bool(t.plots))
-            for _, t in answers
-        ],
-        columns=["task", "state", "headline", "score", "max_score", "has_plot"],
-    ).astype({"score": float, "max_score": float})
-    overviews = []
-    for name in task_names(run):
-        rows = table[table["task"] == name]
-        states = rows["state"].value_counts()
-        attempts = rows[(rows["headline"] != "") & (rows["state"] != "missing")]
-        mistakes = [
-            Mistake(str(headline), len(group), *answers[group["has_plot"].idxmax()])
-            for headline, group in attempts.groupby("headline")
-        ]
-        overviews.append(
-            TaskOverview(
-                name=name,
-                states={state: int(states.get(state, 0)) for state in words.STATES},
-                graded=int((~rows["state"].isin(["ungraded", "manual"])).sum()),
-                mean=_number(rows["score"].mean()),
-                max_score=_number(rows["max_score"].max()) or 0.0,
-                # Among equals, a named mistake says more than an unnamed one.
-                mistakes=sorted(mistakes, key=lambda m: (-m.count, not m.example.diagnosis)),
-            )
-        )
-    return overviews
+    answers: dict[str, list[Answer]] = {name: [] for name in task_names(run)}
+    for submission in run.submissions:
+        for task in submission.tasks:
+            answers[task.task].append((submission, task))
+    return [_overview(name, some) for name, some in answers.items()]
+
+
+def _overview(name: str, answers: list[Answer]) -> TaskOverview:
+    states = Counter(words.state(task) for _, task in answers)
+    scores = [task.score for _, task in answers if task.score is not None]
+    alike: dict[str, list[Answer]] = defaultdict(list)
+    for submission, task in answers:
+        if (headline := words.headline(task)) and words.state(task) != "missing":
+            alike[headline].append((submission, task))
+    mistakes = [
+        Mistake(headline, len(group), *max(group, key=lambda answer: bool(answer[1].plots)))
+        for headline, group in sorted(alike.items())
+    ]
+    return TaskOverview(
+        name=name,
+        states={state: states[state] for state in words.STATES},
+        graded=len(answers) - states["ungraded"] - states["manual"],
+        mean=fmean(scores) if scores else None,
+        max_score=max((task.max_score for _, task in answers), default=0.0),
+        # Among equals, a named mistake says more than an unnamed one.
+        mistakes=sorted(mistakes, key=lambda m: (-m.count, not m.example.diagnosis)),
+    )
 
 
 def grid(run: RunResult) -> list[tuple[SubmissionResult, list[TaskResult | None]]]:
@@ -164,7 +164,3 @@ def judgements(run: RunResult) -> list[Remark]:
             if said:
                 remarks.append((submission, getattr(result, "task", ""), " ".join(said)))
     return remarks
-
-
-def _number(value: float) -> float | None:
-    return None if pd.isna(value) else float(value)

@@ -10,7 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from harness._report import plots, words
+from harness._report import overview, plots, words
 from harness._results import RunResult, SubmissionResult, TaskResult
 
 _BACKTICKED = re.compile(r"`([^`\n]+)`")
@@ -33,8 +33,6 @@ def check_page(title: str, task_result: TaskResult) -> str:
 
 
 def class_page(run: RunResult) -> str:
-    from harness._report import overview  # pandas, which a student's page does without
-
     marks, concerns = overview.marks(run), overview.concerns(run)
     tally = "; ".join(f"{share}%: {count}" for share, count in marks.spread.items() if count)
     return _render(

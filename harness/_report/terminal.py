@@ -12,7 +12,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from harness._report import words
+from harness._report import overview, words
 from harness._results import CheckResult, RunResult, SubmissionResult, TaskResult
 
 _COLOURS = {
@@ -45,8 +45,6 @@ def as_text(what: RenderableType, width: int = 100) -> str:
 
 
 def class_summary(run: RunResult) -> RenderableType:
-    from harness._report import overview  # pandas, which one student's feedback does without
-
     marks = overview.marks(run)
     line = words.count(len(run.submissions), "submission")
     if marks.graded:
@@ -97,7 +95,7 @@ def feedback(submission: SubmissionResult) -> RenderableType:
         sign, word = words.STATES[state]
         status = _plain(f"{sign} {task.task}", f"bold {_colour(state)}")
         parts.append(status + _plain(f"  {word}, {words.mark(task)}"))
-        if state != "pass":
+        if state != "pass" or task.diagnosis:
             parts += _explanation(task)
         remarks = list(task.notes)
         if words.overridden(task):
