@@ -15,6 +15,7 @@ from harness._targets.closed_forms import STANDARD_UNIFORM
 _ROUNDED_PI = (3.14, 3.141)
 # A gap tells something if this many draws belong in it. Chance widens it by fewer.
 _DRAWS_IN_A_GAP = 20
+_CLEARLY_BETTER = 16  # in deviance: four standard errors
 _QUADRATURE_POINTS = 2000
 
 
@@ -59,7 +60,12 @@ def _stretched(seen: Seen, factor: float) -> Misfit:
     weibull, radius = {"shape", "scale"} <= set(given), {"sd", "sigma"} & set(given)
     power = 1 / given["shape"] if weibull else 0.5 if radius else 1
     centre = law.low if np.isfinite(law.low) else float(law.quantile(0.5))
-    return cells.misfit(law.below(centre + (cells.edges - centre) / factor ** power))
+    own, *nearby = (
+        cells.misfit(law.below(centre + (cells.edges - centre) / (factor * off) ** power))
+        for off in (1, 1.02, 0.98)
+    )
+    # A factor that merely comes close, as 1.5 does, is no logarithm.
+    return own if own.statistic < best_of(nearby).statistic + _CLEARLY_BETTER else NO_FIT
 
 
 def _uniforms_for_normals(misfit: Callable[[Seen], Misfit]) -> Mistake:
