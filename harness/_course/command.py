@@ -2,10 +2,12 @@
 
 import argparse
 import os
+import sys
 from dataclasses import replace
 from importlib.util import find_spec
 
 DEFAULT_OUT = "reports"
+NOTHING_GRADED = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,12 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from harness._course.breakdown import is_breakdown_note
     from harness._course.inputs import read_inputs
     from harness._course.options import options_from
     from harness._course.output.folder import INDEX, page_name
     from harness._course.plan import choose_students
     from harness._course.run import OtherReport, grade_class
-    from harness._report import terminal
+    from harness._report import terminal, words
 
     out = DEFAULT_OUT if args.out is None else args.out
     options = options_from(**vars(args) | {"paths": map(_locate, args.paths), "out": out})
@@ -47,6 +50,9 @@ def run(args: argparse.Namespace) -> int:
         options = replace(options, out=None)
         result = grade_class(options, inputs)
 
+    breakdown = list(filter(is_breakdown_note, result.notes))
+    for note in breakdown:
+        print(f"harness: error: {words.printable(note)}\n", file=sys.stderr, flush=True)
     students = choose_students(options.only, inputs.submissions)
     if len(students) == 1:
         [mine] = [each for each in result.submissions if each.id == students[0].id]
@@ -63,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"Open {options.out / page}")
     else:
         print(f"Nothing was written: {DEFAULT_OUT} holds the report of another assignment.")
-    return 0
+    return NOTHING_GRADED if breakdown else 0
 
 
 def _locate(path: str) -> str:

@@ -4,6 +4,7 @@ import os
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
+from harness._course.breakdown import breakdown_note
 from harness._course.inputs import Inputs, read_inputs
 from harness._course.marks.marking import Marker, all_held, has_r, is_runnable
 from harness._course.options import Options
@@ -97,7 +98,7 @@ def _fit(plan: Plan, others: RunResult, options: Options, inputs: Inputs) -> Pla
 
 def _assemble(marker: Marker, others: RunResult | None) -> RunResult:
     run, inputs, results = marker.header, marker.inputs, marker.results
-    run.guards = marker.guards
+    run.guards, breakdown = marker.guards, breakdown_note(results.values())
     if others:
         for result in results.values():
             if run.seed != others.seed:
@@ -111,5 +112,5 @@ def _assemble(marker: Marker, others: RunResult | None) -> RunResult:
             results[result.id] = result
     run.submissions = sorted(results.values(), key=lambda result: result.id.casefold())
     ids = {*results, *(submission.id for submission in inputs.submissions)}
-    run.notes = [*inputs.notes, *marker.plan.notes, *unmatched_ids(inputs, ids)]
+    run.notes = [*breakdown, *inputs.notes, *marker.plan.notes, *unmatched_ids(inputs, ids)]
     return run

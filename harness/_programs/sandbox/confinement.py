@@ -2,6 +2,7 @@
 
 import os
 import socket
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import count
@@ -28,12 +29,19 @@ class Confinement:
     rlimits: resources.Rlimits
     ruleset: "Ruleset | None"
     filter: "Filter | None"
+    features: Features
 
     def enter(self, referee: socket.socket) -> None:
         """Confine this process for good, and send any seccomp listener down `referee`."""
         if self.rlimits or self.ruleset or self.filter:
             linux.volunteer_for_oom_killer()
+        if self.features.user:
+            linux.become(self.features.user, still_reading=self.features.still_reading)
+        if self.ruleset or self.filter:
             linux.drop_privileges()
+        elif self.rlimits:
+            with suppress(OSError):  # the limits hold without it, unless root raises them
+                linux.drop_privileges()
         if self.ruleset:
             from harness._programs.sandbox.landlock import restrict
 
@@ -55,7 +63,15 @@ def prepare_confinement(features: Features, order: Order, writable: str) -> Conf
             ask_to_signal=features.referee and features.landlock < LANDLOCK_SCOPES_SIGNALS,
         )
     rlimits = resources.plan_limits(order.limits) if features.rlimits else []
-    return Confinement(rlimits, ruleset, calls)
+    if features.user:
+        _hand_over(writable, features.user)
+    return Confinement(rlimits, ruleset, calls, features)
+
+
+def _hand_over(folder: str, user: int) -> None:
+    os.chmod(os.path.dirname(folder), 0o711)
+    for each in (folder, *(entry.path for entry in os.scandir(folder))):
+        os.chown(each, user, user, follow_symlinks=False)
 
 
 # The bindings are imported late, since either may be missing or lack its system library.

@@ -8,6 +8,8 @@ from msgspec import Struct, structs
 from harness._errors import HarnessError, unknown
 
 SWITCH = "HARNESS_SANDBOX_WITHOUT"
+# A grader that is root can give its workers another user's number. The Gradescope bundle does.
+USER = "HARNESS_SANDBOX_USER"
 
 # Later versions add rights that have not been tried here, and that seccomp already withholds.
 NEWEST_LANDLOCK = 7
@@ -20,6 +22,8 @@ class Features(Struct, frozen=True, kw_only=True):
     seccomp: bool = False
     referee: bool = False  # seccomp can put a call to the parent before it goes ahead
     rlimits: bool = False
+    user: int = 0  # whom a worker becomes, or 0 to stay as it is
+    still_reading: bool = False  # that user reads as root does, for a Python in root's home
 
     def unconfined(self) -> "Features":
         return Features(fork=self.fork)
@@ -36,11 +40,13 @@ def wanted_features() -> Features:
     features = Features(
         fork=True, landlock=NEWEST_LANDLOCK, seccomp=True, referee=True, rlimits=True
     )
+    if (user := os.environ.get(USER, "")).isdecimal() and os.geteuid() == 0:
+        features = structs.replace(features, user=int(user))
     for entry in os.environ.get(SWITCH, "").replace(",", " ").split():
         name, _, version = entry.partition(">")
         if name == "landlock" and (version.isdecimal() or not version):
             features = structs.replace(features, landlock=min(int(version or 0), NEWEST_LANDLOCK))
-        elif entry in Features.__struct_fields__:
+        elif entry in Features.__struct_fields__ and entry != "user":
             features = structs.replace(features, **{entry: False})
         else:
             raise HarnessError(f"{SWITCH}: {unknown('feature', entry, Features.__struct_fields__)}")

@@ -31,6 +31,10 @@ def guards_in_force() -> dict[str, bool]:
     return {guard: refused.issuperset(attempts) for guard, attempts in _GUARDS.items()}
 
 
+def workers_are_not_root() -> bool:
+    return "root" in _refused_attempts(wanted_features())
+
+
 @cache
 def _refused_attempts(wanted: Features) -> frozenset[str]:
     if not wanted.fork:

@@ -6,6 +6,7 @@ import signal
 from contextlib import suppress
 
 _PR_SET_PDEATHSIG = 1
+_PR_SET_KEEPCAPS = 8
 _PR_SET_CHILD_SUBREAPER = 36
 _PR_SET_NO_NEW_PRIVS = 38
 
@@ -24,11 +25,27 @@ def syscall(number: int, first: int, second: int, third: int) -> int:
 
 
 def die_with_parent() -> None:
-    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    with suppress(OSError):  # the grader also kills a worker whose parent is lost
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def adopt_orphans() -> None:
-    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    """Where this is unknown, as in gVisor, they are killed all the same, and init buries them."""
+    with suppress(OSError):
+        _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def become(user: int, *, still_reading: bool) -> None:
+    """Leave root for good. The user's group has the same number."""
+    if still_reading:
+        _prctl(_PR_SET_KEEPCAPS, 1)
+    os.setgroups([])
+    os.setresgid(user, user, user)
+    os.setresuid(user, user, user)
+    if still_reading:
+        kept = _Sets(_CAP_DAC_READ_SEARCH, _CAP_DAC_READ_SEARCH)
+        _checked(_libc.capset(_Header(_CAPABILITY_VERSION, 0), kept))
+    die_with_parent()  # a change of user undoes it
 
 
 def volunteer_for_oom_killer() -> None:

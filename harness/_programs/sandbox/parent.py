@@ -179,7 +179,7 @@ def _become_worker(
         os.dup2(output, 1)
         os.dup2(output, 2)
         worker.move_in(folder, order)
-        inherited = set(map(int, os.listdir("/proc/self/fd")))
+        inherited = procfs.own_descriptors()
         confinement.enter(referee)
         for descriptor in inherited - {0, 1, 2, channel, trace}:
             os.closerange(descriptor, descriptor + 1)  # which minds none that is closed already

@@ -8,9 +8,10 @@ import signal
 import socket
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 
 import msgspec
 from msgspec import structs
@@ -18,6 +19,7 @@ from msgspec import structs
 from harness._programs.sandbox import scratch
 from harness._programs.sandbox.confinement import prepare_confinement, receive_listener
 from harness._programs.sandbox.features import Features
+from harness._programs.sandbox.interpreter import HARNESS, library_folders
 from harness._programs.sandbox.wire import Order
 from harness._sampling import Limits
 
@@ -38,11 +40,14 @@ def survey(wanted: Features, folder: str) -> tuple[Features, set[str]]:
         referee=wanted.referee and wanted.seccomp,
     )
     # An old kernel has no referee, and a container may have taken the only one or forbid more.
-    for landlock in dict.fromkeys((best.landlock, 0)):
-        for fewer in ({}, {"referee": False}, {"referee": False, "seccomp": False}):
-            features = structs.replace(best, landlock=landlock, **fewer)
-            if (refused := _trial(features, folder)) is not None:
-                return features, refused
+    fewer_calls = ({}, {"referee": False}, {"referee": False, "seccomp": False})
+    users = (best.user, False), (best.user, bool(best.user)), (0, False)
+    for features in dict.fromkeys(
+        structs.replace(best, user=user, still_reading=reads, landlock=landlock, **fewer)
+        for (user, reads), landlock, fewer in product(users, (best.landlock, 0), fewer_calls)
+    ):
+        if (refused := _trial(features, folder)) is not None:
+            return features, refused
     return wanted.unconfined(), set()
 
 
@@ -51,7 +56,7 @@ def _landlock_version() -> int:
         import landlockpy
 
         return landlockpy.abi_version()
-    except (ImportError, OSError):
+    except Exception:
         return 0
 
 
@@ -63,16 +68,21 @@ def _trial(features: Features, folder: str) -> set[str] | None:
         with open(os.path.join(outside, "file"), "w"):
             pass
         try:
+            if features.user:  # a guard gets no credit for what mere ownership refuses
+                os.chmod(folder, 0o711)
+                os.chown(os.path.join(outside, "file"), features.user, features.user)
             order = structs.replace(_ORDER, private=(outside,))
             confinement = prepare_confinement(features, order, inside)
-        except (ImportError, OSError, RuntimeError):  # pyseccomp's word for a missing libseccomp
+        except Exception:  # whatever this system or this Python lacks, those guards are off
             return None
+        libraries = [*filter(os.path.isdir, library_folders()), HARNESS] if features.user else []
         ours, theirs = socket.socketpair()
         if not (child := os.fork()):
             try:
                 confinement.enter(theirs)
                 theirs.sendall(b"" if features.referee else b".")
-                theirs.sendall(" ".join(["confined", *_refusals(outside, inside)]).encode())
+                refused = _refusals(outside, inside, libraries)
+                theirs.sendall(" ".join(["confined", *refused]).encode())
             finally:
                 os._exit(0)
         theirs.close()
@@ -98,7 +108,7 @@ def _referee_until_report(connection: socket.socket, child: int) -> str:
     return connection.recv(4096).decode()
 
 
-def _refusals(outside: str, inside: str) -> list[str]:
+def _refusals(outside: str, inside: str, libraries: Sequence[str]) -> list[str]:
     file = os.path.join(outside, "file")
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     # What any worker needs must still work. Before Linux 5.5 a referee cannot say yes, and a
@@ -106,6 +116,8 @@ def _refusals(outside: str, inside: str) -> list[str]:
     os.kill(os.getpid(), 0)
     own = os.open(os.path.join(inside, "own"), os.O_WRONLY | os.O_CREAT)
     mmap.mmap(-1, mmap.PAGESIZE, mmap.MAP_PRIVATE)
+    for path in libraries:  # another user may be shut out of them
+        os.listdir(path)
     too_much = (2 * _ORDER.limits.memory_mb) << 20
     attempts: dict[str, Callable[[], object]] = {
         "read": partial(os.open, file, os.O_RDONLY),
@@ -116,6 +128,7 @@ def _refusals(outside: str, inside: str) -> list[str]:
         "socket": lambda: socket.socket(socket.AF_UNIX).close(),
         "signal": partial(os.kill, os.getppid(), 0),
         "detach": os.setsid,
+        "root": partial(os.setuid, 0) if os.geteuid() else os.geteuid,
         "fork": lambda: os.waitpid(os.fork() or os._exit(0), 0),
     }
     refused = []

@@ -46,6 +46,12 @@ def open_files(pid: int) -> Iterator[os.stat_result]:
             yield os.stat(f"/proc/{pid}/fd/{name}")
 
 
+def own_descriptors() -> set[int]:
+    """Without /proc, every number that could be in use."""
+    listed = set(map(int, _listing("/proc/self/fd")))
+    return listed or set(range(min(os.sysconf("SC_OPEN_MAX"), 2**16)))
+
+
 def _status_fields(path: str) -> list[bytes]:
     # The fields follow the command's name, which is the process's own choice.
     return _read(path).rpartition(b")")[2].split()

@@ -10,7 +10,7 @@ import struct
 import termios
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 import pyseccomp
 from pyseccomp import ALLOW, EQ, ERRNO, MASKED_EQ, NOTIFY, Arg
@@ -51,21 +51,30 @@ class Filter:
         for action, name, *conditions in _rules(ask_to_start, ask_to_signal):
             if _number(name) >= 0:  # each architecture lacks some
                 rules.add_rule(action, name, *conditions)
-        with open(os.memfd_create("filter"), "w+b", buffering=0) as file:
-            rules.export_bpf(file)
-            file.seek(0)
-            code = file.read()
+        code = _compiled(rules)
         self._program = _Program(len(code) // _INSTRUCTION_BYTES, code)
-        self._flags = _FLAG_SPEC_ALLOW | (
-            _FLAG_NEW_LISTENER if ask_to_start or ask_to_signal else 0
-        )
+        self._flags = _FLAG_NEW_LISTENER if ask_to_start or ask_to_signal else 0
         self._call = _number("seccomp")
 
     def load(self) -> int | None:
         """Put it in force. Return the descriptor on which its questions come, if any do."""
         program = ctypes.addressof(self._program)
-        listener = linux.syscall(self._call, _SET_MODE_FILTER, self._flags, program)
-        return listener if self._flags & _FLAG_NEW_LISTENER else None
+        load = partial(linux.syscall, self._call, _SET_MODE_FILTER)
+        try:
+            listener = load(self._flags | _FLAG_SPEC_ALLOW, program)
+        except OSError:  # gVisor, and Linux before 4.17, do not know that flag
+            listener = load(self._flags, program)
+        return listener if self._flags else None
+
+
+def _compiled(rules: pyseccomp.SyscallFilter) -> bytes:
+    """By way of a pipe, since conda's Python has no `os.memfd_create`."""
+    reading, writing = os.pipe()
+    with open(reading, "rb") as source:
+        with open(writing, "wb", buffering=0) as sink:
+            os.set_blocking(writing, False)  # it is a few kilobytes, far less than a pipe holds
+            rules.export_bpf(sink)
+        return source.read()
 
 
 def _rules(ask_to_start: bool, ask_to_signal: bool) -> Iterator[Rule]:

@@ -5,17 +5,22 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from harness import HarnessError
 from harness._cli import main
+from harness._course.export.autograder import gradescope_results
 from harness._course.export.autograder import main as run_autograder
 from harness._course.export.own_tasks import cut_down
 from harness._course.export.package import WHEEL
+from harness._results import SubmissionResult, TaskResult
 from harness._sampling import SourceFile
+from tests.programs.intake.making import write
 
 ASSIGNMENT = """\
 title = "Homework 2"
@@ -67,6 +72,7 @@ def rayleigh(n, scale, rng):
     return scale * np.sqrt(-2 * np.log(rng.random(n)))
 """
 PRIVATE = ["918273645", "7.8125", "3.4375"]
+LIBRARIES = Path(sysconfig.get_path("purelib"))
 NEVER_EXPORTED = ["private remark", "some_student", "model_answer", "next_week"]
 needs_bash = pytest.mark.skipif(os.name != "posix", reason="Gradescope runs bash")
 
@@ -185,6 +191,41 @@ def test_the_same_file_gets_the_same_mark_and_no_secret(autograder, tmp_path):
     assert [secret for secret in PRIVATE if secret in json.dumps(first)] == []
 
 
+@pytest.mark.skipif(sys.platform != "linux" or os.geteuid(), reason="Gradescope runs it as root")
+def test_code_cannot_reach_the_results_even_with_no_kernel_guard(course, monkeypatch):
+    monkeypatch.setenv("HARNESS_SANDBOX_WITHOUT", "landlock,seccomp")
+    with tempfile.TemporaryDirectory() as name:
+        root = Path(name)
+        root.chmod(0o755)
+        shutil.unpack_archive(course / "gradescope.zip", root / "source")
+        targets = {f"{root}/results/results.json": "a", f"{root}/results/new": "w"}
+        if all(
+            each.stat().st_mode & 1 for each in [*Path(os.__file__).parents, *LIBRARIES.parents]
+        ):
+            targets[f"{root}/source/assignment/tasks.py"] = "r"  # anyone may read this Python
+        attempts = (
+            f"def exponential(n, rate, rng):\n    import os\n    open('own', 'w')\n"
+            f"    for path, mode in {targets}.items():\n"
+            "        try: open(path, mode)\n        except PermissionError: continue\n"
+            "        raise SystemExit('it was open')\n    raise SystemExit('all were closed')\n"
+        )
+        write(root / "submission", {"hw.py": attempts})
+        path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+        command = ["bash", root / "source" / "run_autograder"]
+        said = subprocess.check_output(command, env=os.environ | {"PATH": path}, text=True)
+        results = (root / "results" / "results.json").read_text()
+    assert "all were closed" in results + said
+
+
+def test_a_held_task_is_said_to_await_a_mark():
+    tasks = [TaskResult(task="a", verdict="pass", score=4, max_score=4)]
+    tasks.append(TaskResult(task="b", verdict="error", score=None, for_instructor="a secret"))
+    results = gradescope_results(SubmissionResult(id="s", score=None, tasks=tasks), 1)
+    assert (results["score"], results["tests"][1]["name"]) == (4, "b (awaiting a manual mark)")
+    assert results["output"].startswith("This score is not final")
+    assert "a secret" not in json.dumps(results)
+
+
 @needs_bash
 def test_results_are_written_when_grading_goes_wrong(autograder, tmp_path):
     (tmp_path / "source" / "harness" / "__init__.py").write_text("import os; os._exit(9)")
@@ -202,7 +243,8 @@ def test_setup_builds_an_environment_with_no_network(autograder, tmp_path):
     for name, body in {"python3": "exit 1", "python3.14": f'exec "{sys.executable}" "$@"'}.items():
         (tools / name).write_text(f"#!/bin/sh\n{body}\n")  # as where python3 is too old
         (tools / name).chmod(0o755)
-    (tools / "dirname").symlink_to(shutil.which("dirname"))  # with no apt-get, R is left out
+    for name in "dirname", "chmod":  # with no apt-get, R is left out
+        (tools / name).symlink_to(shutil.which(name))
     done = subprocess.run(
         [shutil.which("bash"), tmp_path / "source" / "setup.sh"],
         env=environment | {"PATH": str(tools)},

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Gradescope runs this once, as root, when it builds the autograder's image.
 set -eu
+umask 022 # submitted code runs as another user, who has to read the libraries
 
 root=$(cd "$(dirname "$0")" && pwd)
 [ -d "$root/source" ] || root=$(dirname "$root")
@@ -27,6 +28,9 @@ make_environment
 "$root/venv/bin/python" -m pip install --quiet --requirement "$root/source/requirements.txt"
 command -v Rscript >/dev/null || apt_install r-base-core ||
     echo "R could not be installed, so answers in R will not be graded."
+
+chmod a+x "$root" "$root/source"
+chmod -R a+rX "$root/source/harness"
 
 # A broken assignment should stop the build, and not the first student.
 cd "$root/source"
