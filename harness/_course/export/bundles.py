@@ -11,6 +11,7 @@ from harness._course.export import package
 from harness._course.export.files import write_zip
 from harness._course.export.own_tasks import cut_down
 from harness._course.setting.starter import starter_text
+from harness._errors import HarnessError
 from harness._report.words import count
 
 _SCRIPTS = ("setup.sh", "run_autograder")
@@ -38,7 +39,14 @@ def export_handout(assignment: Assignment, out: Path) -> list[str]:
     table.pop("seed", None)
     hidden, lines = 0, []
     for name, task in table["tasks"].items():
-        hidden += len(task.pop("hidden_cases", ()))
+        hidden += len(secret := task.pop("hidden_cases", ()))
+        if secret and not task.get("cases") and assignment.settings.for_task(name).by_formula:
+            raise HarnessError(
+                f"every case of {name} is hidden, so students could not try it; "
+                "give it one visible case"
+            )
+        if "value" in task:
+            lines.append(f"Students can read the true value of {name} in {FILE_NAME}.")
         if task.get("cases") == []:
             del task["cases"]
             lines.append(f"Every case of {name} is hidden, so students try its default cases.")

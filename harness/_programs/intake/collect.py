@@ -33,8 +33,8 @@ def collect(blank: Submission, nodes: Sequence[Node]) -> Submission:
         for node in nodes:
             found.add(node, "", 0)
     except Refused as reason:
-        names = tuple(node.name for node in nodes)
-        return replace(blank, files=names, unread=names, refusal=f"Not read: {reason}.")
+        every = tuple(node.name for node in nodes)
+        return replace(blank, files=every, unread=every, refusal=f"Not read: {reason}.")
     code, attention = found.code or found.unnamed_code, [*blank.attention, *found.attention]
     blank = replace(blank, unread=found.unread(code))
     if found.unnamed_code:

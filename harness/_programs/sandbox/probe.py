@@ -40,7 +40,7 @@ def survey(wanted: Features, folder: str) -> tuple[Features, set[str]]:
         referee=wanted.referee and wanted.seccomp,
     )
     # An old kernel has no referee, and a container may have taken the only one or forbid more.
-    fewer_calls = ({}, {"referee": False}, {"referee": False, "seccomp": False})
+    fewer_calls = [dict.fromkeys(off, False) for off in ((), ("referee",), ("referee", "seccomp"))]
     users = (best.user, False), (best.user, bool(best.user)), (0, False)
     for features in dict.fromkeys(
         structs.replace(best, user=user, still_reading=reads, landlock=landlock, **fewer)

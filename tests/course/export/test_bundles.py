@@ -128,6 +128,13 @@ def test_a_student_installs_the_handout_and_grades_with_it(course, tmp_path):
     assert contents(tmp_path / "again.zip")[WHEEL] == (tmp_path / WHEEL).read_bytes()
 
 
+def test_a_formula_whose_cases_are_all_hidden_is_not_handed_out(tmp_path, capsys):
+    task = 'density = "exp(-a * x)"\nsupport = [0, inf]\nhidden_cases = [{ a = 2 }]'
+    write(tmp_path, {"assignment.toml": f"[tasks.own]\n{task}\n"})
+    assert main(["export", "handout", str(tmp_path), "--out", str(tmp_path / "a.zip")]) == 2
+    assert "give it one visible case" in capsys.readouterr().err
+
+
 def test_a_zip_that_is_not_an_export_is_not_replaced(course, tmp_path, capsys):
     out = tmp_path / "submissions.zip"
     zipfile.ZipFile(out, "w").close()
