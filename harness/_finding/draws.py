@@ -1,5 +1,6 @@
 """Looking for independent draws of a law. Another kind of answer may bring a Seeker of its own."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -14,14 +15,17 @@ from harness._finding.model import Attempt, Call, Question, Take, Way
 from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
 from harness._finding.screen import could_fit, distance
-from harness._finding.signs import Signs, is_function, looks_random, related
+from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._finding.takes import are_a_pair, as_indices, looked_up, takes_of
 from harness._judging.plan import derived_seed
+from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import VALUE, Output, Probe, Probed, Reading, Site
 
 _ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
-_PROBE_SECONDS = 0.5
+_PROBE_SECONDS = 0.4
+_SITE_SECONDS = 1.5  # for all the readings of a function whose name says nothing
+_FEWEST = 20  # values, for the screen to say anything
 # What a found function is asked for in one call. A loop may take quadratic time.
 _COUNT, _COUNT_OF_ONE_STREAM = 4_000, 50_000
 _LINES_APART = 8  # of variables that are columns of one sample
@@ -32,14 +36,14 @@ class Seeker:
     def __init__(self, question: Question, signs: Signs, replays: Replays) -> None:
         self.question, self.signs, self.replays = question, signs, replays
         self.errors: dict[str, str] = {}  # why a site gave nothing, by its key
-        self._slow: set[str] = set()
+        self._spent: dict[object, float] = defaultdict(float)
         self._flat = question.task.flat_pairs
 
     def calls(self, sites: Sequence[Site]) -> Iterator[Call]:
         """Every way to run these sites, at a cost that puts the likeliest first."""
         for site in sites:
             promise = self._promise(site.outputs)
-            for call in calls_of(site, self.question):
+            for call in filter(self._is_worth_trying, calls_of(site, self.question)):
                 yield replace(call, cost=call.cost + promise)
         for group in self._columns(sites):
             promise = self._promise(_side_by_side(group)) - 0.3
@@ -50,7 +54,7 @@ class Seeker:
         if not call.parametrised:
             seen = _side_by_side((call.site, *call.beside)) if call.beside else call.site.outputs
             as_run = not call.having("constant") and not call.having("uniforms")
-            ways = self._ways(call, seen, range(len(self.question.cases))) if as_run else []
+            ways = self._ways(call, seen, range(len(self.question.cases)), 1) if as_run else []
             if ways and not any(way.fits for way in ways):
                 return [replace(way, count=_FEW_ROWS * 25) for way in ways]
             return self._probed(call, 0, range(len(self.question.cases)))
@@ -84,6 +88,24 @@ class Seeker:
         right = any(could_fit(distance(column, target), len(values)) for column in values.T)
         return right and are_a_pair(first, second)
 
+    def _is_worth_trying(self, call: Call) -> bool:
+        site = call.site
+        if not is_function(site):
+            summary = all(prod(output.shape) < _FEWEST for output in site.outputs)
+            return not summary or site.seconds * _FEWEST < _PROBE_SECONDS
+        if site.kind == "function" and not looks_random(site):
+            return bool(call.having("uniforms"))
+        if not call.parametrised or self.signs.name(site) <= Match.MENTIONED or not site.outputs:
+            return True
+        # Other values will not turn a library's draws into its own, nor fractions into counts.
+        target = self.question.cases[0].target
+        takes = takes_of(site.outputs, target.columns, self._flat)
+        whole = [not (take.values % 1).any() for take in takes]
+        suits = any(whole) if target.law.whole else target.law.discrete or not all(whole)
+        return (suits or self.question.task.own_generator) and (
+            call.sure or not self.signs.borrows(site)
+        )
+
     def _promise(self, outputs: Sequence[Output]) -> float:
         """Low where the author's own run fits a case, and high where it is far from any."""
         gaps = [
@@ -104,16 +126,16 @@ class Seeker:
 
     def _probed(self, call: Call, case: int, screened: Sequence[int]) -> list[Way]:
         site = call.site
+        named = self.signs.name(site) <= Match.MENTIONED or self.question.is_answer
+        if self._spent[home(site)] > _SITE_SECONDS * (4 if named or not call.parametrised else 1):
+            return []
         for rows in _ROWS, _FEW_ROWS:
-            if site.key in self._slow:
-                return []
             before = self.replays.probing_seconds
             probed = self._probe(call, case, rows)
-            slow = self.replays.probing_seconds - before > _PROBE_SECONDS / 2
-            if probed.outputs or not slow:
+            self._spent[home(site)] += (took := self.replays.probing_seconds - before)
+            slow = took > _PROBE_SECONDS
+            if probed.outputs or not slow or not call.having("count"):
                 break
-            if rows == _FEW_ROWS or not call.having("count"):
-                self._slow.add(site.key)
         if not probed.outputs:
             self.errors.setdefault(site.key, probed.error)
             return []
@@ -147,7 +169,9 @@ class Seeker:
             )
         )
 
-    def _ways(self, call: Call, outputs: Sequence[Output], screened: Sequence[int]) -> list[Way]:
+    def _ways(
+        self, call: Call, outputs: Sequence[Output], screened: Sequence[int], fewest: int = _FEWEST
+    ) -> list[Way]:
         found: dict[object, tuple[Take, dict[int, float]]] = {}
         for index in screened:
             case = self.question.cases[index]
@@ -161,7 +185,11 @@ class Seeker:
             Way(
                 call=call,
                 take=take,
-                fits=frozenset(i for i, gap in gaps.items() if could_fit(gap, len(take.values))),
+                fits=frozenset(
+                    i
+                    for i, gap in gaps.items()
+                    if len(take.values) >= fewest and could_fit(gap, len(take.values))
+                ),
                 case=min(gaps, key=gaps.__getitem__),
                 distance=min(gaps.values()),
                 own_numbers=call.site.kind != "function" and not call.site.consumed,
@@ -221,7 +249,13 @@ def _vector(site: Site) -> Output | None:
 def _beside(first: Site, second: Site) -> bool:
     a, b = _vector(first), _vector(second)
     near = first.file == second.file and abs(first.last_line - second.last_line) <= _LINES_APART
-    return near and a is not None and b is not None and a.shape == b.shape
+    return (
+        near
+        and first.turn == second.turn
+        and a is not None
+        and b is not None
+        and a.shape == b.shape
+    )
 
 
 def _side_by_side(sites: Sequence[Site]) -> tuple[Output, ...]:

@@ -8,24 +8,23 @@ from harness._finding.model import Question
 from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
 from harness._finding.signs import is_function, looks_random
-from harness._finding.verdicts import Outcome
-from harness._judging.result import held
+from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
+from harness._programs.places import lines_at, lines_of_part
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import Site
-from harness._results import TaskResult
 from harness._sampling import SamplerFailure
 
 
 def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> Outcome:
     first, binding = question.by_name, question.binding
     if unavailable := question.survey.unavailable:
-        return Outcome(held(_blank(first.result), unavailable), passing_trouble=True)
+        return Outcome(held_for(question.task.name, unavailable), passing_trouble=True)
     sites = list(question.survey.sites)
     if binding.function or binding.variable or binding.needs_survey:
         named = [site for site in sites if _is_bound(site, question)]
         if not named and first.result.verdict == "missing":
-            return Outcome(held(_blank(first.result), _names_nothing(question)))
+            return Outcome(held_for(question.task.name, _names_nothing(question)))
     else:
         named = _bearing_the_name([s for s in sites if in_file(s.file, binding)], question)
     if first.asked and not named and not _may_be_a_helper(question):
@@ -37,11 +36,7 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
         try:
             return outcome_of(search, named or [s for s in open_ if in_file(s.file, binding)])
         except SamplerFailure as failure:  # only "unavailable" comes this far
-            return Outcome(held(_blank(first.result), failure.message), passing_trouble=True)
-
-
-def _blank(result: TaskResult) -> TaskResult:
-    return TaskResult(task=result.task, verdict="error")
+            return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
 
 
 def _bearing_the_name(sites: list[Site], question: Question) -> list[Site]:
@@ -71,12 +66,13 @@ def _is_bound(site: Site, question: Question) -> bool:
         return False
     if binding.variable and (is_function(site) or site.name != binding.variable):
         return False
-    if binding.line and not site.line <= binding.line <= site.last_line:
+    file = next((each for each in question.program.files if each.path == site.file), None)
+    if file is None:
         return False
-    if binding.chunk:
-        starts = next(f.cells for f in question.program.files if f.path == site.file)
-        return sum(start <= site.line for start in starts) == binding.chunk
-    return True
+    lines = range(site.line, site.last_line + 1)
+    if binding.line and not any(line in lines for line in lines_at(file, binding.line)):
+        return False
+    return not binding.chunk or site.line in lines_of_part(file, binding.chunk)
 
 
 def _has_name(site: Site, contract: Contract) -> bool:

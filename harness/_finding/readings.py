@@ -80,7 +80,7 @@ class _Reader:
                 if (cost := self._cost(places)) is not None:
                     yield from self._completed(counted, places, count_cost + cost)
             if self.firm and self.site.kind == "call":
-                yield from self._completed(counted, {}, count_cost + 2, self._overruled())
+                yield from self._completed(counted, {}, count_cost + 1, self._overruled())
 
     def _firm_place(self, ours: str) -> _Place:
         if bound := self.by_name.get(self.binding.arguments.get(ours, "")):
@@ -197,6 +197,10 @@ class _Reader:
         return any(same(argument.value, value) for case in self.cases for value in case.values())
 
     def _overruled(self) -> str:
+        """Nothing, if its author gave the firm names the values of a case."""
+        slots = [(a, Slot(a.name, "parameter", ours, how)) for ours, (a, how) in self.firm.items()]
+        if any(all(same(a.value, slot.value(case)) for a, slot in slots) for case in self.cases):
+            return ""
         names = " and ".join(f"`{argument.name}`" for argument, _ in self.firm.values())
         ours = " and ".join(self.firm)
         return (

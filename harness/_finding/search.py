@@ -20,6 +20,7 @@ MOST_JUDGED = 5  # attempts that pass the screen; as many again that may be a li
 NOT_ITS_OWN = ("library_sampler", "wrong_method")
 _NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
 _LIBRARY_COST = 8.0
+_BRIEF_DRAWS, _BRIEF_SECONDS = 20_000, 5.0
 
 Judge = Callable[[TaskSpec, Sampler], TaskResult]
 
@@ -67,10 +68,15 @@ class Search:
         return None
 
     def try_out(self, attempt: Attempt) -> Tried:
-        sampler = self.seeker.sampler(attempt, self.seconds)
-        result = self.judge(self._task_for(attempt), sampler)
+        task, way = self._task_for(attempt), attempt.first
+        result = None
+        if not way.fits and not attempt.values:  # it will fail, and needs only its diagnosis
+            sampler = self.seeker.sampler(attempt, min(self.seconds, _BRIEF_SECONDS))
+            result = self.judge(replace(task, draws=min(task.draws, _BRIEF_DRAWS)), sampler)
+        if result is None or result.verdict == "pass":
+            sampler = self.seeker.sampler(attempt, self.seconds)
+            result = self.judge(task, sampler)
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
-        way = attempt.first
         if sampler.seeded and way.call.having("count") and way.take.returned:
             caveats.append(
                 f"`{way.site.name}` is right but for `{sampler.seeded}` inside it, which gives "
@@ -111,6 +117,8 @@ class Search:
                 self.complete = False
                 return
             ways = sorted(self.seeker.ways(call), key=lambda w: (bool(w.take.caveat), w.distance))
+            wanted = self.question.binding.output
+            ways = [way for way in ways if way.take.label == wanted] or ([] if wanted else ways)
             self.ways += ways
             for way in ways:
                 if self._repeats(way):
@@ -151,7 +159,12 @@ class Search:
 
     def _joins(self, way: Way, cover: dict[int, Way]) -> bool:
         """A script may repeat itself for each case, and a function be called once for each."""
-        if way.call.parametrised or way.case not in way.fits or self.signs.borrows(way.site):
+        if (
+            way.call.parametrised
+            or way.case not in way.fits
+            or way.call.caveat
+            or self.signs.borrows(way.site)
+        ):
             return False
         if any(each.site.language != way.site.language for each in cover.values()):
             return False

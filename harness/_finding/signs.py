@@ -14,6 +14,7 @@ from harness._finding.model import Question
 from harness._finding.readings import numbers_in
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
+from harness._programs.places import place
 from harness._programs.sites import Site
 
 _NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -78,6 +79,17 @@ class Signs:
 
     def with_sources(self, sites: Iterable[Site]) -> frozenset[str]:
         return frozenset(key for site in sites for key in (site.key, *site.upstream))
+
+    def accounted_for(self, sites: list[Site]) -> frozenset[str]:
+        """An answer, what it was built from, and what was worked out from it."""
+        twins = self.with_twins(sites)
+        keys = {site.key for site in twins}
+        derived = (s.key for s in self.sites if not is_function(s) and keys & {*s.upstream})
+        return self.with_sources(twins).union(derived)
+
+    def place(self, file: str, line: int) -> str:
+        source = next((each for each in self._question.program.files if each.path == file), None)
+        return f"{place(source, line)} of {file}" if source else file
 
     def with_twins(self, sites: list[Site]) -> list[Site]:
         """With the other calls of the same functions, and whatever holds the same draws."""

@@ -1,10 +1,11 @@
 """What each step of finding hands to the next. These travel in jobs, and load no statistics."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from msgspec import Struct
 
-from harness._results import TaskResult
+from harness._results import Candidate, Diagnosis, TaskResult
 
 
 class ByName(Struct, frozen=True):
@@ -33,4 +34,16 @@ class Outcome(Struct):
     claims: frozenset[str] = frozenset()  # the keys of the sites that it accounts for
     # The sites for which it is held, if nothing else keeps it from being a zero.
     suspects: frozenset[str] = frozenset()
+    otherwise: TaskResult | None = None  # the result if other tasks account for them all
     passing_trouble: bool = False
+
+
+def held_for(task: str, reason: str, candidates: Sequence[Candidate] = ()) -> TaskResult:
+    return TaskResult(
+        task=task,
+        verdict="error",
+        score=None,
+        diagnosis=[Diagnosis("not_graded", reason)],
+        attention=[reason],
+        candidates=list(candidates),
+    )

@@ -3,6 +3,7 @@
 from harness._contract import Binding
 from harness._finding.model import Attempt, Way
 from harness._finding.signs import is_function
+from harness._programs.places import authors_line
 from harness._programs.sites import RETURNED, VALUE, Argument, Site
 from harness._results import Code
 from harness._sampling import Program
@@ -30,7 +31,8 @@ def _read(way: Way) -> str:
     else:
         names = " and ".join(each.name for each in (site, *way.call.beside))
         parts = [f"{names}, as those lines leave it, run afresh for each sample"]
-    if not way.call.beside and take.keys not in ((RETURNED,), (VALUE,)):
+    plain = way.call.beside or take.keys in ((RETURNED,), (VALUE,))
+    if not plain or "(with " in take.label:
         parts.append(f"taking {take.label}")
     if take.first_index is not None:
         parts.append(f"read as indices from {take.first_index}")
@@ -69,16 +71,17 @@ def code_at(sites: list[Site], program: Program) -> Code:
     return Code(first.file, numbers[0], text, tuple(numbers))
 
 
-def binding_of(attempt: Attempt) -> Binding:
+def binding_of(attempt: Attempt, program: Program) -> Binding:
     way = attempt.first
     site = way.site
+    file = next((each for each in program.files if each.path == site.file), None)
     slots = [s for s in way.call.slots if s.role in ("count", "parameter")]
     slots = [slot for slot in slots if slot.conversion != "length"]
     return Binding(
         function=site.name if is_function(site) else None,
         variable=None if is_function(site) else site.name,
         file=site.file,
-        line=max(site.line, 1),
+        line=max(authors_line(file, site.line) if file else 0, 1),
         output=way.take.label,
         arguments={slot.ours: slot.theirs for slot in slots},
         conversions={s.ours: s.conversion for s in slots if s.conversion},  # type: ignore[misc]

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from harness._contract import Binding, squash
 from harness._course.marks.choices import Choice
-from harness._course.marks.reconciling import held_for, reconciled
+from harness._course.marks.reconciling import reconciled
 from harness._course.scheduling.jobs import Answer, Job, Judge, Judged, Search, Survey, decode
-from harness._finding.verdicts import ByName, Outcome
+from harness._finding.verdicts import ByName, Outcome, held_for
 from harness._programs.intake.submission import Submission
 from harness._results import TaskResult
 

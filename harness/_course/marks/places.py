@@ -1,9 +1,11 @@
 """Where graded lines stand in what their author handed in."""
 
+from bisect import bisect_right
 from itertools import groupby
 
 from msgspec.structs import replace
 
+from harness._programs.places import authors_line
 from harness._results import Code
 from harness._sampling import Program
 
@@ -13,7 +15,15 @@ _MOST_SPANS = 6
 def placed(code: Code, program: Program) -> Code:
     count = len(code.text.rstrip().split("\n"))
     numbers = list(code.numbers or range(code.line, code.line + count))
-    return replace(code, place=_spans("line", numbers))
+    file = next((each for each in program.files if each.path == code.file), None)
+    if file is None:
+        return replace(code, place=_spans("line", numbers))
+    if not file.cells:
+        numbers = [authors_line(file, number) for number in numbers]
+        return replace(code, numbers=tuple(numbers), place=_spans("line", sorted(set(numbers))))
+    cells = [max(bisect_right(file.cells, number), 1) for number in numbers]
+    within = [n - file.cells[cell - 1] + 1 for n, cell in zip(numbers, cells, strict=True)]
+    return replace(code, numbers=tuple(within), place=_spans("code cell", sorted(set(cells))))
 
 
 def _spans(noun: str, numbers: list[int]) -> str:

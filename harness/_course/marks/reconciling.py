@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from harness._finding.verdicts import Outcome
-from harness._results import Candidate, Diagnosis, TaskResult
+from harness._finding.verdicts import Outcome, held_for
+from harness._results import Candidate, TaskResult
 
 
 def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
@@ -18,9 +18,8 @@ def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
         rivals = [
             o for o in by_answer[each.answer] if o is not each and o.sureness >= each.sureness
         ]
-        if each.suspects and each.suspects <= claimed:
-            summary = "No answer was found: all that is random here belongs to other tasks."
-            results.append(TaskResult(task=each.result.task, verdict="missing", summary=summary))
+        if each.otherwise and each.suspects <= claimed:
+            results.append(each.otherwise)
         elif rivals and each.result.verdict == "pass":
             results.append(_shared(each, rivals[0].result.task))
         else:
@@ -31,14 +30,3 @@ def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
 def _shared(outcome: Outcome, other: str) -> TaskResult:
     reason = f"The only code that fits was also taken as the answer to {other}."
     return held_for(outcome.result.task, reason, [Candidate(outcome.binding, outcome.result)])
-
-
-def held_for(task: str, reason: str, candidates: Sequence[Candidate] = ()) -> TaskResult:
-    return TaskResult(
-        task=task,
-        verdict="error",
-        score=None,
-        diagnosis=[Diagnosis("not_graded", reason)],
-        attention=[reason],
-        candidates=list(candidates),
-    )

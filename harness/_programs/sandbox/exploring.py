@@ -105,10 +105,14 @@ class Replays:
         """Raises SamplerFailure only of kind "unavailable"."""
         language = probe.reading.site.language
         link = self.link(language)
-        link.allow(allowed := 2 * probe.seconds + STATEMENT_SECONDS + _GRACE_SECONDS)
+        allowed = 2 * probe.seconds + STATEMENT_SECONDS + _GRACE_SECONDS
+        link.allow(SURVEY_SECONDS)
 
         def ask() -> Probed:
-            self._open(link, language)
+            try:
+                self._open(link, language)
+            finally:
+                link.allow(allowed)
             return self._ask(link, probe, site_wire.Tried).probed
 
         try:
