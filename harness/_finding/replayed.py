@@ -45,7 +45,12 @@ class Replayed:
     def start(self) -> Found:
         attempt = self._attempt
         code = code_of(attempt, self._question.program)
-        return Found(called_as=called_as(attempt), code=code, own_size=self._own_size)
+        return Found(
+            called_as=called_as(attempt),
+            code=code,
+            own_size=self._own_size,
+            language=attempt.first.site.language,
+        )
 
     def draw(self, request: Request) -> Reply:
         way = self._way_for(request)

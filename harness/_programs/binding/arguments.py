@@ -45,7 +45,9 @@ class _Matching:
             for slot in slots
             if self._is_guess(slot)
         )
-        return Plan(self.definition, tuple(slots), tuple(self.attention), doubts)
+        return Plan(
+            self.definition, tuple(slots), tuple(self.attention), doubts, self.contract.counted
+        )
 
     def _is_guess(self, slot: Slot) -> bool:
         name = slot.theirs
@@ -171,7 +173,9 @@ class _Matching:
     def _match_count(self) -> None:
         if self._has("count"):
             return
-        named = [p for p in self.free if _could_count(p)]
+        # A path has no n, so poisson_process(rate, T, n_max=1000) keeps its default.
+        free = self.free if self.contract.counted else self._required()
+        named = [p for p in free if _could_count(p)]
         plain = [p for p in named if not any(self._may_stand_for(p.name, o) for o in self.needed)]
         spare = len(self._open()) > len(self.needed)
         if plain:
@@ -221,13 +225,16 @@ class _Matching:
             raise SamplerFailure("ambiguous", reason)
         if left := [p.name for p in self._required()]:
             extra = " and ".join(f"`{theirs}`" for theirs in left)
-            asked = ", ".join(["n", *self.contract.parameters])
+            asked = self._asked()
             reason = f"`{name}` needs {extra}, but the task gives only {asked}."
             raise SamplerFailure("ambiguous", reason)
 
+    def _asked(self) -> str:
+        return ", ".join(["n"] * self.contract.counted + [*self.contract.parameters])
+
     def _unclear(self, start: str) -> SamplerFailure:
         theirs = ", ".join(p.name for p in self.definition.parameters)
-        ours = ", ".join(["n", *self.contract.parameters])
+        ours = self._asked()
         reason = f"{start} parameter: `{self.definition.name}` takes ({theirs}), the task ({ours})."
         return SamplerFailure("ambiguous", reason)
 

@@ -66,6 +66,7 @@ class Plan(Struct, frozen=True):
     slots: tuple[Slot, ...]  # in the function's order; other parameters keep their defaults
     attention: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # guesses, so that a failure may be ours
+    counted: bool = True  # the task asks for n draws, and not for one path
 
     def having(self, role: Role) -> tuple[Slot, ...]:
         return tuple(slot for slot in self.slots if slot.role == role)
@@ -78,7 +79,7 @@ class Plan(Struct, frozen=True):
     def called_as(self) -> str:
         given = ", ".join(f"{slot.theirs}={slot.label}" for slot in self.slots)
         call = f"{self.definition.name}({given})"
-        return f"{call}, once for each draw" if self.one_at_a_time else call
+        return f"{call}, once for each draw" if self.one_at_a_time and self.counted else call
 
 
 ADVICE = "\0"
