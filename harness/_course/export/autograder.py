@@ -81,7 +81,7 @@ def _test(number: int, task: TaskResult) -> dict[str, Any]:
         "number": str(number),
         "score": task.score or 0.0,
         "max_score": task.max_score,
-        "status": "passed" if task.verdict == "pass" else "failed",
+        "status": "passed" if task.passed else "failed",
         "output": words.printable("\n\n".join(filter(None, [_HELD * is_held, *parts]))),
         "output_format": "text",
         "tags": ["held"] * is_held,

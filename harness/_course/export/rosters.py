@@ -105,9 +105,10 @@ def moodle_roster(sheet: Sheet, choice: str | None, title: str) -> Roster:
     is_named = bool(sheet.columns_called("Full name")) or (
         name not in sheet.columns_called("Status") and _differs_by_row(rows, name, 0.5)
     )
-    about = tuple(i for i in range(column) if i != key and (i != name or not is_named))
+    known = {key, column, *[name] * is_named}
+    about = tuple(i for i in range(len(sheet.header)) if i not in known)
     others = sheet.columns_called("Status", "Group", "Marker")
-    logins = [i for i in about if _differs_by_row(rows, i, 1) and i not in others]
+    logins = [i for i in about if i < column and _differs_by_row(rows, i, 1) and i not in others]
     students = []
     for row, participant in rows.items():
         called = row[name] if is_named else ""

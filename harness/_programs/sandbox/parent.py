@@ -4,6 +4,7 @@ It never sees a submission or a draw, so a worker inherits nothing of anyone's. 
 grader sends four descriptors down standard input. When that closes, the parent kills every worker.
 """
 
+import gc
 import os
 import select
 import signal
@@ -31,11 +32,13 @@ _PEEK = os.WEXITED | os.WNOHANG | os.WNOWAIT
 
 def main(wanted: str, base: str) -> NoReturn:
     try:
+        gc.disable()  # imports make no garbage, and walking what they make costs a tenth of them
         # While this process is small, and forks quickly.
         features, _ = probe.survey(msgspec.json.decode(wanted, type=Features), base)
         from harness._programs.sandbox import worker
 
         worker.preload()
+        gc.enable()
         _Parent(features, base).run()
     finally:
         scratch.remove(base)

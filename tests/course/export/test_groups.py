@@ -103,6 +103,12 @@ def test_a_group_that_the_sheet_lacks_is_not_taken_for_a_participant():
     assert "B_1 has the number of One Person (1), but a name that the sheet lacks" in said
 
 
+def test_the_column_of_groups_may_have_been_moved():
+    header = ["Identifier", "Full name", "Grade", "Group"]
+    table = [header, ["Participant 1", PEOPLE[0], "", "A"], ["Participant 2", PEOPLE[4], "", "B"]]
+    assert exported("moodle", table, [moodle_folder("B", 1)])[:2] == ([0, 1], {1: 1})
+
+
 def test_the_default_group_gets_its_mark_and_no_page():
     table = [HEADERS[0], ["Participant 1", PEOPLE[0], "", "Default group", "", 20]]
     marks, pages, said = exported("moodle", table, ["Default group_assignsubmission_file_hw.py"])
