@@ -3,14 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from harness._errors import HarnessError, TargetError
-from harness._targets import deadline, functions, review
+from harness._targets import deadline, functions, libraries, products, review
 from harness._targets.cdfs import from_cdf
 from harness._targets.density import Density
+from harness._targets.forms import Form, spaced
 from harness._targets.integration import integrated
 from harness._targets.law import Law
 from harness._targets.literals import named_law
@@ -34,7 +36,11 @@ class Adapted:
     # For a family of scipy's: its parameters, and how to make its other members.
     parameters: dict[str, Any] = field(default_factory=dict)
     remake: Callable[..., Target] | None = None
-    review: Review | None = None
+    reviews: dict[int, Review] = field(default_factory=dict)  # by the place of the view
+
+    @property
+    def review(self) -> Review | None:
+        return self.reviews.get(0)
 
 
 def as_target(given: Any, tabulate: bool = True) -> Target:
@@ -44,7 +50,11 @@ def as_target(given: Any, tabulate: bool = True) -> Target:
 def adapted(given: Any, tabulate: bool = True) -> Adapted:
     """`tabulate`: make a scipy law's table now, so that a broken one is known to be broken."""
     if isinstance(given, str):
-        given = named_law(given)
+        given = _of_text(given)
+    if libraries.library_of(given):
+        given = libraries.as_law(given)
+    if isinstance(given, products.Entries):
+        return _of_entries(given)
     if isinstance(given, Target | Law):
         return Adapted(given if isinstance(given, Target) else univariate(given))
     if isinstance(given, Density):
@@ -58,7 +68,14 @@ def adapted(given: Any, tabulate: bool = True) -> Adapted:
         raise HarnessError(f"a target is {_FORMS}, not a {type(given).__name__}")
     law = deadline.in_thread(partial(from_cdf, cdf))
     as_given = functions.on_arrays(cdf, undefined=Exception)
-    return Adapted(univariate(law), review=partial(review.of_cdf, law, as_given))
+    return Adapted(univariate(law), reviews={0: partial(review.of_cdf, law, as_given)})
+
+
+def _of_text(text: str) -> Any:
+    from harness._targets.formulas.inline import formula_target
+
+    found = None if text.lstrip().startswith("{") else formula_target(text)
+    return named_law(text) if found is None else found
 
 
 def _is_of_scipy(kind: type) -> bool:
@@ -83,15 +100,25 @@ def _as_table(given: Any) -> tuple[list[Any], list[Any]] | None:
         return list(given.keys()), [probability for _, probability in given.items()]
     if not isinstance(given, list | tuple | np.ndarray) or getattr(given, "ndim", 1) == 0:
         return None
-    if not len(given) or not np.ndim(given[0]):
-        if len(given) >= _MANY_VALUES and not abs(np.sum(given) - 1) < 0.1:
+    if not len(given) or not _is_row(given[0]):
+        numbers = all(isinstance(each, Real) for each in given)
+        if len(given) >= _MANY_VALUES and not (numbers and abs(np.sum(given) - 1) < 0.1):
             raise HarnessError(f"the target looks like draws, which come first; it is {_FORMS}")
         return list(range(len(given))), list(given)
-    if len(given) == 2 and (np.size(given[0]) != 2 or np.isclose(np.sum(given[1]), 1)):
+    if len(given) == 2 and (len(given[0]) != 2 or _sums_to_one(given[1])):
         return list(given[0]), list(np.ravel(given[1]))
-    if any(np.shape(pair) != (2,) for pair in given):
+    if not all(_is_row(pair) and len(pair) == 2 for pair in given):
         raise HarnessError("a table is a dict, (values, probabilities), or a list of such pairs")
     return [value for value, _ in given], [probability for _, probability in given]
+
+
+def _is_row(given: Any) -> bool:
+    return isinstance(given, list | tuple) or np.ndim(given) > 0
+
+
+def _sums_to_one(given: Any) -> bool:
+    numbers = _is_row(given) and all(isinstance(each, Real) for each in given)
+    return numbers and bool(np.isclose(float(np.sum(given)), 1))
 
 
 def _of_density(density: Density) -> Adapted:
@@ -109,7 +136,7 @@ def _of_density(density: Density) -> Adapted:
         return functions.with_table(law, tabulate(law))
 
     law = deadline.in_thread(build, "density")
-    return Adapted(univariate(law), review=partial(review.of_density, law))
+    return Adapted(univariate(law), reviews={0: partial(review.of_density, law)})
 
 
 def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
@@ -117,6 +144,8 @@ def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
         return None
     from harness._targets import scipy_laws
 
+    if entries := scipy_laws.entries_of(given):
+        return _of_entries(entries)
     family = scipy_laws.family_of(given)
     if family is None:
         return None
@@ -135,8 +164,23 @@ def _of_scipy(given: Any, tabulate: bool) -> Adapted | None:
     quick = law.table.cells == CELLS and run is deadline.in_thread
     safe = quick and scipy_laws.is_scipys_own(given)
     second_look = partial(review.of_scipy, law, run)
-    return Adapted(with_law(target, law), parameters, make if safe else None, second_look)
+    return Adapted(with_law(target, law), parameters, make if safe else None, {0: second_look})
 
 
-def with_law(target: Target, law: Law) -> Target:
-    return replace(target, views=(replace(target.views[0], law=law),))
+def _of_entries(given: products.Entries) -> Adapted:
+    form = Form(given.shape)
+    if not form.columns:
+        raise HarnessError("the target's parameters are empty arrays")
+    chosen = spaced(range(form.columns), products.MOST_ENTRIES)
+    found = {at: adapted(given.law(at)) for at in chosen}
+    if form.columns == 1:
+        return found[0]
+    target = products.product({at: one.target.views[0] for at, one in found.items()}, form)
+    reviews = {place: one.review for place, one in enumerate(found.values()) if one.review}
+    return Adapted(target, reviews=reviews)
+
+
+def with_law(target: Target, law: Law, place: int = 0) -> Target:
+    views = list(target.views)
+    views[place] = replace(views[place], law=law)
+    return replace(target, views=tuple(views))

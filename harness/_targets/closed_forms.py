@@ -139,6 +139,13 @@ def evenly(count: int, first: int = 0) -> Law:
     return Law(lambda k: (k - start + 1) / float(count), start, last, whole=True, evenly=values)
 
 
+def on_counts(masses: Floats) -> Law:
+    """The law with these masses at 0, 1, 2, …"""
+    cumulative = np.cumsum(masses.clip(0))
+    cumulative /= cumulative[-1]
+    return Law(lambda x: cumulative[x.astype(np.intp)], 0, len(masses) - 1, whole=True)
+
+
 def bernoulli(p: float) -> Law:
     _probability(p)
     return finite([0, 1], [1 - p, p])

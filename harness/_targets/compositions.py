@@ -15,6 +15,8 @@ from harness._targets.target import Target, View, column
 _MOST_PARTS = 12
 # Shares that were printed to a few decimals still sum to 1 within this.
 _OFF_TOTAL = 1e-3
+# In float64, this many times the distance that is allowed comes to the same.
+_LENIENCE = 10
 # A share that is found as what is left of 1 is exact only to within this, however small it is.
 _LEFT_OF_ONE = 1e-15
 
@@ -36,8 +38,18 @@ def _composition(
         allowed = _OFF_TOTAL + 1e-15 * total
         return wrong.any(axis=1) | (np.abs(rows.sum(axis=1) - total) > allowed)
 
+    def distance(rows: Array) -> Floats:
+        wrong = ((rows < 0) | ((rows > 0) & (weights == 0))).any(axis=1)
+        return np.where(wrong, np.inf, np.abs(rows.sum(axis=1, dtype=float) - total) / _LENIENCE)
+
     region = f"the {'counts' if whole else 'shares'} that sum to {total:g}"
-    return Target(views=tuple(views), columns=len(weights), impossible=impossible, region=region)
+    return Target(
+        views=tuple(views),
+        columns=len(weights),
+        impossible=impossible,
+        distance=None if whole else distance,
+        region=region,
+    )
 
 
 def _sum_of(first: int, second: int) -> Callable[[Array], Array]:

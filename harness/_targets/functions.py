@@ -12,6 +12,7 @@ from scipy import special
 from harness._arrays import Array, Floats
 from harness._errors import HarnessError
 from harness._targets import closed_forms
+from harness._targets.labelled import labelled
 from harness._targets.law import Law
 from harness._targets.table import CELLS, FAR_TAIL, Table
 from harness._targets.target import Target, View, univariate
@@ -54,7 +55,7 @@ def on_arrays(
 def with_table(law: Law, table: Table) -> Law:
     """A CDF too slow to tabulate finely is not called again: the table stands in for it."""
     if table.cells < CELLS:
-        return replace(law, cdf=interpolated(table, law.whole), ready_table=table)
+        return by_table(law, table)
 
     def cdf(x: Floats) -> Floats:
         # Past the table, a formula may be NaN or come back up.
@@ -63,6 +64,10 @@ def with_table(law: Law, table: Table) -> Law:
         return np.where(x > table.edges[-1], np.fmax(np.fmin(shares, 1), table.cdf[-1]), shares)
 
     return replace(law, cdf=cdf, ready_table=table)
+
+
+def by_table(law: Law, table: Table) -> Law:
+    return replace(law, cdf=interpolated(table, law.whole), ready_table=table, smoothed=True)
 
 
 def interpolated(table: Table, whole: bool) -> Function:
@@ -92,6 +97,8 @@ def interpolated(table: Table, whole: bool) -> Function:
 def from_table(values: Sequence[Any], probabilities: Sequence[Any]) -> Target:
     if problem := _fault_of_table(values, probabilities):
         raise HarnessError(f"the table of probabilities is not a law: {problem}")
+    if not all(isinstance(value, Real | np.bool_) for value in values):
+        return labelled(values, probabilities)
     # Floats cannot tell large whole numbers apart, so those are counted from the smallest.
     if all(isinstance(value, int | np.integer) for value in values):
         values = [int(value) for value in values]
@@ -106,8 +113,8 @@ def _fault_of_table(values: Sequence[Any], probabilities: Sequence[Any]) -> str:
     if not len(values) or len(values) != len(probabilities):
         return f"it has {len(values)} values and {len(probabilities)} probabilities"
     for value in values:
-        if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
-            return f"the value {value!r} is not a finite number; number any labels 0, 1, 2, …"
+        if isinstance(value, float | np.floating) and not math.isfinite(value):
+            return f"the value {value!r} is not a finite number"
     try:
         shares = np.array([float(probability) for probability in probabilities])
     except (TypeError, ValueError):

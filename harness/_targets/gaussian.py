@@ -1,5 +1,6 @@
 """The multivariate normal as a target, with a covariance of any rank."""
 
+from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from harness._arrays import Array, Floats, Mask
 from harness._targets import closed_forms as laws
+from harness._targets.forms import Form, spaced
 from harness._targets.round_shapes import ANGLE, circle, squared_length
 from harness._targets.target import Gaussian, Target, View, column, univariate
 
@@ -18,19 +20,44 @@ _OFF_SUBSPACE = 1e-3
 _MOST_VIEWS = 12
 
 
+@dataclass(frozen=True, eq=False)
+class Whitening:
+    mean: Floats
+    cov: Floats
+    sd: Floats
+    whiten: Floats  # (d, rank): columns along which the variance is 1, the widest axis first
+    null: Floats  # columns along which it is 0
+
+    @classmethod
+    def of(cls, mean: Any, cov: Any) -> "Whitening":
+        mean, cov = _validated(mean, cov)
+        sd = np.sqrt(np.diag(cov))
+        laws.require(sd.max() > 0, "cov", "more than all zeros")
+        # On the scale of correlations, coordinates of very different sizes keep their precision.
+        unit = np.where(sd > 0, sd, sd.max())
+        variances, axes = np.linalg.eigh(cov / np.outer(unit, unit))
+        laws.require(variances[0] > -1e-8, "cov", "positive semi-definite")
+        spanned = variances > _NO_VARIANCE * variances[-1]
+        whiten = (axes[:, spanned] / np.sqrt(variances[spanned]) / unit[:, None])[:, ::-1]
+        return cls(mean, cov, sd, whiten, axes[:, ~spanned] / unit[:, None])
+
+
+def matrix_normal(mean: Any, rowcov: Any, colcov: Any) -> Target:
+    mean = np.asarray(mean, dtype=float)
+    return _normal(mean.ravel(), np.kron(rowcov, colcov), Form(mean.shape))
+
+
 def multivariate_normal(mean: Any, cov: Any) -> Target:
+    return _normal(mean, cov, Form(np.shape(mean)))
+
+
+def _normal(mean: Any, cov: Any, of_a_draw: Form) -> Target:
     mean, cov = _validated(mean, cov)
-    sd = np.sqrt(np.diag(cov))
     if len(mean) == 1:
-        return univariate(laws.normal(mean[0], sd[0]) if sd[0] else laws.finite(mean, [1]))
-    laws.require(sd.max() > 0, "cov", "more than all zeros")
-    # On the scale of correlations, coordinates of very different sizes keep their precision.
-    unit = np.where(sd > 0, sd, sd.max())
-    variances, axes = np.linalg.eigh(cov / np.outer(unit, unit))
-    laws.require(variances[0] > -1e-8, "cov", "positive semi-definite")
-    spanned = variances > _NO_VARIANCE * variances[-1]
-    whiten = (axes[:, spanned] / np.sqrt(variances[spanned]) / unit[:, None])[:, ::-1]
-    null = axes[:, ~spanned] / unit[:, None]
+        deviation = np.sqrt(cov[0, 0])
+        return univariate(laws.normal(mean[0], deviation) if deviation else laws.finite(mean, [1]))
+    found = Whitening.of(mean, cov)
+    sd, whiten, null = found.sd, found.whiten, found.null
     rank = whiten.shape[1]
 
     def along(direction: Floats, name: str, serial: bool) -> View:
@@ -52,12 +79,12 @@ def multivariate_normal(mean: Any, cov: Any) -> Target:
         return (np.abs(rows @ null - mean @ null) > allowed).any(axis=1)
 
     marginals = [
-        View(f"coordinate {i + 1}", laws.normal(mean[i], sd[i]), column(i), serial=False)
-        for i in _spaced(np.flatnonzero(sd))
+        View(of_a_draw.name(i), laws.normal(mean[i], sd[i]), column(i), serial=False)
+        for i in spaced(np.flatnonzero(sd).tolist(), _MOST_VIEWS)
     ]
     principal = [
         along(whiten[:, i].copy(), f"principal axis {i + 1}", True)
-        for i in _spaced(np.arange(rank))
+        for i in spaced(range(rank), _MOST_VIEWS)
     ]
     form = View(
         "quadratic form",
@@ -75,6 +102,7 @@ def multivariate_normal(mean: Any, cov: Any) -> Target:
     return Target(
         views=tuple(views),
         columns=len(mean),
+        form=of_a_draw,
         independent=tuple(independent),
         impossible=off_subspace if null.size else None,
         region=f"the {rank}-dimensional subspace that cov spans",
@@ -105,11 +133,6 @@ def _validated(mean: Any, cov: Any) -> tuple[Floats, Floats]:
     laws.require(np.abs(cov - cov.T) <= 1e-9 * np.abs(cov).max(), "cov", "symmetric")
     laws.require(np.diag(cov) >= 0, "cov", "positive semi-definite")
     return mean, cov
-
-
-def _spaced(indices: Array) -> Array:
-    chosen = np.linspace(0, len(indices) - 1, min(len(indices), _MOST_VIEWS))
-    return indices[np.rint(chosen).astype(int)]
 
 
 def _ellipse(mean: Floats, cov: Floats) -> Floats:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array, Floats, Mask
+from harness._targets.forms import ULPS
 from harness._targets.law import Law
 from harness._targets.target import Gaussian, Target
 
@@ -13,14 +15,17 @@ from harness._targets.target import Gaussian, Target
 # are coarse throughout a law, that would leave it unchecked, and a later one serves better.
 _MOST_AMBIGUITY = (1e-3, 4e-3, 0.016, 0.06, 0.25)
 _CLEAR_GAIN = 0.75
-# A few arithmetic steps leave a right draw this many floats from its exact value.
-_ULPS = 4
 # A float32 generator has 23 or 24 bits, and folding or rounding may cost two more.
 _SINGLE_COLLISION = 2.0**-21
 # Rounding that moves less of a law than this is far within the tolerance.
 _NO_REACH = 1e-8
 # From here on, the lattice of rounded rows is not much finer than a table of 16 by 16 levels.
 _GRAINY = 0.02
+# Well above what a factorisation in float32 leaves.
+_OFF_REGION = 1e-4
+# numpy has no such type. It is float32 with 7 bits of fraction.
+BFLOAT16, _EPS_OF_BFLOAT16 = "bfloat16", 2.0**-7
+HALF_TYPES = ("float16", BFLOAT16)
 
 
 @dataclass(frozen=True)
@@ -32,11 +37,29 @@ class Precision:
     dtype: str = "float64"
     decimals: int | None = None  # for draws read from text
     digits: int | None = None
+    printed: float = 0.0  # for text whose columns are mixed: its step, relative to a value
     grainy: bool = False  # rounding puts the rows on a lattice that would pass for dependence
 
     @property
     def rounded(self) -> bool:
         return self.decimals is not None or self.digits is not None
+
+    @property
+    def eps(self) -> float:
+        """The gap between floats near 1."""
+        return _EPS_OF_BFLOAT16 if self.dtype == BFLOAT16 else float(self.limits.eps)
+
+    @property
+    def limits(self) -> "np.finfo[Any]":
+        return np.finfo("float32" if self.dtype == BFLOAT16 else self.dtype)
+
+    def fragile(self, law: Law) -> float:
+        return min(law.fragile(max(self.eps, self.printed)), 1.0) if law.fragile else 0.0
+
+    @property
+    def off_region(self) -> float:
+        """How far rounding may take a right draw off a sphere or the like, for its size."""
+        return max(_OFF_REGION, 2 * ULPS * max(self.eps, self.printed))
 
     def of_mixed_columns(self, reach: float) -> "Precision":
         """For views that mix columns, whose rounding moves the share `reach` of a view's law."""
@@ -57,9 +80,8 @@ class Precision:
 
     def wobble(self, law: Law, x: Array) -> Floats:
         """How far floating point may move a right draw of `law`, near x."""
-        kind = np.finfo(self.dtype)
         size = np.abs(x).astype(float) + min(law.scale, 1.0)
-        return _ULPS * float(kind.eps) * size + float(kind.tiny) + law.blur
+        return ULPS * self.eps * size + float(self.limits.tiny) + law.blur
 
 
 def precision_of(values: Array, target: Target, precision: Precision) -> Precision:
@@ -67,7 +89,9 @@ def precision_of(values: Array, target: Target, precision: Precision) -> Precisi
     dtype = values.dtype.name
     if dtype == "float64" and not target.law.discrete and _were_float32(values[:1000]):
         dtype = "float32"
-    if dtype in ("float32", "float16"):
+    if precision.dtype in HALF_TYPES:  # declared by a tensor, and since widened
+        dtype = precision.dtype
+    if dtype in ("float32", *HALF_TYPES):
         collision = max(precision.collision, _SINGLE_COLLISION)
         precision = replace(precision, dtype=dtype, collision=collision)
     return _when_whitened(precision, target.gaussian) if target.gaussian else precision
@@ -85,9 +109,9 @@ def _were_float32(values: Floats) -> bool:
 def _when_whitened(precision: Precision, normal: Gaussian) -> Precision:
     """Taking off a large mean leaves small numbers that still have the rounding of large ones."""
     sizes = np.abs(normal.mean) + np.sqrt(np.diag(normal.cov))
-    moves = float(np.finfo(precision.dtype).eps) * sizes @ np.abs(normal.whiten)
+    moves = precision.eps * sizes @ np.abs(normal.whiten)
     # A standard normal moved this far crosses a plane or a sphere with a smaller chance.
-    reach = _ULPS * float(np.linalg.norm(moves))
+    reach = ULPS * float(np.linalg.norm(moves))
     return precision if reach < _NO_REACH else precision.of_mixed_columns(reach)
 
 
@@ -125,7 +149,10 @@ class Grid:
             elif len(inside := atoms[(atoms > low) & (atoms <= high)]):
                 low, high = inside[0], inside[-1]
             if low == high:
-                return f"equal to {low:.15g}"
+                return f"equal to {self.law.named(low)}"
+            if labels := self.law.labels:
+                low, high = np.clip([low, high], 0, len(labels) - 1)
+                return f"among the table's keys from {labels[int(low)]} to {labels[int(high)]}"
             return f"from {low:.15g} to {high:.15g}".replace("from -inf to", "up to").replace(
                 "to inf", "up"
             )
@@ -135,7 +162,7 @@ class Grid:
         return f"between {low:.{digits}g} and {high:.{digits}g}"
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def grid_for(law: Law, precision: Precision) -> Grid:
     table = law.table
     edges, cdf = table.edges, table.cdf
@@ -147,8 +174,8 @@ def grid_for(law: Law, precision: Precision) -> Grid:
         edges = edges[np.isfinite(edges)]
         cdf = np.maximum.accumulate(law.below(edges).clip(0, 1))
     wobble = precision.wobble(law, edges)
-    ambiguity = _mass_between(law, edges - wobble, edges + wobble)
-    ambiguity[np.abs(edges) > float(np.finfo(precision.dtype).max) / 8] = 1.0
+    ambiguity = _mass_between(law, edges - wobble, edges + wobble) + precision.fragile(law)
+    ambiguity[np.abs(edges) > float(precision.limits.max) / 8] = 1.0
     keep, unseen = _usable_edges(cdf, ambiguity, precision.tolerance)
     slack = ambiguity[keep] + precision.tolerance
     return Grid(law, precision, edges[keep], cdf[keep], slack, unseen)

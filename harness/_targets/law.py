@@ -21,6 +21,11 @@ class Law:
     whole: bool = False  # on whole numbers
     atoms: Floats | None = None  # every possible value, sorted, for a law given as a table
     evenly: range | None = None  # every possible value, if they are whole and equally likely
+    labels: tuple[str, ...] = ()  # what the atoms 0, 1, 2, … stand for, if they are no numbers
+    smoothed: bool = False  # `cdf` is known only broadly, so its steps are not the masses
+    # For a view that is worked out from several numbers: the share of its law that their
+    # rounding can move, given the gap between floats near 1.
+    fragile: Callable[[float], float] | None = None
     blur: float = 0.0  # how far a right draw may land from its exact value
     centre: float = 0.0  # with `spread`, a hint of where to look for the mass
     spread: float = 1.0
@@ -32,6 +37,9 @@ class Law:
     @property
     def discrete(self) -> bool:
         return self.whole or self.atoms is not None
+
+    def named(self, value: float) -> str:
+        return self.labels[int(value)] if self.labels else f"{value:.15g}"
 
     def below(self, x: Array | float) -> Floats:
         """P(X <= x), for any x."""

@@ -19,6 +19,8 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.UAdd: operator.pos,
 }
 _CONSTANTS = {"inf": math.inf, "pi": math.pi, "e": math.e}
+_ARRAYS = ("eye", "ones", "zeros", "diag")
+_LARGEST_ARRAY = 1000
 _PREFIXES = ("scipy.stats.", "stats.")
 _LONGEST = 100_000
 _MOST_BITS = 1100  # any larger whole number overflows a float
@@ -44,6 +46,19 @@ def _number(node: ast.expr) -> Any:
     return value
 
 
+def _key(node: ast.expr) -> Any:
+    return tuple(map(_key, node.elts)) if isinstance(node, ast.Tuple | ast.List) else _value(node)
+
+
+def _array(name: str, argument: Any) -> Any:
+    import numpy as np
+
+    size = np.size(argument) if name == "diag" else np.prod(argument, dtype=float)
+    if not 0 < size <= _LARGEST_ARRAY:
+        raise ValueError(f"{name} takes a size from 1 to {_LARGEST_ARRAY:,}")
+    return getattr(np, name)(argument).tolist()
+
+
 def _value(node: ast.expr) -> Any:
     match node:
         case ast.Constant(value=value):
@@ -55,9 +70,12 @@ def _value(node: ast.expr) -> Any:
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return [_value(item) for item in items]
         case ast.Dict(keys=keys, values=values) if None not in keys:
-            return {
-                _number(key): _number(value) for key, value in zip(keys, values, strict=True) if key
-            }
+            pairs = zip(keys, values, strict=True)
+            return {_key(key): _number(value) for key, value in pairs if key}
+        case ast.Call(
+            ast.Name(id=name) | ast.Attribute(ast.Name(id="np" | "numpy"), name), [argument], []
+        ) if name in _ARRAYS:
+            return _array(name, _value(argument))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _ARITHMETIC:
             return _ARITHMETIC[type(op)](_number(operand))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
@@ -72,7 +90,7 @@ def literal(text: str) -> Any:
     """A number, a list, or arithmetic on numbers. Raises ValueError for anything else."""
     try:
         return _value(_parsed(text))
-    except (ArithmeticError, RecursionError) as error:
+    except (ArithmeticError, RecursionError, TypeError) as error:
         raise ValueError(f"{text} cannot be worked out: {error}") from None
 
 
@@ -80,6 +98,7 @@ def named_law(text: str) -> Any:
     """The scipy.stats law that `text` names, or the table of probabilities that it spells out."""
     from scipy import stats
 
+    from harness._targets.covariances import lkj
     from harness._targets.permutations import permutation
     from harness._targets.scipy_laws import MULTIVARIATE_NAMES, is_classic, is_newer
 
@@ -91,7 +110,7 @@ def named_law(text: str) -> Any:
         name = ast.unparse(call.func)
         args = [_value(arg) for arg in call.args]
         keywords = {keyword.arg or "**": _value(keyword.value) for keyword in call.keywords}
-    except (ValueError, ArithmeticError, RecursionError) as error:
+    except (ValueError, ArithmeticError, RecursionError, TypeError) as error:
         raise HarnessError(f"cannot read the target {text!r}: {error}; give {_EXAMPLE}") from None
     for prefix in _PREFIXES:
         name = name.removeprefix(prefix)
@@ -101,7 +120,7 @@ def named_law(text: str) -> Any:
         if is_classic(member)
         or known in MULTIVARIATE_NAMES
         or (isinstance(member, type) and is_newer(member))
-    } | {"permutation": permutation}
+    } | {"permutation": permutation, "lkj": lkj}
     if name not in laws:
         usual = {"normal": "norm", "gaussian": "norm", "exponential": "expon", "exp": "expon"}
         raise HarnessError(unknown("distribution", name, [usual[name]] if name in usual else laws))

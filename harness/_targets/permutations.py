@@ -97,17 +97,17 @@ def _counts(k: int) -> list[tuple[str, Law, Callable[[Array], Array]]]:
     deranged = np.cumsum((-1.0) ** counts * special.rgamma(counts + 1))
     fixed = deranged[::-1] * special.rgamma(counts + 1)
     runs = (counts * deranged + np.append(0, deranged[:-1]))[::-1] * special.rgamma(counts + 1) / k
-    eulerian = _on_counts(_eulerian(k))
+    eulerian = laws.on_counts(_eulerian(k))
     low_in_front = hypergeometric(k, half, half)
     assert low_in_front is not None
     return [
-        ("number of entries left in place", _on_counts(fixed), lambda p: (p == places).sum(0)),
-        ("number of cycles", _on_counts(_stirling(k)), _cycles),
+        ("number of entries left in place", laws.on_counts(fixed), lambda p: (p == places).sum(0)),
+        ("number of cycles", laws.on_counts(_stirling(k)), _cycles),
         ("number of entries above the next", eulerian, lambda p: (p[:-1] > p[1:]).sum(0)),
         ("number of entries above their place", eulerian, lambda p: (p > places).sum(0)),
         (
             "number of entries one below the next",
-            _on_counts(runs),
+            laws.on_counts(runs),
             lambda p: (p[:-1] + 1 == p[1:]).sum(0),
         ),
         (
@@ -118,12 +118,6 @@ def _counts(k: int) -> list[tuple[str, Law, Callable[[Array], Array]]]:
         ("index of the least entry", laws.evenly(k), lambda p: (places * (p == 0)).sum(0)),
         ("index of the greatest entry", laws.evenly(k), lambda p: (places * (p == k - 1)).sum(0)),
     ]
-
-
-def _on_counts(masses: Floats) -> Law:
-    cumulative = np.cumsum(masses.clip(0))
-    cumulative /= cumulative[-1]
-    return Law(lambda x: cumulative[x.astype(np.intp)], 0, len(masses) - 1, whole=True)
 
 
 def _eulerian(k: int) -> Floats:

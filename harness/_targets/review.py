@@ -6,16 +6,20 @@ It costs nothing while samplers pass. Each review is given the draws that failed
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from harness._arrays import Array, Floats
 from harness._errors import TargetError
-from harness._targets import deadline
-from harness._targets.functions import Function, interpolated, with_table
+from harness._targets import cellwise, deadline
+from harness._targets.functions import Function, by_table, with_table
 from harness._targets.integration import integrated
 from harness._targets.law import Law
 from harness._targets.table import WOBBLE, Table, jumps_of, tabulate
+
+T = TypeVar("T")
 
 # Two accounts of a law that are this close are one, for up to 1e9 draws at any tolerance.
 _AGREEMENT = 2e-8
@@ -25,12 +29,11 @@ _OFF_ONE = 1e-6
 # numerical CDFs about as much.
 _UNCONFIRMED = 1e-5
 _LARGEST_CUT = 0.01
-# Next to a pole x^(a - 1), one float holds 1/a times the density times its width.
-_PAST_ANY_POLE = 1e8
 _MOST_SUMMED = 1 << 20
 _HINTS = 512
 # Integration takes some 300,000 points, too many for a density that is itself an integral.
 _SLOW_SECONDS_A_POINT, _TIMED_POINTS = 2e-5, 256
+_DISAGREE = "scipy's CDF and its density disagree by up to {:.2g}, so the density was used."
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Doubt:
     law: Law | None = None
     slack: float = 0.0  # how far that law itself may be off
     moved: float = 1.0  # the most that it differs from the first
+    unconfirmed: bool = False  # nothing bears the law out, so a slight misfit may be its own fault
 
 
 Review = Callable[[Array], Doubt | None]
@@ -78,12 +82,20 @@ def _summed(law: Law, hints: Floats) -> Law | None:
     cumulative = np.append(0, np.cumsum(law.density(np.arange(first, last + 1))))
     if not abs(cumulative[-1] - 1) < _OFF_ONE:
         return None
-    cumulative /= cumulative[-1]
-
-    def cdf(k: Floats) -> Floats:
-        return cumulative[(k - first + 1).clip(0, len(cumulative) - 1).astype(np.intp)]
-
+    cdf = partial(_looked_up, cumulative=cumulative / cumulative[-1], first=first)
     return Law(cdf, law.low, law.high, whole=True, centre=(least + most) / 2)
+
+
+def _looked_up(k: Floats, cumulative: Floats, first: float) -> Floats:
+    return cumulative[(k - first + 1).clip(0, len(cumulative) - 1).astype(np.intp)]
+
+
+def _if_it_answers(run: deadline.Runner, work: Callable[[], T]) -> T | None:
+    """A witness that raises or hangs has no say, and takes nothing from what was found."""
+    try:
+        return run(work)
+    except TargetError:
+        return None
 
 
 def of_scipy(law: Law, run: deadline.Runner, draws: Array) -> Doubt | None:
@@ -91,44 +103,54 @@ def of_scipy(law: Law, run: deadline.Runner, draws: Array) -> Doubt | None:
     if law.density is None:
         return None
 
-    def compare() -> tuple[float, Table | None] | None:
+    def compare() -> tuple[float, Table | None, Function | None] | None:
         edges = law.table.edges
         other = from_density(law, edges if law.whole else np.append(edges, _hints(draws)))
         if other is None:
             return None
         gap = _distance(law, other)
-        return gap, tabulate(other) if gap > _AGREEMENT else None
+        return gap, tabulate(other) if gap > _AGREEMENT else None, other.cdf if law.whole else None
 
-    try:
-        compared = run(compare, "density")
-    except TargetError:
-        compared = None
-    if compared is None:
-        return _unconfirmed(law, run)
-    gap, table = compared
-    if table is None:
-        return None
-    note = f"scipy's CDF and its density disagree by up to {gap:.2g}, so the density was used."
-    return Doubt(note, replace(law, cdf=interpolated(table, law.whole), ready_table=table), 0, gap)
+    if compared := _if_it_answers(run, compare):
+        gap, table, summed = compared
+        if table is None:
+            return None
+        other = replace(law, cdf=summed, ready_table=table) if summed else by_table(law, table)
+        return Doubt(_DISAGREE.format(gap), other, 0, gap)
+    found = _if_it_answers(run, partial(cellwise.mended, law))
+    if found is None:
+        return replace(_roughly(law, run), unconfirmed=True)
+    table, off_one = found
+    gap = float(np.abs(np.interp(table.edges, law.table.edges, law.table.cdf) - table.cdf).max())
+    if gap <= _UNCONFIRMED and table.cells == law.table.cells:
+        return _roughly(law, run)
+    slack = max(_UNCONFIRMED, 2 * off_one)
+    return Doubt(_DISAGREE.format(gap), by_table(law, _cut(table, slack)), slack, gap + slack)
 
 
-def _unconfirmed(law: Law, run: deadline.Runner) -> Doubt:
-    table, survival = law.table, law.survival
-    edges = table.edges[:: len(table.edges) // 64 + 1]
-    edges = np.floor(edges) if law.whole else edges
-    slack = max(_UNCONFIRMED, 2 * run(lambda: _false_atom(law), "density"))
-    if survival is not None:
-        gaps = np.abs(law.below(edges) + run(lambda: survival(edges), "survival function") - 1)
-        slack = max(slack, 2 * float(np.nan_to_num(gaps).max()))
-    # Without its far tails, a table calls no draw wild.
+def _roughly(law: Law, run: deadline.Runner) -> Doubt:
+    def contradiction() -> float:
+        edges = law.table.edges[:: len(law.table.edges) // 64 + 1]
+        edges = np.floor(edges) if law.whole else edges
+        gaps = np.abs(law.below(edges) + law.survival(edges) - 1) if law.survival else 0
+        return float(np.max(np.nan_to_num(gaps)))
+
+    faults = [_if_it_answers(run, work) or 0 for work in (partial(_false_atom, law), contradiction)]
+    slack = max(_UNCONFIRMED, 2 * max(faults))
+    note = (
+        "scipy's CDF could not be confirmed exactly from its density at these parameters, so it "
+        f"was trusted only to within {slack:.2g}."
+    )
+    smoothed = law.smoothed or slack > _UNCONFIRMED
+    rough = replace(law, ready_table=_cut(law.table, slack), smoothed=smoothed)
+    return Doubt(note, rough, slack, slack)
+
+
+def _cut(table: Table, slack: float) -> Table:
+    """Without its far tails, a table calls no draw wild."""
     far = min(slack, _LARGEST_CUT)
     kept = slice(max(table.cdf.searchsorted(far) - 1, 0), table.cdf.searchsorted(1 - far) + 1)
-    cut = Table(table.edges[kept], table.cdf[kept], table.cells)
-    note = (
-        "scipy's CDF could not be confirmed from its density at these parameters, so it was "
-        f"trusted only to within {slack:.2g}."
-    )
-    return Doubt(note, replace(law, ready_table=cut), slack, slack)
+    return Table(table.edges[kept], table.cdf[kept], table.cells)
 
 
 def _false_atom(law: Law) -> float:
@@ -139,7 +161,7 @@ def _false_atom(law: Law) -> float:
     widths = np.spacing(np.abs(atoms))
     with np.errstate(all="ignore"):
         heights = np.maximum(law.density(atoms), law.density(atoms - widths))
-        return float(masses[masses > _PAST_ANY_POLE * heights * widths].max(initial=0))
+        return float(masses[masses > cellwise.PAST_ANY_POLE * heights * widths].max(initial=0))
 
 
 def of_density(law: Law, draws: Array) -> Doubt | None:
@@ -154,7 +176,7 @@ def of_density(law: Law, draws: Array) -> Doubt | None:
         note = "The density has a narrow peak, which was found by looking near the draws."
         return Doubt(note, with_table(other, tabulate(other)), 0, gap)
 
-    return deadline.in_thread(again, "density")
+    return _if_it_answers(deadline.in_thread, again)
 
 
 def of_cdf(law: Law, function: Function, draws: Array) -> Doubt | None:

@@ -1,7 +1,7 @@
 """Targets from scipy.stats, in its classic and its newer classes."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from copy import copy
 from functools import partial
 from typing import Any
 
@@ -10,9 +10,18 @@ from scipy import special, stats
 
 from harness._arrays import Array, Floats
 from harness._errors import HarnessError, TargetError
-from harness._targets import closed_forms, compositions, deadline, review
-from harness._targets.functions import counted_from, from_table, interpolated, with_table
-from harness._targets.gaussian import multivariate_normal
+from harness._targets import (
+    closed_forms,
+    compositions,
+    covariances,
+    deadline,
+    directions,
+    gaussian,
+    products,
+    review,
+    rotations,
+)
+from harness._targets.functions import by_table, counted_from, from_table, with_table
 from harness._targets.hypergeometric import hypergeometric
 from harness._targets.integration import integrated
 from harness._targets.law import Law
@@ -29,10 +38,19 @@ _MOST_SUMMED = 1 << 22
 _CIRCULAR = "vonmises"
 _VECTOR_SHAPED = ("poisson_binom",)
 _MULTIVARIATE: dict[str, tuple[Callable[..., Target], tuple[str, ...]]] = {
-    "multivariate_normal_frozen": (multivariate_normal, ("mean", "cov")),
+    "multivariate_normal_frozen": (gaussian.multivariate_normal, ("mean", "cov")),
+    "matrix_normal_frozen": (gaussian.matrix_normal, ("mean", "rowcov", "colcov")),
+    "multivariate_t_frozen": (directions.multivariate_t, ("loc", "shape", "df")),
+    "uniform_direction_frozen": (directions.uniform_direction, ("dim",)),
+    "vonmises_fisher_frozen": (directions.vonmises_fisher, ("mu", "kappa")),
     "dirichlet_frozen": (compositions.dirichlet, ("alpha",)),
     "multinomial_frozen": (compositions.multinomial, ("n", "p")),
     "multivariate_hypergeom_frozen": (compositions.multivariate_hypergeom, ("m", "n")),
+    "wishart_frozen": (covariances.wishart, ("df", "scale")),
+    "invwishart_frozen": (covariances.invwishart, ("df", "scale")),
+    "ortho_group_frozen": (rotations.ortho_group, ("dim",)),
+    "special_ortho_group_frozen": (rotations.special_ortho_group, ("dim",)),
+    "unitary_group_frozen": (rotations.unitary_group, ("dim",)),
 }
 MULTIVARIATE_NAMES = tuple(name.removesuffix("_frozen") for name in _MULTIVARIATE)
 
@@ -59,9 +77,34 @@ def family_of(given: Any) -> Family | None:
     if type(given).__module__.startswith("scipy.stats._multivariate"):
         raise HarnessError(
             f"{type(given).__name__.removesuffix('_frozen')} is not a target that can be used; "
-            f"the multivariate ones are {', '.join(MULTIVARIATE_NAMES)}, with their parameters"
+            f"the multivariate ones are {', '.join(MULTIVARIATE_NAMES)}, with their parameters. "
+            "For any other, give a sampler that you trust"
         )
     return None
+
+
+def entries_of(given: Any) -> products.Entries | None:
+    """For a law with array parameters."""
+    if is_newer(type(given)) and (shape := np.shape(given.support()[0])):
+        return products.Entries(shape, lambda at: _newer(given, shape, at))
+    dist: Any = getattr(given, "dist", None)
+    if not is_classic(dist) or dist.name in _VECTOR_SHAPED:
+        return None
+    parameters = _classic_family(dist, given.args, given.kwds)[1]
+    if not any(map(np.ndim, parameters.values())):
+        return None
+    try:
+        arrays = dict(zip(parameters, np.broadcast_arrays(*parameters.values()), strict=True))
+    except ValueError:
+        shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in parameters.items())
+        raise HarnessError(f"the parameters' shapes do not broadcast: {shapes}") from None
+
+    def entry(at: int) -> Any:
+        frozen = copy(given)  # which keeps settings such as levy_stable's parameterization
+        frozen.args, frozen.kwds = (), {name: each.item(at) for name, each in arrays.items()}
+        return frozen
+
+    return products.Entries(next(iter(arrays.values())).shape, entry)
 
 
 def _classic_family(dist: Any, args: tuple[Any, ...], keywords: dict[str, Any]) -> Family:
@@ -69,8 +112,6 @@ def _classic_family(dist: Any, args: tuple[Any, ...], keywords: dict[str, Any]) 
     parameters = dict(zip([*shapes, "loc", "scale"], args, strict=False)) | keywords
     if missing := [name for name in shapes if name not in parameters]:
         raise HarnessError(f"{dist.name} needs a value for {' and '.join(missing)}")
-    if dist.name not in _VECTOR_SHAPED and any(map(np.ndim, parameters.values())):
-        raise HarnessError(f"each parameter of {dist.name} must be one number, not an array")
     return partial(_classic, dist), parameters
 
 
@@ -124,7 +165,7 @@ def _discrete(dist: Any, parameters: dict[str, Any]) -> Target:
     if law is None:
         cdf, pmf, sf = (partial(method, **given) for method in (dist.cdf, dist.pmf, dist.sf))
         if type(dist)._cdf is stats.rv_discrete._cdf and np.isfinite(low):
-            law = Law(_summed(pmf, low), low, high, whole=True)
+            law = Law(summed(pmf, low), low, high, whole=True)
         else:
             law = Law(cdf, low, high, whole=True, density=pmf, survival=sf)
     if not origin or origin != int(origin) or abs(origin) > 2**52:
@@ -162,7 +203,7 @@ def _moved(law: Law, by: float) -> Law:
     )
 
 
-def _summed(pmf: Callable[[Floats], Array], low: float) -> Callable[[Floats], Array]:
+def summed(pmf: Callable[[Floats], Array], low: float) -> Callable[[Floats], Array]:
     """scipy would sum the masses anew for every point. Too far out, this answers NaN."""
     cumulative = np.zeros(1)
 
@@ -178,14 +219,16 @@ def _summed(pmf: Callable[[Floats], Array], low: float) -> Callable[[Floats], Ar
     return cdf
 
 
-def _newer(dist: Any) -> Target:
-    low, high = dist.support()
-    if np.ndim(low) or np.isnan(low):
-        raise HarnessError(f"{dist} is not one law: its parameters are arrays, or out of range")
+def _newer(dist: Any, shape: tuple[int, ...] = (), at: int = 0) -> Target:
+    low, high = (float(np.ravel(end)[at]) for end in dist.support())
+    if np.isnan(low):
+        raise HarnessError(f"{dist} is not a law: a parameter is out of its range")
     whole = any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__)
-    density = dist.pmf if whole else dist.pdf
-    ends = float(low), float(high)
-    return univariate(Law(dist.cdf, *ends, whole=whole, density=density, survival=dist.ccdf))
+    cdf, density, survival = (
+        products.of_entry(method, shape, at) if shape else method
+        for method in (dist.cdf, dist.pmf if whole else dist.pdf, dist.ccdf)
+    )
+    return univariate(Law(cdf, low, high, whole=whole, density=density, survival=survival))
 
 
 def is_scipys_own(given: Any) -> bool:
@@ -217,7 +260,7 @@ def tabulated(law: Law, run: deadline.Runner) -> Law:
             table = None
         if table is None:
             raise broken from broken.__cause__
-    return replace(law, cdf=interpolated(table, law.whole), ready_table=table)
+    return by_table(law, table)
 
 
 def _table_from_density(law: Law) -> Table | None:

@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from harness._arrays import Array, Floats, Mask
+from harness._targets.forms import Form
 from harness._targets.law import Law
 
 T = TypeVar("T")
@@ -42,8 +43,12 @@ class Gaussian:
 class Target:
     views: tuple[View, ...]
     columns: int = 1
+    form: Form = Form()
+    unseen: int = 0  # columns that no view looks at
     independent: tuple[tuple[View, View], ...] = ()  # within one draw
     impossible: Callable[[Array], Mask] | None = None  # for rows; one column goes by its law
+    # In place of `impossible`, where rounding takes right rows off the region: how far off each is.
+    distance: Callable[[Array], Floats] | None = None
     region: str = ""  # where the rows must lie, as "the unit disk"
     gaussian: Gaussian | None = None
     outline: Callable[[], tuple[Floats, str]] | None = None  # a curve for the scatter plot

@@ -11,11 +11,15 @@ import numpy as np
 
 from harness._arrays import Array
 from harness._errors import HarnessError
+from harness._results import TaskResult
+from harness._sampling import SamplerFailure
 from harness._tasks.model import DEFAULT_TOLERANCE
 from harness._validating.defaults import DEFAULTS
 from harness._validating.local import LocalSampler
+from harness._validating.local.libraries import as_function
 from harness._validating.report import Report
-from harness._validating.run import DEFAULT_DRAWS, Options, Validation
+from harness._validating.rows import Translator
+from harness._validating.run import Options, Validation
 from harness._validating.trusted import is_sampler
 
 _WIDEST_ARGUMENTS = 70
@@ -34,12 +38,13 @@ def check(
 
     A sampler is a function such as `f(n, rng)`, `f(size)` or `f()`. It is asked for `n` draws,
     1,000,000 by default, and for more if something looks suspicious. The target is a scipy.stats
-    distribution or its name, a CDF function, a dict of probabilities, a `Density`, or a trusted
-    sampler. A sampler whose CDF is within `tolerance` of the target's fails with probability at
-    most `false_fail_rate`. `seed` is 0 unless given; a Generator is asked for one. A wrong call,
-    or a target that cannot be evaluated, raises HarnessError.
+    distribution or its name, one of torch or numpyro, a CDF function, a dict of probabilities, a
+    `Density`, or a trusted sampler. A sampler within `tolerance` of the target (in its CDF, or in
+    total variation for a discrete law) fails with probability at most `false_fail_rate`. `seed` is
+    0 unless given; a Generator is asked for one. A wrong call, or a target that cannot be
+    evaluated, raises HarnessError.
     """
-    function = _as_function(sampler_or_draws)
+    function = as_function(sampler_or_draws)
     n = _whole("n", n) if n is not None else DEFAULTS.draws if function else None
     seed = _seed(seed)
     options = Options(n=n, seed=seed, false_fail_rate=false_fail_rate, tolerance=tolerance)
@@ -47,7 +52,7 @@ def check(
     if function:
         result = validation.of_sampler(LocalSampler(function))
     else:
-        result = validation.of_draws(_as_array(sampler_or_draws, validation.columns, n), None)
+        result = _of_draws(sampler_or_draws, validation, n)
     # A trusted sampler needs the seed even where the draws are fixed.
     if validation.repeatable and (function or is_sampler(target)):
         result.repeat = f"harness.check(…, seed={seed}" + (f", n={n})" if n else ")")
@@ -96,21 +101,24 @@ def _whole(name: str, value: Any) -> int:
         raise HarnessError(f"{name} must be a whole number, not {value!r}") from None
 
 
-def _as_function(given: Any) -> Any:
-    """A law of scipy's stands for its own sampler."""
-    if hasattr(given, "icdf") and hasattr(given, "sample"):
-        return lambda n, rng: given.sample(n, rng=rng)
-    given = getattr(given, "rvs", given)
-    return given if callable(given) else None
-
-
-def _as_array(given: Any, columns: int, n: int | None) -> Array:
+def _of_draws(given: Any, validation: Validation, n: int | None) -> TaskResult:
     if isinstance(given, str | bytes) or hasattr(given, "__fspath__"):
         raise HarnessError("give a function or an array; `harness check` reads files of draws")
     if hasattr(given, "__next__"):
-        given = list(islice(given, n or DEFAULT_DRAWS))
+        given = list(islice(given, n or validation.draws))
     if np.ma.is_masked(given):
         raise HarnessError("some of the draws are masked; fill or drop them first")
+    translator = Translator(validation.target.form)
+    try:
+        values = _as_array(translator(given), validation.columns)
+    except SamplerFailure as failure:
+        raise HarnessError(failure.message) from None
+    result = validation.of_draws(values, None, translator.half_type)
+    result.notes += translator.notes()
+    return result
+
+
+def _as_array(given: Any, columns: int) -> Array:
     try:
         values = _with_every_bit(given)
         if values.dtype.kind == "O" or (values.dtype.kind == "f" and values.dtype.itemsize > 8):
@@ -118,7 +126,9 @@ def _as_array(given: Any, columns: int, n: int | None) -> Array:
     except (TypeError, ValueError, OverflowError) as error:
         raise HarnessError(f"the draws are not an array of numbers: {error}") from None
     if values.dtype.kind not in "biuf":
-        raise HarnessError(f"the draws must be real numbers, not {values.dtype.name}")
+        raise HarnessError(
+            f"for this target the draws must be real numbers, not {values.dtype.name}"
+        )
     if columns == 1 and values.ndim > 1 and values.size == max(values.shape):
         values = values.reshape(-1)
     if values.ndim == 2 and values.shape[0] == columns != values.shape[1]:
@@ -149,7 +159,7 @@ def _name_of(given: Any, unnamed: str) -> str:
     if hasattr(given, "dist") and hasattr(given, "kwds"):
         return _as_call(given.dist.name, given.args, given.kwds)
     if hasattr(given, "icdf") and not isinstance(given, type):
-        return " ".join(str(given).split())
+        return shorten(str(given), 2 * _WIDEST_ARGUMENTS, placeholder=" …")
     if hasattr(given, "items") or isinstance(given, list | tuple | np.ndarray):
         return "a table"
     if getattr(given, "__name__", "") in ("rvs", "cdf") and hasattr(given, "__self__"):

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 import sys
 from collections.abc import Iterator
@@ -19,16 +20,37 @@ if TYPE_CHECKING:
 PASSED, FAILED, WRONG_CALL = 0, 1, 2
 _SIGNATURE = b"Checked by sampler-harness"
 _CODE_SUFFIXES = (".py", ".r", ".ipynb", ".rmd", ".qmd")
+# module:name or file:name, and no formula such as density:x.
+_TRUSTED = re.compile(r"(?!(density|pdf|pmf|cdf|law):)[^(){}=]+:[^\W\d][\w.]*")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "source",
+        nargs="?",
         metavar="SOURCE",
         help="module:function, file.py:name, file.R:name, a file of draws, or -",
     )
-    add("--target", required=True, metavar="LAW", help="a scipy.stats law, as 'expon(scale=0.5)'")
+    add(
+        "--command",
+        dest="program",
+        metavar="COMMAND",
+        help="in place of SOURCE, a command that prints draws, as './draw {n} {seed}'",
+    )
+    add(
+        "--target",
+        required=True,
+        metavar="LAW",
+        help="a law as 'expon(scale=0.5)', a table, a formula, or a trusted sampler as file:name",
+    )
+    add(
+        "--target-arg",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter of the trusted sampler",
+    )
     add(
         "--arg",
         action="append",
@@ -53,7 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=1e-6,
         metavar="T",
-        help="the error allowed in the CDF (default: 1e-6)",
+        help="the error allowed in the CDF, or in total variation if discrete (default: 1e-6)",
     )
     add(
         "--false-fail-rate",
@@ -76,17 +98,22 @@ def run(args: argparse.Namespace) -> int:
         tolerance=args.tolerance,
         with_plots=args.out is not None,
     )
+    if (args.source is None) == (args.program is None):
+        raise HarnessError("give a SOURCE or a --command, and only one of them")
     arguments = _arguments(args.arg)
     if args.out:
         _require_room(args.out)
     with _printing_to_stderr():
-        validation = Validation(args.target, options)
-        if _names_a_sampler(args.source):
+        validation = Validation(_target(args), options)
+        if args.program is not None:
+            result = _of_command(args, validation)
+        elif _names_a_sampler(args.source):
             result = _of_sampler(args, arguments, validation)
         else:
             result = _of_file(args, validation)
     result.repeat = _repeat(args) if validation.repeatable else ""
-    title = f"{'standard input' if args.source == '-' else args.source} against {args.target}"
+    source = "standard input" if args.source == "-" else args.source or args.program
+    title = f"{source} against {args.target}"
     _show(title, result, args)
     if args.out:
         _write_page(title, result, args.out)
@@ -132,6 +159,28 @@ def _arguments(given: list[str]) -> dict[str, Any]:
     return arguments
 
 
+def _target(args: argparse.Namespace) -> Any:
+    if not _TRUSTED.fullmatch(args.target):
+        if args.target_arg:
+            raise HarnessError("--target-arg is for a trusted sampler, named as file.py:name")
+        return args.target
+    from harness._validating.local import open_source
+
+    try:
+        return open_source(args.target, _arguments(args.target_arg))
+    except HarnessError as error:
+        raise HarnessError(str(error).replace("--arg", "--target-arg")) from None
+
+
+def _of_command(args: argparse.Namespace, validation: "Validation") -> "TaskResult":
+    from harness._validating.local.commands import CommandSampler
+
+    if args.arg:
+        raise HarnessError("--arg is for a function; write a command's arguments in the command")
+    sampler = CommandSampler(args.program, validation.target, validation.draws, args.column)
+    return validation.of_sampler(sampler)
+
+
 def _names_a_sampler(source: str) -> bool:
     if source.lower().endswith(_CODE_SUFFIXES):
         raise HarnessError(f"say which function or variable to check, as {source}:NAME")
@@ -153,9 +202,9 @@ def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult"
 
     if args.arg:
         raise HarnessError("--arg is for a sampler, not for a file of draws")
-    draws = read_draws(args.source, columns=validation.columns, column=args.column)
-    is_text = not args.source.lower().endswith(".npy")
-    result = validation.of_draws(draws.values, (draws.decimals, draws.digits) if is_text else None)
+    form = validation.target.form
+    draws = read_draws(args.source, columns=validation.columns, column=args.column, form=form)
+    result = validation.of_draws(draws.values, draws.text)
     result.notes[:0] = draws.notes
     if args.n and args.n > len(draws.values):
         result.notes.append(f"The file holds {len(draws.values):,} draws, fewer than --n.")
@@ -163,7 +212,9 @@ def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult"
 
 
 def _repeat(args: argparse.Namespace) -> str:
-    words = ["harness", "check", args.source, "--target", args.target]
+    source = [args.source] if args.source else ["--command", args.program]
+    words = ["harness", "check", *source, "--target", args.target]
+    words += [word for item in args.target_arg for word in ("--target-arg", item)]
     words += [word for item in args.arg for word in ("--arg", item)]
     defaults = {"n": None, "column": None, "tolerance": 1e-6, "false_fail_rate": 1e-6, "seed": None}
     for name, default in defaults.items():
@@ -186,7 +237,8 @@ def _show(title: str, result: "TaskResult", args: argparse.Namespace) -> None:
 
     names = ("verdict", "diagnosis", "checks", "summary", "draws", "notes", "traceback", "repeat")
     fields = {name: getattr(result, name) for name in names}
-    whole = {"format": FORMAT, "source": args.source, "target": args.target, "seed": args.seed}
+    source = args.source or args.program
+    whole = {"format": FORMAT, "source": source, "target": args.target, "seed": args.seed}
     print(json.dumps(msgspec.to_builtins(whole | fields), allow_nan=False))
 
 

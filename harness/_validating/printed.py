@@ -52,7 +52,9 @@ def as_printed(precision: Precision, target: Target, values: Array) -> tuple[Pre
     share = steps.max() / min(view.law.scale for view in target.views)
     if target.gaussian:
         share = max(share, steps.max() * np.abs(target.gaussian.whiten).max())
-    return replace(plain.of_mixed_columns(share * target.columns / 2), collision=1.0), [note]
+    mixed = plain.of_mixed_columns(share * target.columns / 2)
+    printed = float((steps / np.abs(quartiles).max(axis=1)).max())
+    return replace(mixed, collision=1.0, printed=printed), [note]
 
 
 def printed_target(target: Target, values: Array, digits: int | None) -> Target:

@@ -1,55 +1,51 @@
 """Put one sampler, or one set of draws, through the battery."""
 
-import math
-from collections.abc import Callable
+import sys
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array
-from harness._errors import HarnessError, TargetError
+from harness._errors import HarnessError
 from harness._evidence.seen import Case
-from harness._judging.calls import Session
+from harness._judging.calls import Caller, Session
 from harness._judging.findings import Findings
 from harness._judging.fixed import judge_draws
 from harness._judging.judge import failure_to_run
 from harness._judging.plan import Plan
-from harness._judging.result import result_of
-from harness._judging.trial import examine, of_target
+from harness._judging.trial import Trial, examine, of_target
 from harness._results import Diagnosis, TaskResult
-from harness._sampling import Request, Sampler, SamplerFailure
-from harness._targets.adapt import Adapted, adapted, with_law
+from harness._sampling import Reply, Request, Sampler, SamplerFailure
+from harness._targets.adapt import Adapted, adapted
 from harness._targets.grid import Precision, precision_of
-from harness._targets.review import Doubt
-from harness._targets.table import Table
-from harness._validating import trusted
+from harness._validating import second_look, trusted
+from harness._validating.account import LEAST_TOLERANCE, worded
 from harness._validating.local import LocalSampler
+from harness._validating.local.commands import CommandSampler
 from harness._validating.mapped import in_slices
 from harness._validating.printed import as_printed, printed_target
 from harness._validating.progress import progress
 
 DEFAULT_DRAWS = 1_000_000
+# Draws of many entries get fewer by default, so that the check takes seconds.
+_DEFAULT_VALUES = 32_000_000
 # With fewer, an error of a half in the CDF could pass unseen.
 FEWEST_DRAWS = 100
 TOO_FEW = "too_few_draws"
 _CALL_SIZE = 250_000
 # Unless n is given, a slow sampler gets fewer draws, to take about a sixth of this.
 _SECONDS = 180.0
-# The CDF of a target is itself rounded, so no tolerance is finer than this.
-_LEAST_TOLERANCE = 1e-12
-# A pass that needs a target to be allowed a larger error than this says too little.
-_MOST_SLACK = 0.01
-# Over five standard errors past any level, so moving the target by one cannot undo it.
-_GROSS = 1e-40
 _DRAWS_TO_REPEAT = 31
 _OWN_STATE = (
     "The sampler keeps random state of its own, so no seed of the check repeats these draws. "
     "Give it an `rng` parameter, or seed its generator yourself."
 )
+_NO_SEED = (
+    "No seed of the check repeats these draws. Pass {seed} to the command, and have it use it."
+)
 
-# Judge against a case by a plan: the findings, and notes on how.
-_Trial = Callable[[Case, Plan], tuple[Findings, list[str]]]
+_Text = tuple[int | None, int | None] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,43 +69,76 @@ class Options:
             raise HarnessError(f"the tolerance must be from 0 to below 0.5, not {self.tolerance}")
 
 
+class _Watched(Session):
+    """A session that notes whether any two of all its draws differ."""
+
+    first: Array | None = None
+    varied = False
+
+    def draw(self, request: Request) -> tuple[Reply, float]:
+        reply, took = super().draw(request)
+        if not self.varied and len(reply.values):
+            self.first = reply.values[0] if self.first is None else self.first
+            self.varied = bool((reply.values != self.first).any())
+        return reply, took
+
+
+class _Trial(Trial):
+    def replays(self, caller: Caller, twice: Reply, precision: Precision) -> bool:
+        """A sampler that nearly always gives one value repeats itself with no seed to blame."""
+        varied = (twice.values != twice.values[:1]).any()
+        return bool(varied) and super().replays(caller, twice, precision)
+
+
 class Validation:
     def __init__(self, target: Any, options: Options) -> None:
+        """`target`: anything that `adapted` takes, a trusted function, or a trusted Sampler."""
         self._options = options
-        draws, second = options.n or DEFAULT_DRAWS, None
+        self._trusted = None
         if trusted.is_sampler(target):
-            second = trusted.Trusted(target, options.seed, draws)
-        found = Adapted(second.target) if second else adapted(target)
+            self._trusted = trusted.Trusted(target, options.seed, options.n or DEFAULT_DRAWS)
+        found = Adapted(self._trusted.target) if self._trusted else adapted(target)
         self._case = Case(target=found.target, parameters=found.parameters, remake=found.remake)
-        self._review = found.review
-        self.columns = found.target.columns
+        self._reviews = found.reviews
+        self.target, self.columns = found.target, found.target.columns
+        self.draws = options.n or min(DEFAULT_DRAWS, _DEFAULT_VALUES // self.columns)
         self.cause: BaseException | None = None  # what the sampler raised
         self.repeatable = True
         loose = options.tolerance > Precision.tolerance
         self._plan = Plan(
             seed=options.seed,
-            draws=draws,
+            draws=self.draws,
             budget=options.false_fail_rate,
             precision=Precision(
-                tolerance=max(options.tolerance, _LEAST_TOLERANCE),
+                tolerance=max(options.tolerance, LEAST_TOLERANCE),
                 collision=options.tolerance if loose else Precision.collision,
+                dtype=(self._trusted and self._trusted.half_type) or Precision.dtype,
             ),
             seconds=np.inf if options.n else _SECONDS,
             call_size=_CALL_SIZE,
-            trusted=second,
+            trusted=self._trusted,
         )
 
     def of_sampler(self, sampler: Sampler) -> TaskResult:
-        session = Session(sampler, self._plan)
+        session = _Watched(sampler, self._plan)
 
-        def trial(case: Case, plan: Plan) -> tuple[Findings, list[str]]:
+        def trial(case: Case, plan: Plan) -> Findings:
+            notes: list[str] = []
+            if isinstance(sampler, CommandSampler) and (first := sampler.first):
+                case, plan, notes = _as_read(case, plan, first.values, first.text)
+                notes[:0] = first.notes
             session.plan, session.spent = plan, 0.0
-            return examine(session, [case]), []
+            findings = examine(session, [case], _Trial)
+            findings.notes += notes
+            for seen in findings.cases if session.varied else ():
+                seen.constant = False
+            return findings
 
         try:
+            self._prepare(sampler)
             found = sampler.start()
             session.own_size = found.own_size
-            result = self._judged(trial, self._plan.draws)
+            result = self._judged(trial, self.draws)
             self.repeatable = self._obeys_seed(sampler)
         except SamplerFailure as failure:
             self.cause = failure.__cause__
@@ -117,85 +146,87 @@ class Validation:
         finally:
             sampler.close()
         result.called_as, result.code = found.called_as, found.code
-        result.notes += result.attention + [_OWN_STATE] * (not self.repeatable)
+        result.notes += sampler.translator.notes() if isinstance(sampler, LocalSampler) else []
+        own_state = _NO_SEED if isinstance(sampler, CommandSampler) else _OWN_STATE
+        result.notes += result.attention + [own_state] * (not self.repeatable)
         return result
+
+    def _prepare(self, sampler: Sampler) -> None:
+        form = self.target.form
+        if isinstance(sampler, LocalSampler):
+            sampler.expect(form, self.columns)
+            # A tensor's type must be known before the checks are laid out.
+            if {"torch", "jax", "ml_dtypes"} & sys.modules.keys():
+                sampler.draw(self._short_request())
+                self._allow(sampler.translator.half_type)
+        elif form.keys and not isinstance(sampler, CommandSampler):
+            raise HarnessError(
+                "only a Python function, a file or a --command can give draws that are not numbers"
+            )
+
+    def _allow(self, half_type: str) -> None:
+        if half_type:
+            precision = replace(self._plan.precision, dtype=half_type)
+            self._plan = replace(self._plan, precision=precision)
+
+    def _short_request(self) -> Request:
+        return Request(arguments={}, sizes=(_DRAWS_TO_REPEAT,), seed=0, columns=self.columns)
 
     def _obeys_seed(self, sampler: Sampler) -> bool:
         """R and scripts are seeded from the start; a function may hold a generator of its own."""
+        if isinstance(sampler, CommandSampler):
+            return sampler.obeys_seed()
         if not isinstance(sampler, LocalSampler):
             return True
-        request = Request(arguments={}, sizes=(_DRAWS_TO_REPEAT,), seed=0, columns=self.columns)
-        first, second = (sampler.draw(request).values.tobytes() for _ in range(2))
+        first, second = (sampler.draw(self._short_request()).values.tobytes() for _ in range(2))
         return first == second
 
-    def of_draws(self, values: Array, text: tuple[int | None, int | None] | None) -> TaskResult:
+    def of_draws(self, values: Array, text: _Text, half_type: str = "") -> TaskResult:
         """`text`: the decimals and the significant digits, for draws that were read from text."""
         values = values[: self._options.n]
         if not len(values):
             raise HarnessError("there are no draws: too few to say anything")
+        self._allow(half_type)
 
-        def trial(case: Case, plan: Plan) -> tuple[Findings, list[str]]:
-            precision = precision_of(values, case.target, plan.precision)
-            notes: list[str] = []
-            if text:
-                case = replace(case, target=printed_target(case.target, values, text[1]))
-                shown = replace(precision, decimals=text[0], digits=text[1])
-                precision, notes = as_printed(shown, case.target, values)
-            plan = replace(plan, precision=precision)
-            checks = of_target(case.target, precision, plan, retest_outlier=False)
+        def trial(case: Case, plan: Plan) -> Findings:
+            case, plan, notes = _as_read(case, plan, values, text)
+            checks = of_target(case.target, plan.precision, plan, retest_outlier=False)
             seen = judge_draws(in_slices(values), case, checks, plan)
-            findings = Findings([seen], resolution_checks=len(checks), budget=plan.budget)
-            return findings, notes
+            seen.constant = bool(seen.failures()) and seen.constant and _is_constant(values)
+            return Findings([seen], resolution_checks=len(checks), budget=plan.budget, notes=notes)
 
         return self._judged(trial, len(values))
 
-    def _judged(self, trial: _Trial, draws: int) -> TaskResult:
-        """A sampler that does not fit is blamed only once the target has had a second look."""
-        with progress(draws) as advance:
-            plan = replace(self._plan, progress=advance)
-            findings, notes = trial(self._case, plan)
-            doubt = self._doubt(findings)
-            if doubt and doubt.law:
-                tolerance = plan.precision.tolerance + doubt.slack
-                plan = replace(plan, precision=replace(plan.precision, tolerance=tolerance))
-                case = replace(self._case, target=with_law(self._case.target, doubt.law))
-                findings, notes = trial(case, plan)
-                if doubt.slack > _MOST_SLACK and not findings.failed:
-                    raise TargetError(f"the target cannot be evaluated well enough: {doubt.note}")
+    def _judged(self, trial: second_look.Trial, draws: int) -> TaskResult:
+        try:
+            with progress(draws) as advance:
+                plan = replace(self._plan, progress=advance)
+                findings = second_look.judged(trial, self._case, plan, self._reviews)
+        finally:
+            if self._trusted:
+                self._trusted.close()
         if findings.cases:  # what a pass rules out depends on the precision that was allowed
             plan = replace(plan, precision=findings.cases[0].precision)
-        result = result_of("sampler", findings, plan, self._options.with_plots)
-        if result.verdict == "pass" and result.draws < FEWEST_DRAWS:
-            return _too_few(result)
-        result.notes += [*notes, doubt.note] if doubt else notes
-        if plan.trusted is None:
-            result.notes += _unreached(self._case.target.law.table)
-        return result
-
-    def _doubt(self, findings: Findings) -> Doubt | None:
-        """None if the target stands, or if what is in doubt is too small to explain the misfit."""
-        misfits = [seen for seen in findings.cases if seen.failures("law", "support", "small")]
-        if not misfits or self._review is None:
-            return None
-        seen = misfits[0]
-        with np.errstate(all="ignore"):
-            doubt = self._review(seen.case.target.views[0].project(seen.values))
-        gross = [
-            outcome.draws
-            for outcome in seen.failures("law")
-            if outcome.check.name == "Kolmogorov-Smirnov" and outcome.evidence.bound < _GROSS
-        ]
-        return None if doubt and gross and doubt.moved * math.sqrt(gross[0]) < 1 else doubt
+        result = worded(findings, plan, self._options.with_plots)
+        few = result.verdict == "pass" and result.draws < FEWEST_DRAWS
+        return _too_few(result) if few else result
 
 
-def _unreached(table: Table) -> list[str]:
-    beyond = table.cdf[0] + 1 - table.cdf[-1]
-    if beyond < 1 / table.cells:
-        return []
-    return [
-        f"The target could be evaluated only from {table.edges[0]:.4g} to {table.edges[-1]:.4g}. "
-        f"Of the {beyond:.2%} of it that lies outside, only the amount is tested."
-    ]
+def _as_read(case: Case, plan: Plan, values: Array, text: _Text) -> tuple[Case, Plan, list[str]]:
+    """Allow for the rounding of the values' type and text. Also gives notes."""
+    precision = precision_of(values, case.target, plan.precision)
+    notes: list[str] = []
+    if text:
+        case = replace(case, target=printed_target(case.target, values, text[1]))
+        shown = replace(precision, decimals=text[0], digits=text[1])
+        precision, notes = as_printed(shown, case.target, values)
+    return case, replace(plan, precision=precision), notes
+
+
+def _is_constant(values: Array) -> bool:
+    rows = in_slices(values)
+    starts = range(0, len(values), _CALL_SIZE)
+    return all((rows[start : start + _CALL_SIZE] == values[0]).all() for start in starts)
 
 
 def _too_few(result: TaskResult) -> TaskResult:

@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 from harness import Density, HarnessError, assert_samples, check
-from harness._targets import deadline
+from harness._targets import deadline, review
 from harness._targets.adapt import adapted
 
 N = 20_000
@@ -136,3 +136,30 @@ def test_compiled_code_that_hangs_is_stopped(monkeypatch):
 
 def test_quantiles_are_never_asked_for():
     assert_samples(normal(), normal_law(_ppf=forever, _isf=forever), n=N)
+
+
+def rippled(x):
+    return special.ndtr(x + 0.001 * np.sin(500 * x))
+
+
+def raising(x):
+    raise OverflowError
+
+
+def test_a_second_look_that_raises_hides_no_sure_failure():
+    law = normal_law(_pdf=raising, _sf=raising)
+    assert check(normal(1.3), law, n=N).verdict == "fail"
+    with_nan = check(lambda n, rng: rng.choice([0.1, np.nan], n), law, n=N)
+    assert "NaN" in with_nan.diagnosis[0].message
+
+
+def test_a_slight_misfit_with_a_cdf_that_nothing_confirms_blames_no_one():
+    with pytest.raises(HarnessError, match="either may be at fault"):
+        check(normal(), normal_law(_cdf=rippled, _pdf=lambda x: x * np.nan), n=10 * N)
+
+
+def test_a_density_too_slow_to_integrate_mends_the_cdf_cell_by_cell(monkeypatch):
+    monkeypatch.setattr(review, "_SLOW_SECONDS_A_POINT", -1)
+    law = normal_law(_cdf=rippled)
+    assert "density disagree" in repr(assert_samples(normal(), law, n=N))
+    assert check(normal(1.1), law, n=N).verdict == "fail"

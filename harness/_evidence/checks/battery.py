@@ -1,8 +1,11 @@
 """Which checks a target gets."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
+
+import numpy as np
 
 from harness._evidence.checks import (
     dependence,
@@ -10,23 +13,31 @@ from harness._evidence.checks import (
     moments,
     recovery,
     repeats,
+    residues,
+    scaled_words,
     small_calls,
     support,
+    unpooled,
 )
 from harness._evidence.checks import too_good as too_good_fit
-from harness._evidence.checks.draws import Draws, Sample
+from harness._evidence.checks.draws import LEVELS, Draws, Sample
 from harness._evidence.checks.evidence import Check, Evidence, Kind, skipped
 from harness._targets.grid import Grid, Precision, grid_for
+from harness._targets.labelled import NO_KEY
 from harness._targets.target import Target, View
 
 FINITE = "finite values"
 SUPPORT = "support"
 TAILS = "tails"
+EACH_VALUE = "each value"
+UNPOOLED = "unpooled counts"
+WORDS = "scaled words"
 REPEATS = "repeats and rounding"
 TOO_GOOD = "too good a fit"
 BETWEEN_CALLS = "independence between calls"
 WITHIN_PAIRS = "independence within pairs"
 SMALL_DEPENDENCE = "independence in small calls"
+_OF_LABELS = (fit.kolmogorov_smirnov, fit.chi_square, fit.gaps_and_spikes)
 
 
 def on_view(
@@ -47,11 +58,20 @@ def possible_values(target: Target, precision: Precision, retest_outlier: bool) 
     view = target.views[0]
     grid = grid_for(view.law, precision)
     checks = [Check(FINITE, "support", partial(support.tally_finite, grid=grid), judge)]
-    if target.columns == 1:
+    if distance := target.distance:
+        target = replace(target, impossible=lambda rows: distance(rows) > precision.off_region)
+    if target.form.keys:
+        checks.append(on_view(view, grid, SUPPORT, "support", _tally_strangers, judge))
+    elif target.columns == 1:
         checks.append(on_view(view, grid, SUPPORT, "support", support.tally_values, judge))
     elif target.impossible:
         checks.append(Check(SUPPORT, "support", partial(support.tally_rows, target=target), judge))
     return checks
+
+
+def _tally_strangers(sample: Sample) -> support.Faults:
+    strangers = int(np.count_nonzero(sample.values == NO_KEY))
+    return support.Faults(len(sample.values), strangers, "not among the table's keys")
 
 
 @lru_cache(maxsize=128)
@@ -67,10 +87,15 @@ def of_law(target: Target, precision: Precision) -> list[Check]:
 
 def _law_of_view(view: View, precision: Precision) -> Iterator[Check]:
     grid = grid_for(view.law, precision)
+
+    def on_grid(judge: Callable[..., Evidence]) -> Callable[[Any], Evidence]:
+        return partial(judge, grid=grid)
+
+    pooled = unpooled.applies(grid)
     on_counts = {
         "Kolmogorov-Smirnov": fit.kolmogorov_smirnov,
         "chi-square": fit.chi_square,
-        "each value" if view.law.discrete else "gaps and spikes": fit.gaps_and_spikes,
+        EACH_VALUE if view.law.discrete and not pooled else "gaps and spikes": fit.gaps_and_spikes,
         TAILS: fit.tails,
         "moments: mean": moments.mean,
         "moments: variance": moments.variance,
@@ -78,12 +103,16 @@ def _law_of_view(view: View, precision: Precision) -> Iterator[Check]:
         "smooth fit": moments.smooth,
     }
     for name, judge in on_counts.items():
-        yield on_view(
-            view, grid, name, "law", lambda sample: sample.below, partial(judge, grid=grid)
-        )
-    if repeats.has_residues(grid):
-        residues = partial(repeats.judge_residues, grid=grid)
-        yield on_view(view, grid, "residues", "law", repeats.tally_residues, residues)
+        # Labels are numbered in any order, so they have no tails and no moments.
+        if not view.law.labels or judge in _OF_LABELS:
+            yield on_view(view, grid, name, "law", lambda sample: sample.below, on_grid(judge))
+    if residues.applies(grid):
+        yield on_view(view, grid, "residues", "law", residues.tally, on_grid(residues.judge))
+    if pooled:
+        for name, of in {EACH_VALUE: unpooled.each_value, UNPOOLED: unpooled.all_values}.items():
+            yield on_view(view, grid, name, "law", unpooled.tally, on_grid(of))
+    if scaled_words.applies(grid):
+        yield on_view(view, grid, WORDS, "law", scaled_words.tally, on_grid(scaled_words.judge))
 
 
 @lru_cache(maxsize=128)
@@ -111,6 +140,8 @@ def of_independence(target: Target, precision: Precision, known_law: bool = True
 
 
 def _within(first: View, second: View, precision: Precision) -> Check:
+    fragile = max(precision.fragile(view.law) for view in (first, second))
+
     def tally(draws: Draws) -> Any:
         one, other = (draws.sample(view, grid_for(view.law, precision)) for view in (first, second))
         return dependence.tally_within(one, other)
@@ -118,6 +149,9 @@ def _within(first: View, second: View, precision: Precision) -> Check:
     def judge(tables: Any) -> Evidence:
         if precision.grainy:
             return skipped("rounding this coarse would itself look like dependence")
+        # Draws that rounding throws far off would do so in both views at once.
+        if LEVELS * fragile * np.sqrt(tables[0].sum()) > 1:
+            return skipped("rounding could look like dependence in so many draws")
         return dependence.within(tables, first.name, second.name)
 
     return Check(WITHIN_PAIRS, "independence", tally, judge, f"{first.name} and {second.name}")

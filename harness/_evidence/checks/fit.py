@@ -109,7 +109,7 @@ def gaps_and_spikes(below: Array, grid: Grid) -> Evidence:
     deviance = counts * np.log((counts + 1e-12) / expected) - counts + expected
     picks = np.arange(len(counts)) if len(counts) <= 16 else deviance.argmax(keepdims=True)
     tails = binomial.nearer_tail(counts[picks], n, masses[picks], slack[picks])
-    at = picks[tails.argmin()]
+    at = picks[np.lexsort((-deviance[picks], tails))[0]]  # several tails may underflow to 0
     return proven(
         2 * len(counts) * tails.min(),
         lambda: binomial.worded(counts[at], n, masses[at], grid.span(start[at], stop[at] - 1)),

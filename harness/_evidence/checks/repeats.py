@@ -1,31 +1,23 @@
-"""Equal draws where the law has a density, and the last digits of large whole numbers."""
-
-from functools import lru_cache
+"""Equal draws where the law has a density."""
 
 import numpy as np
 from scipy import special
 
 from harness._arrays import Array, Floats
-from harness._evidence.checks import binomial
 from harness._evidence.checks.draws import Sample
-from harness._evidence.checks.evidence import Evidence, approximate, proven, skipped
+from harness._evidence.checks.evidence import Evidence, approximate
 from harness._targets.grid import Grid
 
 _MOST_CDF_CALLS = 2048
 _NEAR_LAGS = (1, 2)
 # With this many repeats allowed, too many would show as dozens in every 16th cell.
 _ALLOWED_TO_SCREEN, _SCREEN_EVERY = 500, 16
-_MODULI = (2, 3, 4, 5, 8, 16)
-_PERIOD = 240  # every modulus divides it
-# Up to this many values, the residues' shares are summed from the CDF. Past it they are even.
-_MOST_SUMMED = 1 << 14
-# With fewer values than this, each has a cell of its own and residues add nothing.
-_FEWEST_VALUES = 64
 
 
 def applies(grid: Grid) -> bool:
     wide = grid.law.whole and grid.law.scale * grid.precision.collision > 1
-    return (wide or not grid.law.discrete) and not grid.precision.rounded
+    coarse = grid.precision.rounded or grid.precision.fragile(grid.law) > grid.precision.collision
+    return (wide or not grid.law.discrete) and not coarse
 
 
 def tally(sample: Sample) -> Floats:
@@ -85,48 +77,3 @@ def judge(tallied: Floats) -> Evidence:
         return f"{repeats:,.0f} of {n:,.0f} draws exactly repeat another"
 
     return approximate(2 * min(anywhere, nearby), describe)
-
-
-def has_residues(grid: Grid) -> bool:
-    return grid.law.whole and bool(np.ptp(grid.law.table.edges) > _FEWEST_VALUES)
-
-
-def tally_residues(sample: Sample) -> Array:
-    values = sample.values
-    if values.dtype.kind == "f":
-        # Past this, floats skip whole numbers through no fault of the sampler.
-        exact = 2.0 ** (np.finfo(values.dtype).nmant + 1)
-        if np.abs(sample.grid.law.quantile(np.array([1e-6, 1 - 1e-6]))).max() > exact:
-            return np.zeros(_PERIOD, dtype=np.int64)
-        values = np.rint(values[np.abs(values) < 2.0**62]).astype(np.int64)
-    return np.bincount((values % _PERIOD).astype(np.intp), minlength=_PERIOD)
-
-
-@lru_cache(maxsize=64)
-def _residue_shares(grid: Grid) -> tuple[Floats, float]:
-    law, table = grid.law, grid.law.table
-    first, last = np.floor(table.edges[[0, -1]])
-    beyond = table.cdf[0] + 1 - table.cdf[-1]
-    if last - first <= _MOST_SUMMED * table.cells / 4096 and max(-first, last) < 2.0**53:
-        values = np.arange(first, last + 1)
-        masses = np.diff(law.below(values))
-        shares = np.bincount((values[1:] % _PERIOD).astype(np.intp), masses, _PERIOD)
-        return shares.astype(float), beyond + 2 * grid.precision.tolerance
-    # Residues are uneven by no more than the variation of the masses.
-    masses = np.diff(table.cdf) / np.maximum(np.diff(table.edges), 1)
-    variation = np.abs(np.diff(masses, prepend=0, append=0)).sum()
-    return np.full(_PERIOD, 1 / _PERIOD), variation + beyond + 2 * grid.precision.tolerance
-
-
-def judge_residues(counts: Array, grid: Grid) -> Evidence:
-    n = counts.sum()
-    if not n:
-        return skipped("floats this large cannot hold every whole number")
-    shares, slack = _residue_shares(grid)
-    classes = [(modulus, residue) for modulus in _MODULI for residue in range(modulus)]
-    seen = np.concatenate([counts.reshape(-1, modulus).sum(axis=0) for modulus in _MODULI])
-    due = np.concatenate([shares.reshape(-1, modulus).sum(axis=0) for modulus in _MODULI])
-    tails = binomial.nearer_tail(seen, n, due, np.full(len(due), slack))
-    at = int(tails.argmin())
-    where = "{1} more than a multiple of {0}".format(*classes[at]).removeprefix("0 more than ")
-    return proven(2 * len(tails) * tails[at], lambda: binomial.worded(seen[at], n, due[at], where))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from harness._arrays import Array, Floats
-from harness._evidence.checks import battery, fit, repeats
+from harness._evidence.checks import battery, fit, repeats, unpooled
 from harness._evidence.checks.draws import LEVELS, Draws, Sample
 from harness._evidence.checks.evidence import Check, Evidence, Kind, approximate, proven, skipped
 from harness._targets.grid import Grid, Precision, grid_for
@@ -27,7 +27,8 @@ def checks(target: Target, precision: Precision) -> list[Check]:
     finite = battery.possible_values(target, precision, False)[0]
     of_views = [check for view in target.views for check in _of_view(view, precision)]
     if target.columns == 1:
-        return [finite, *of_views]
+        judge = partial(_unpooled, tolerance=precision.tolerance)
+        return [finite, *of_views, Check(battery.UNPOOLED, "law", _tally_unpooled, judge)]
     tally = partial(_tally_pairs, views=target.views[: target.columns], precision=precision)
     judge = partial(_pairs, tolerance=precision.tolerance)
     return [finite, *of_views, Check("pairs of coordinates", "law", tally, judge)]
@@ -150,6 +151,37 @@ def _smooth(below: Array, grid: Grid) -> Evidence:
         2 * len(z) * special.ndtr(-z.max()),
         lambda: f"the {name} is {z.max():,.1f} standard errors from the trusted sampler's",
     )
+
+
+def _tally_unpooled(draws: Draws) -> Array:
+    """As in `unpooled`. The values that each first half favours, counted in both second halves."""
+    assert draws.trusted is not None
+    sides = [side.values for side in (draws, draws.trusted)]
+    if not all(side.dtype.kind in "iu" or _are_small_and_whole(side) for side in sides):
+        return np.zeros(3, dtype=np.int64)
+    (own, own_later), (trusted, later) = (
+        np.array_split(unpooled.from_first(side, 0), 2) for side in sides
+    )
+    values, times = np.unique(own, return_counts=True)
+    trusted.sort()
+    common = values[times > trusted.searchsorted(values, "right") - trusted.searchsorted(values)]
+    return np.array([len(later), *(unpooled.among(np.sort(x), common) for x in (own_later, later))])
+
+
+def _are_small_and_whole(values: Array) -> bool:
+    whole = all((part == np.rint(part)).all() for part in (values[:16], values))
+    return whole and np.abs(values).max(initial=0) < 2.0**24
+
+
+def _unpooled(tallied: Array, tolerance: float) -> Evidence:
+    n, own, trusted = tallied
+    if not n:
+        return skipped("the draws are not whole numbers")
+    half = (own + trusted) / 2
+    lead = max(abs(own - half) - n * tolerance, 0)
+    rate = special.rel_entr(half + lead, half) + special.rel_entr(half - lead, half)
+    where = "among the values that came up more than in the trusted sampler in the draws before"
+    return proven(2 * np.exp(-rate), lambda: _worded(own, trusted, n, where))
 
 
 def _tally_pairs(draws: Draws, views: tuple[View, ...], precision: Precision) -> Array:

@@ -3,7 +3,8 @@
 import io
 import re
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 
 from harness._errors import HarnessError
 from harness._programs.intake.text import decode
+from harness._sampling import SamplerFailure
+from harness._targets.forms import Form
+from harness._targets.target import Target
 from harness._validating.draws.columns import ALL, arranged, named_columns, wrong_width
 from harness._validating.draws.layout import layout_of
 from harness._validating.draws.lines import without_comments
@@ -19,7 +23,10 @@ from harness._validating.draws.printed import Run, bracketed, r_console
 from harness._validating.draws.records import as_table
 from harness._validating.draws.rounding import rounding_of
 from harness._validating.draws.table import Table, table_or_run
+from harness._validating.draws.words import numbered
+from harness._validating.rows import Translator
 
+_NUMBERS = Form()
 _NPY = b"\x93NUMPY"
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook, a zip or an .npz archive",
@@ -39,26 +46,50 @@ class Draws:
     decimals: int | None = None  # set when the text was rounded to this many decimal places
     digits: int | None = None  # set when it was rounded to this many significant digits
     notes: tuple[str, ...] = ()  # what was skipped or chosen
+    is_text: bool = False
+
+    @property
+    def text(self) -> tuple[int | None, int | None] | None:
+        return (self.decimals, self.digits) if self.is_text else None
 
 
-def read_draws(source: str | Path, *, columns: int = 1, column: str | None = None) -> Draws:
+def read_draws(
+    source: str | Path, *, columns: int = 1, column: str | None = None, form: Form = _NUMBERS
+) -> Draws:
     """Read an .npy file or text; "-" is standard input.
 
     `columns` is the target's dimension. Where more columns than that could hold the draws,
     `column` chooses: names or numbers from 1, joined by commas, or "all" for every value.
     """
     name = "standard input" if source == "-" else str(source)
+    return _read(name, lambda: _content(source), columns, column, form)
+
+
+def read_output(data: bytes, target: Target, column: str | None) -> Draws:
+    return _read("the command's output", lambda: _parsed(data), target.columns, column, target.form)
+
+
+def _read(
+    name: str, load: Callable[[], Any], columns: int, column: str | None, form: Form
+) -> Draws:
     try:
-        content = _content(source)
-        if isinstance(content, str):
-            draws = _from_text(content, columns, column)
+        content = load()
+        if form.keys and column:
+            raise HarnessError("--column is for draws that are numbers; write one key a line")
+        if not isinstance(content, str):
+            translator = Translator(form)
+            draws = _from_array(translator(content), columns, column)
+            draws = replace(draws, notes=(*draws.notes, *translator.notes()))
+        elif form.keys:
+            values, notes = numbered(content, form.keys)
+            draws = Draws(values, notes=tuple(notes))
         else:
-            draws = _from_array(content, columns, column)
+            draws = replace(_from_text(content, columns, column), is_text=True)
         if not draws.values.size:
             raise HarnessError("there are no draws in it")
     except OSError as error:
         raise HarnessError(f"cannot read {name}: {error.strerror or error}") from None
-    except HarnessError as error:
+    except (HarnessError, SamplerFailure) as error:
         joint = ", " if str(error).startswith("line ") else ": "
         raise HarnessError(f"{name}{joint}{error}") from None
     return draws
@@ -66,12 +97,14 @@ def read_draws(source: str | Path, *, columns: int = 1, column: str | None = Non
 
 def _content(source: str | Path) -> str | NDArray[Any]:
     if source == "-":
-        data = sys.stdin.buffer.read()
-    else:
-        with open(source, "rb") as file:
-            if file.seekable() and file.peek(len(_NPY)).startswith(_NPY):
-                return _load(source, mmap_mode="r")
-            data = file.read()
+        return _parsed(sys.stdin.buffer.read())
+    with open(source, "rb") as file:
+        if file.seekable() and file.peek(len(_NPY)).startswith(_NPY):
+            return _load(source, mmap_mode="r")
+        return _parsed(file.read())
+
+
+def _parsed(data: bytes) -> str | NDArray[Any]:
     if data.startswith(_NPY):
         return _load(io.BytesIO(data))
     kind = next((kind for mark, kind in _NOT_TEXT.items() if data.startswith(mark)), None)
@@ -98,7 +131,7 @@ def _from_array(array: NDArray[Any], columns: int, column: str | None) -> Draws:
         chosen = named_columns(column or ",".join(fields), fields, len(fields), columns)
         array, column = np.stack([array[fields[i]] for i in chosen], axis=-1), None
     if array.dtype.kind not in "biuf":
-        raise HarnessError(f"it holds {array.dtype.name} values, and draws are real numbers")
+        raise HarnessError(f"it holds {array.dtype.name} values, where real numbers are due")
     if array.dtype.kind == "b":
         array = array.view(np.uint8)
     elif array.dtype.itemsize > 8:

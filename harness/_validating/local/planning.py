@@ -1,6 +1,7 @@
 """How to call a function that answers no task, given the values of its parameters."""
 
 from collections.abc import Callable, Collection
+from importlib.util import find_spec
 from typing import Any
 
 from harness._contract import Binding, Contract
@@ -10,7 +11,9 @@ from harness._programs.calling.signatures import live_parameters, plan_for
 from harness._sampling import SamplerFailure
 
 # Libraries' names for the count, which may stand beside an `n` that is a parameter of the law.
-_SIZES = ("size", "sample_shape", "shape")
+SIZES = ("size", "sample_shape", "shape")
+KEYS = ("key", "rng_key", "prng_key", "prngkey", "subkey")  # JAX's
+_OF_A_LAW = "a|b|p|alpha|beta|lam.*|rate|scale|loc|mu|mean|sigma|sd|cov|df|probs?"
 
 
 def plan_locally(
@@ -25,9 +28,14 @@ def plan_locally(
     roles = {name: name for name in given if name in named}
     if seed_name:
         roles["seed"] = seed_name
-    for name in _SIZES:
+    keys = [name for name in KEYS if name in named and name not in given]
+    if keys and live[keys[0]].default is live[keys[0]].empty and find_spec("jax"):
+        roles["rng"] = keys[0]
+    # Beside a key, `shape` is no gamma's: it is JAX's word for the size.
+    keyed = "rng" in roles and not any(aliases.is_named(n, aliases.PLAIN_COUNT) for n in named)
+    for name in SIZES:
         free = name in named and name not in given
-        if free and "n" not in given and _is_size(name, live[name].default):
+        if free and "n" not in given and (keyed or _is_size(name, live[name].default)):
             roles.setdefault("n", name)
     contract = Contract(
         task="", function=written.name, parameters=tuple(given), binding=Binding(arguments=roles)
@@ -52,7 +60,7 @@ def _is_size(name: str, default: Any) -> bool:
 def _is_of_a_law(name: str, roles: dict[str, str]) -> bool:
     if name in roles.values() or aliases.is_named(name, f"{aliases.COUNT}|{aliases.UNIFORMS}"):
         return False
-    return (len(name) > 1 or name in "abp") and aliases.is_parameter_of_a_law(name)
+    return (len(name) > 1 or name in "abp") and aliases.is_named(name, _OF_A_LAW)
 
 
 def _needs(written: Definition, names: list[str]) -> HarnessError:

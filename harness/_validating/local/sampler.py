@@ -1,6 +1,7 @@
 """A callable as a Sampler."""
 
 import math
+import re
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -16,10 +17,14 @@ from harness._programs.binding import Definition
 from harness._programs.calling.caller import Caller, Supply
 from harness._programs.calling.results import Reader, gathered
 from harness._sampling import Code, Found, Reply, Request, SamplerFailure
-from harness._validating.local.planning import plan_locally
+from harness._targets.forms import Form
 from harness._validating.local.seeding import seeded
+from harness._validating.local.ways import Way, ways
+from harness._validating.rows import Translator
 
 _OURS = str(Path(__file__).parents[2])
+# What a function says when it is handed another library's generator.
+_WRONG_SOURCE = re.compile(r"BothNames|Generator|PRNG|key<")
 
 
 class Unlimited:
@@ -56,7 +61,7 @@ class LocalSampler(Unlimited):
         self._surroundings = surroundings
         self._explain = explain or _failure
         self._has_drawn = False
-        self._plan_call()
+        self.expect(Form())
 
     def _with_generator(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Give an unbound method, such as RandomState.wald, a generator to draw from."""
@@ -67,9 +72,25 @@ class LocalSampler(Unlimited):
                 return getattr(self._generators[-1], name)  # type: ignore[no-any-return]
         return function
 
-    def _plan_call(self, seed_name: str = "") -> None:
-        self._plan, lead = plan_locally(self._function, self._written, self._arguments, seed_name)
-        self._caller = Caller(self._function, self._plan, Reader(), by_position=lead)
+    def expect(self, form: Form, columns: int = 1) -> None:
+        """Say what one draw is, before the first call."""
+        shape = form.shape or (columns,) * (columns > 1)
+        self.translator = Translator(form)
+        self._ways = list(ways(self._function, self._written, self._arguments, shape))
+        self._take(self._ways[0])
+
+    def _take(self, way: Way) -> None:
+        translate, function, counted = self.translator, way.function, not way.plan.one_at_a_time
+
+        def call(*args: Any, **keywords: Any) -> Any:
+            return translate(function(*args, **keywords), counted)
+
+        self._plan = way.plan
+        self._caller = Caller(call, way.plan, Reader(), by_position=way.by_position)
+
+    @property
+    def one_at_a_time(self) -> bool:
+        return self._plan.one_at_a_time
 
     def start(self) -> Found:
         written = self._written
@@ -78,19 +99,32 @@ class LocalSampler(Unlimited):
 
     def draw(self, request: Request) -> Reply:
         try:
-            return self._draw(request)
-        except (SamplerFailure, HarnessError):
+            return self._draw(request) if self._has_drawn else self._first_draw(request)
+        except SamplerFailure as failure:
+            if failure.kind == "shape" and "complex" in failure.message:
+                message = "The draws are complex numbers, and the target is a law of real ones."
+                raise SamplerFailure("shape", message) from None
+            raise
+        except HarnessError:
             raise
         except (Exception, SystemExit) as error:
-            if self._wants_a_seed(error):
-                self._plan_call(seed_name="random_state")
-                return self.draw(request)
             raise self._explain(error) from error
 
-    def _wants_a_seed(self, error: BaseException) -> bool:
-        """Some take a generator as their `random_state`, and others only a number."""
-        named = any(slot.theirs == "random_state" for slot in self._plan.having("rng"))
-        return named and not self._has_drawn and isinstance(error, TypeError | ValueError)
+    def _first_draw(self, request: Request) -> Reply:
+        errors: list[tuple[bool, Way, Exception]] = []
+        for way in self._ways:
+            self._take(way)
+            try:
+                return self._draw(request)
+            except (HarnessError, MemoryError):
+                raise
+            except Exception as error:
+                ran = isinstance(error, SamplerFailure)
+                ours = way.ours or (not ran and bool(_WRONG_SOURCE.search(str(error))))
+                errors.append((ours, way, error))
+        _, way, first = min(errors, key=lambda tried: tried[0])
+        self._take(way)
+        raise first
 
     def _draw(self, request: Request) -> Reply:
         began = time.perf_counter()

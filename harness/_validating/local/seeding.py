@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import PCG64, Generator, RandomState
 
 from harness._programs.watching.patches import patched
+from harness._validating.local.libraries import is_torch_generator, torch_seeded
 
 
 class BothNames(Generator):
@@ -38,7 +39,8 @@ def seeded(seed: int, others: Iterable[Any] = ()) -> Iterator[tuple[Generator, G
         random.seed(entropy.getrandbits(128))
         for generator in others:
             _reseed(generator, entropy.getrandbits(128))
-        with patched([(np.random.bit_generator, "randbits", entropy.getrandbits)]):
+        unseeded = patched([(np.random.bit_generator, "randbits", entropy.getrandbits)])
+        with unseeded, torch_seeded(seed):
             yield BothNames(PCG64()), Generator(PCG64())
     finally:
         np.random.set_state(saved[0])
@@ -46,12 +48,15 @@ def seeded(seed: int, others: Iterable[Any] = ()) -> Iterator[tuple[Generator, G
 
 
 def is_generator(value: Any) -> bool:
-    return isinstance(value, Generator | RandomState) or type(value) is random.Random
+    own = isinstance(value, Generator | RandomState) or type(value) is random.Random
+    return own or is_torch_generator(value)
 
 
 def _reseed(generator: Any, seed: int) -> None:
     if isinstance(generator, random.Random):
         generator.seed(seed)
+    elif is_torch_generator(generator):
+        generator.manual_seed(seed % 2**63)
     elif isinstance(generator, Generator):
         generator.bit_generator.state = type(generator.bit_generator)(seed).state
     else:

@@ -8,10 +8,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from harness._contract import Binding, Contract
+from harness._contract import Binding, Contract, Names
 from harness._errors import HarnessError, unknown
 from harness._programs.binding import Definition
-from harness._programs.binding.model import ADVICE
 from harness._programs.intake.read import read_program
 from harness._programs.python import answers, tracebacks
 from harness._programs.python.definitions import entries
@@ -20,6 +19,8 @@ from harness._programs.python.layout import Layout, outline_of
 from harness._programs.python.sampler import PythonSampler
 from harness._programs.r.sampler import RSampler
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
+from harness._tasks.names import aliases_of
+from harness._validating.local import libraries
 from harness._validating.local.imports import OwnImporter, import_roots, importing_from
 from harness._validating.local.sampler import LocalSampler, Unlimited
 from harness._validating.local.seeding import is_generator, seeded
@@ -46,12 +47,10 @@ def _from_module(module_name: str, name: str, arguments: Mapping[str, Any]) -> S
         raise HarnessError(
             f"cannot import {module_name}: {type(error).__name__}: {error}"
         ) from error
-    function = _as_function(_member(module, name.split("."), module_name))
+    function, left = _sampler_of(_member(module, name.split("."), module_name), arguments)
     if function:
         generators = [value for value in vars(module).values() if is_generator(value)]
-        return LocalSampler(
-            function, _as_arrays(arguments), generators=generators, surroundings=surroundings
-        )
+        return LocalSampler(function, left, generators=generators, surroundings=surroundings)
     if not str(getattr(module, "__file__", "")).endswith(".py"):
         raise HarnessError(f"{module_name}:{name} is not a function")
     return _from_file(Path(str(module.__file__)), name, arguments)
@@ -66,10 +65,11 @@ def _member(owner: Any, names: Sequence[str], where: str) -> Any:
     return owner
 
 
-def _as_function(value: Any) -> Any:
-    """A law of scipy's stands for its sampler."""
-    value = getattr(value, "rvs", value)
-    return value if callable(value) else None
+def _sampler_of(value: Any, arguments: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The function, or None, and the arguments that are left for it."""
+    if libraries.is_family(value):
+        return libraries.as_function(libraries.member_of(value, arguments)), {}
+    return libraries.as_function(value), _as_arrays(arguments)
 
 
 def _as_arrays(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,12 +96,12 @@ def _from_file(path: Path, name: str, arguments: Mapping[str, Any]) -> Sampler:
             value = answers.function_of(entry, module) if entry else answers.value_of(first, module)
     except (Exception, SystemExit) as error:
         raise HarnessError(f"{path}: cannot load {name}. {explain(error)}") from error
-    function = value if entry else _as_function(_member(value, rest, str(path)))
+    function, left = _sampler_of(value if entry else _member(value, rest, str(path)), arguments)
     if function is None:
         return _from_script(program, name, arguments, path)
     return LocalSampler(
         function,
-        _as_arrays(arguments),
+        left,
         written=entry.definition if entry else Definition(name),
         generators=[each for each in vars(module.module).values() if is_generator(each)],
         surroundings=surroundings,
@@ -110,7 +110,10 @@ def _from_file(path: Path, name: str, arguments: Mapping[str, Any]) -> Sampler:
 
 
 def _contract(name: str, arguments: Mapping[str, Any], binding: Binding) -> Contract:
-    return Contract(task="sampler", function=name, parameters=tuple(arguments), binding=binding)
+    names = Names(parameters={parameter: aliases_of(parameter) for parameter in arguments})
+    return Contract(
+        task="sampler", function=name, parameters=tuple(arguments), names=names, binding=binding
+    )
 
 
 def _from_script(program: Program, name: str, arguments: Mapping[str, Any], path: Path) -> Sampler:
@@ -153,6 +156,6 @@ class _Delegate(Unlimited):
 
 def _without_grading(message: str) -> str:
     """A binding's failure, for someone who has no assignment."""
-    reason = message.partition(ADVICE)[0].strip().removeprefix("The binding names an ")
+    reason = message.strip().removeprefix("The binding names an ")
     needs, lacking, _ = reason.partition(", but the task gives only")
     return f"{needs}; give it with --arg" if lacking else reason
