@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class Precision:
     decimals: int | None = None  # for draws read from text
     digits: int | None = None
     printed: float = 0.0  # for text whose columns are mixed: its step, relative to a value
+    # Values that the law cannot take. Homework is allowed the tolerance's share of them. Else one
+    # fails, except that a lone infinity may have to recur: a 32-bit uniform is now and then 0.
+    impossible: Literal["tolerated", "retested", "refused"] = "tolerated"
     grainy: bool = False  # rounding puts the rows on a lattice that would pass for dependence
 
     @property

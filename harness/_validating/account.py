@@ -1,6 +1,7 @@
 """Word a result so that it holds of all the draws, and of keys that are not numbers."""
 
 import math
+import re
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from harness._evidence.diagnosis.diagnose import diagnose
 from harness._evidence.seen import Seen
 from harness._judging.findings import Findings
 from harness._judging.plan import Plan
-from harness._judging.result import detectable_error, first_stage_draws, result_of
+from harness._judging.resolution import first_stage_draws
+from harness._judging.result import result_of
 from harness._results import TaskResult
 from harness._targets.law import Law
 from harness._targets.table import Table, jumps_of
@@ -25,6 +27,7 @@ _EVENTS_TO_SEE = 30
 # In a longer table the rarest value is a far tail, and no event that anyone set out to draw.
 _MOST_LISTED = 256
 _PLAINEST = (battery.EACH_VALUE, battery.TAILS, "Kolmogorov-Smirnov")
+_IN_THE_CDF = re.compile(r"the CDF(?: of a coordinate)? above (\S+)")
 
 
 def worded(findings: Findings, plan: Plan, with_plots: bool) -> TaskResult:
@@ -35,12 +38,8 @@ def worded(findings: Findings, plan: Plan, with_plots: bool) -> TaskResult:
         return result
     seen = findings.cases[0]
     target, draws = seen.case.target, first_stage_draws(seen)
-    if target.law.labels and (error := 2 * detectable_error(findings, plan)) < 1:
-        result.summary = (
-            f"No fault shows in {draws:,} draws. Any error in the chance of a key above "
-            f"{_rounded_up(error, 2):g} would have been caught, but for a chance of one in a "
-            "million."
-        )
+    if target.law.labels:
+        result.summary = _IN_THE_CDF.sub(_in_a_key, result.summary)
     if plan.trusted is None:
         entries = [view for view in target.views[: target.columns] if view.law.fragile is None]
         result.summary += _too_rare(entries, draws, plan.precision.tolerance)
@@ -51,6 +50,11 @@ def worded(findings: Findings, plan: Plan, with_plots: bool) -> TaskResult:
             f"Of the {target.columns:,} entries, {tested} were tested, spaced evenly."
         )
     return result
+
+
+def _in_a_key(found: re.Match[str]) -> str:
+    """Keys have no order, but the chance of one is the difference of two values of a CDF."""
+    return f"the chance of a key above {min(2 * float(found[1]), 1):g}"
 
 
 def _only_the_counts_speak(seen: Seen, plan: Plan) -> bool:

@@ -112,6 +112,7 @@ class Validation:
             precision=Precision(
                 tolerance=max(options.tolerance, LEAST_TOLERANCE),
                 collision=options.tolerance if loose else Precision.collision,
+                impossible="tolerated" if loose else "retested",
                 dtype=(self._trusted and self._trusted.half_type) or Precision.dtype,
             ),
             seconds=np.inf if options.n else _SECONDS,
@@ -189,6 +190,8 @@ class Validation:
         self._allow(half_type)
 
         def trial(case: Case, plan: Plan) -> Findings:
+            if plan.precision.impossible == "retested":  # and no more draws can be had
+                plan = replace(plan, precision=replace(plan.precision, impossible="refused"))
             case, plan, notes = _as_read(case, plan, values, text)
             checks = of_target(case.target, plan.precision, plan, retest_outlier=False)
             seen = judge_draws(in_slices(values), case, checks, plan)

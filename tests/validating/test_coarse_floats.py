@@ -60,8 +60,8 @@ def test_a_wrong_float32_normal_vector_far_from_0_fails():
 
 def test_a_law_within_one_float_is_no_fixed_seed_and_rules_nothing_out():
     result = check(lambda n, rng: (4e7 + rng.random(n)).astype("f4"), stats.uniform(4e7), n=N)
-    assert result.passed
-    assert "none is ruled out, since the draws' rounding is coarse" in text(result)
+    assert result.verdict == "error"
+    assert "little is ruled out, since the draws' rounding is coarse" in text(result)
 
 
 def test_draws_rounded_to_halves_are_not_taken_for_float32():

@@ -95,3 +95,9 @@ def test_draws_that_are_nearly_constant_are_not_called_constant():
     assert not report.diagnosis
     report = check(lambda n, rng: rng.random(n) < 1e-3, stats.bernoulli(0.5), n=20_000)
     assert not {"fixed_seed", "constant_draws"} & {one.code for one in report.diagnosis}
+
+
+def test_one_impossible_value_fails_unless_the_tolerance_is_loosened(sampler_rng):
+    draws = np.append(sampler_rng.integers(2, size=N), 2)
+    assert failed(check(draws, [0.5, 0.5, 0.0])) == {"support"}
+    assert_samples(draws, [0.5, 0.5, 0.0], tolerance=1e-4)

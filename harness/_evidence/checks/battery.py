@@ -37,6 +37,7 @@ TOO_GOOD = "too good a fit"
 BETWEEN_CALLS = "independence between calls"
 WITHIN_PAIRS = "independence within pairs"
 SMALL_DEPENDENCE = "independence in small calls"
+_SUSPICIOUS = 1e-5  # so it is retested, and is no proof
 _OF_LABELS = (fit.kolmogorov_smirnov, fit.chi_square, fit.gaps_and_spikes)
 
 
@@ -55,6 +56,8 @@ def on_view(
 @lru_cache(maxsize=128)
 def possible_values(target: Target, precision: Precision, retest_outlier: bool) -> list[Check]:
     judge = partial(support.judge, retest_outlier=retest_outlier)
+    if precision.impossible != "tolerated":
+        judge = partial(_judge_strictly, retest_lone=precision.impossible == "retested")
     view = target.views[0]
     grid = grid_for(view.law, precision)
     checks = [Check(FINITE, "support", partial(support.tally_finite, grid=grid), judge)]
@@ -65,13 +68,21 @@ def possible_values(target: Target, precision: Precision, retest_outlier: bool) 
     elif target.columns == 1:
         checks.append(on_view(view, grid, SUPPORT, "support", support.tally_values, judge))
     elif target.impossible:
-        checks.append(Check(SUPPORT, "support", partial(support.tally_rows, target=target), judge))
+        tally = partial(support.tally_rows, target=target, tolerance=precision.tolerance)
+        checks.append(Check(SUPPORT, "support", tally, judge))
     return checks
+
+
+def _judge_strictly(found: support.Faults, retest_lone: bool) -> Evidence:
+    evidence = support.judge(replace(found, allowed=0.0), retest_outlier=False)
+    lone = found.faults == 1 < found.together and "NaN" not in found.example
+    return Evidence(_SUSPICIOUS, evidence.describe) if lone and retest_lone else evidence
 
 
 def _tally_strangers(sample: Sample) -> support.Faults:
     strangers = int(np.count_nonzero(sample.values == NO_KEY))
-    return support.Faults(len(sample.values), strangers, "not among the table's keys")
+    allowed = sample.grid.precision.tolerance
+    return support.Faults(len(sample.values), strangers, "not among the table's keys", allowed)
 
 
 @lru_cache(maxsize=128)
