@@ -19,6 +19,7 @@ from harness._programs.calling.results import Reader, Result
 from harness._sampling import SamplerFailure
 
 _SEEDS = 2**31 - 2  # from 1 up to this suits every generator, a congruential one included
+_FLOATS = {float, np.float64}
 # What numpy says when an array reaches code that was written for one number.
 _WANTS_SCALARS = ("truth value of an array", "converted to Python scalars", "broadcast")
 
@@ -31,7 +32,7 @@ class Supply:
     rng: np.random.Generator
     seeds: Callable[[], np.random.Generator]  # made late: few functions take a seed
     columns: int
-    before_call: Callable[[], None] | None = None
+    before_call: Callable[[], Any] | None = None  # it returns None
 
 
 class Caller:
@@ -117,6 +118,9 @@ class Caller:
             values.append(value)
         places, before_call = self._uniform_places, supply.before_call
 
+        if before_call and not (renewed or places or names):  # as for most loops of single draws
+            return lambda: before_call() or function(*values)
+
         def call(*uniforms: Any) -> Any:
             if before_call:
                 before_call()
@@ -147,6 +151,11 @@ class Caller:
         if n == 0:
             return self._reader.read_each([], columns)
         first = call()
+        if isinstance(first, float) and columns == 1:
+            each = [first, *[call() for _ in range(n - 1)]]
+            if n == 1 or set(map(type, each)) <= _FLOATS:
+                return np.fromiter(each, float, n), math.nan
+            return self._reader.read_each(each, columns)
         if isinstance(first, Iterator):
             return self._reader.read_each(list(islice(first, n)), columns)
         if self._is_batch(first, columns):
