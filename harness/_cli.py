@@ -14,6 +14,7 @@ from harness._errors import HarnessError, unknown
 # Each module has `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "grade": ("harness._course.command", "grade a class, or your own file"),
+    "settle": ("harness._course.settle", "decide the answers that grading held for you"),
     "check": ("harness._validating.command", "test any sampler, or a file of draws, against a law"),
     "tasks": ("harness._course.setting.tasks", "list the tasks, or describe one"),
     "init": ("harness._course.setting.init", "write a commented assignment.toml"),

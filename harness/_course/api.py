@@ -10,6 +10,7 @@ import msgspec
 
 from harness._course.options import options_from
 from harness._course.output.folder import INDEX
+from harness._course.output.last_run import remember
 from harness._course.run import grade_class
 from harness._results import RunResult
 
@@ -82,4 +83,6 @@ def grade(
         scheduler=scheduler,
         require_guards=require_guards,
     )
-    return Grades(grade_class(options), options.out / INDEX if options.out else None)
+    run = grade_class(options)
+    remember(options)
+    return Grades(run, options.out / INDEX if options.out else None)

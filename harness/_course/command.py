@@ -34,9 +34,10 @@ def run(args: argparse.Namespace) -> int:
     from harness._course.inputs import read_inputs
     from harness._course.options import options_from
     from harness._course.output.folder import INDEX, page_name
+    from harness._course.output.last_run import remember
     from harness._course.plan import choose_students
     from harness._course.run import OtherReport, grade_class
-    from harness._report import terminal, words
+    from harness._report import holds, terminal, words
 
     out = DEFAULT_OUT if args.out is None else args.out
     options = options_from(**vars(args) | {"paths": map(_locate, args.paths), "out": out})
@@ -50,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
         options = replace(options, out=None)
         result = grade_class(options, inputs)
 
+    remember(options)
     breakdown = list(filter(is_breakdown_note, result.notes))
     for note in breakdown:
         print(f"harness: error: {words.printable(note)}\n", file=sys.stderr, flush=True)
@@ -62,6 +64,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         terminal.show(terminal.class_summary(result))
         page = INDEX
+        if options.out and (waiting := len(list(holds.held(result)))):
+            print(f"{words.count(waiting, 'answer')} held. To settle: {holds.command(options.out)}")
     for label, path in ("Assignment", inputs.assignment.path), ("Overrides", inputs.overrides_path):
         if path:
             print(f"{label}: {path}")

@@ -5,14 +5,16 @@ import hashlib
 import re
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from harness._report import overview, plots, words
+from harness._report import holds, overview, plots, words
 from harness._results import RunResult, SubmissionResult, TaskResult
 
+_MOST_HELD = 60  # each has several plots, and a page must still open at once
 _BACKTICKED = re.compile(r"`([^`\n]+)`")
 
 
@@ -32,7 +34,7 @@ def check_page(title: str, task_result: TaskResult) -> str:
     return _render("check.html", styles=("page.css", "feedback.css"), title=title, task=task_result)
 
 
-def class_page(run: RunResult) -> str:
+def class_page(run: RunResult, out: Path = holds.USUAL_OUT) -> str:
     marks, concerns = overview.marks(run), overview.concerns(run)
     tally = "; ".join(f"{share}%: {count}" for share, count in marks.spread.items() if count)
     return _render(
@@ -45,6 +47,9 @@ def class_page(run: RunResult) -> str:
         tasks=overview.tasks(run),
         grid=overview.grid(run),
         concerns=concerns,
+        held=sorted(holds.held(run), key=lambda hold: not hold[1].candidates),
+        most_held=_MOST_HELD,
+        out=out,
         hidden_failures=overview.hidden_failures(run),
         judgements=overview.judgements(run),
         flagged={id for concern in concerns for id in concern.submissions},
@@ -92,6 +97,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals.update(words=words, plots=plots)
+    environment.globals.update(words=words, holds=holds, plots=plots)
     environment.filters["prose"] = _prose
     return environment

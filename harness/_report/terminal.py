@@ -1,6 +1,6 @@
 """Results for a terminal: `show` prints what the other functions build.
 
-Whatever came from a submission goes through `_plain`, so it is never markup or an escape code.
+Whatever came from a submission goes through `plain`, so it is never markup or an escape code.
 """
 
 import io
@@ -54,8 +54,8 @@ def class_summary(run: RunResult) -> RenderableType:
         )
     if ungraded := len(run.submissions) - marks.graded:
         line += f", {ungraded:,} not graded"
-    parts: list[RenderableType] = [_plain(run.title, "bold")] if run.title else []
-    parts.append(_plain(line + "."))
+    parts: list[RenderableType] = [plain(run.title, "bold")] if run.title else []
+    parts.append(plain(line + "."))
     if len(run.submissions) <= MOST_ROWS:
         parts += ["", _marks(run)]
 
@@ -63,11 +63,11 @@ def class_summary(run: RunResult) -> RenderableType:
     for task in overview.tasks(run):
         common = [f"{mistake.headline} ({mistake.count:,})" for mistake in task.mistakes[:1]]
         cells = task.name, f"{task.states['pass']:,} / {task.graded:,}", "".join(common)
-        table.add_row(*map(_plain, cells))
+        table.add_row(*map(plain, cells))
     parts += ["", table]
 
     if concerns := overview.concerns(run):
-        parts += ["", _plain("Needs your eye", "bold yellow")]
+        parts += ["", plain("Needs your eye", "bold yellow")]
         for concern in concerns[:MOST_CONCERNS]:
             who = words.some(list(concern.submissions), 3)
             what = f" ({words.some(list(concern.tasks), 3)})" if concern.tasks else ""
@@ -78,12 +78,12 @@ def class_summary(run: RunResult) -> RenderableType:
 
 
 def run_notes(run: RunResult) -> RenderableType:
-    """The run's warnings, and which guards were in force."""
-    parts = [_plain(note, "yellow") for note in run.notes]
-    if on := [name for name, held in run.guards.items() if held]:
-        parts.append(_plain(f"Guards in force: {', '.join(on)}.", "dim"))
+    """The run's warnings, and the guards if any was missing."""
+    parts = [plain(note, "yellow") for note in run.notes]
     if off := [name for name, held in run.guards.items() if not held]:
-        parts.append(_plain(f"Guards NOT in force: {', '.join(off)}.", "yellow"))
+        if on := [name for name, held in run.guards.items() if held]:
+            parts.append(plain(f"Guards in force: {', '.join(on)}.", "dim"))
+        parts.append(plain(f"Guards NOT in force: {', '.join(off)}.", "yellow"))
     return Group(*parts)
 
 
@@ -93,10 +93,12 @@ def feedback(submission: SubmissionResult) -> RenderableType:
     for task in submission.tasks:
         state = words.state(task)
         sign, word = words.STATES[state]
-        status = _plain(f"{sign} {task.task}", f"bold {_colour(state)}")
-        parts.append(status + _plain(f"  {word}, {words.mark(task)}"))
+        status = plain(f"{sign} {task.task}", f"bold {_colour(state)}")
+        parts.append(status + plain(f"  {word}, {words.mark(task)}"))
         if state != "pass" or task.diagnosis:
             parts += _explanation(task)
+        if task.called_as:
+            parts.append(_indented(f"Graded {words.graded(task)}", "dim"))
         remarks = list(task.notes)
         if words.overridden(task):
             remarks.append(words.override(task))
@@ -108,19 +110,19 @@ def feedback(submission: SubmissionResult) -> RenderableType:
     if submission.tasks and words.state(submission.tasks[-1]) == "pass":
         parts.append("")
     total = "not graded yet" if submission.score is None else words.mark(submission)
-    parts.append(_plain(f"{submission.name or submission.id}: {total}", "bold"))
-    parts += map(_plain, words.adjustments(submission))
+    parts.append(plain(f"{submission.name or submission.id}: {total}", "bold"))
+    parts += map(plain, words.adjustments(submission))
     if submission.comment:
-        parts.append(_plain(f"Instructor's comment: {submission.comment}"))
+        parts.append(plain(f"Instructor's comment: {submission.comment}"))
     return Group(*parts)
 
 
 def check_summary(title: str, task: TaskResult) -> RenderableType:
     """One sampler's verdict, its checks, and what they mean."""
     state = words.state(task)
-    heading = _plain(" ".join(words.STATES[state]), f"bold {_colour(state)}")
+    heading = plain(" ".join(words.STATES[state]), f"bold {_colour(state)}")
     draws = f" ({words.count(task.draws, 'draw')})" if task.draws else ""
-    parts: list[RenderableType] = [heading + _plain(f"  {title}{draws}")]
+    parts: list[RenderableType] = [heading + plain(f"  {title}{draws}")]
     failed, passed, skipped = (
         [check for check in task.checks if check.status == status]
         for status in ("fail", "pass", "skip")
@@ -131,7 +133,10 @@ def check_summary(title: str, task: TaskResult) -> RenderableType:
     for word, rest in ("Passed", passed if failed else []), ("Skipped", skipped):
         if rest:
             parts.append(_indented(f"{word}: {', '.join(check.name for check in rest)}.", "dim"))
-    return Group(*parts, "", *_explanation(task), *map(_indented, task.notes), *_repeat(task))
+    parts += ["", *_explanation(task)]
+    if task.called_as and task.verdict != "pass":
+        parts.append(_indented(f"Called as {task.called_as}", "dim"))
+    return Group(*parts, *map(_indented, task.notes), *_repeat(task))
 
 
 def _marks(run: RunResult) -> Table:
@@ -141,7 +146,7 @@ def _marks(run: RunResult) -> Table:
         mark = "not graded" if submission.score is None else words.mark(submission)
         everything = len(lost) == len(submission.tasks) > 1
         cells = submission.id, mark, "every task" if everything else words.some(lost, 3)
-        table.add_row(*map(_plain, cells))
+        table.add_row(*map(plain, cells))
     return table
 
 
@@ -149,9 +154,9 @@ def _checks(checks: list[CheckResult]) -> Table:
     failed = any(check.status == "fail" for check in checks)
     table = _table("Check", "p-value", *["Seen"] * failed)
     for check in checks:
-        name = _plain(f"{words.STATES[check.status][0]} {check.name}", _colour(check.status))
+        name = plain(f"{words.STATES[check.status][0]} {check.name}", _colour(check.status))
         cells = [words.p_value(check.p_value)] + [words.seen(check)] * failed
-        table.add_row(name, *map(_plain, cells))
+        table.add_row(name, *map(plain, cells))
     return table
 
 
@@ -159,9 +164,7 @@ def _explanation(task: TaskResult) -> list[RenderableType]:
     parts = [_indented(message) for message in words.explanation(task)]
     if task.traceback:
         lines = task.traceback.rstrip().splitlines()[-TRACEBACK_LINES:]
-        parts.append(Padding.indent(_plain("\n".join(lines), "dim"), 4))
-    if task.called_as and task.verdict != "pass":
-        parts.append(_indented(f"Called as {task.called_as}", "dim"))
+        parts.append(Padding.indent(plain("\n".join(lines), "dim"), 4))
     return parts
 
 
@@ -184,8 +187,8 @@ def _colour(state: str) -> str:
 
 
 def _indented(text: str, style: str = "") -> RenderableType:
-    return Padding.indent(_plain(text, style), 2)
+    return Padding.indent(plain(text, style), 2)
 
 
-def _plain(text: str, style: str = "") -> Text:
+def plain(text: str, style: str = "") -> Text:
     return Text.assemble((words.printable(text), style))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from harness._evidence.diagnosis.codes import CODES
-from harness._results import CheckResult, Status, SubmissionResult, TaskResult
+from harness._results import CheckResult, Code, Status, SubmissionResult, TaskResult
 
 # Each state has a sign as well as a word, so that nothing rests on colour.
 STATES = {
@@ -72,6 +72,20 @@ def explanation(task: TaskResult) -> list[str]:
     if task.summary and task.summary not in messages:
         messages.append(task.summary)
     return messages
+
+
+def where(code: Code) -> str:
+    return f"{code.file}, {code.place or f'line {code.line}'}"
+
+
+def graded(task: TaskResult) -> str:
+    """Which lines were graded, and how they were read."""
+    return ": ".join(filter(None, [where(task.code) if task.code else "", task.called_as]))
+
+
+def numbered(code: Code) -> list[tuple[int, str]]:
+    lines = code.text.rstrip().split("\n")
+    return list(zip(code.numbers or range(code.line, code.line + len(lines)), lines, strict=False))
 
 
 def standing(tasks: Sequence[TaskResult]) -> str:

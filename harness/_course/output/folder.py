@@ -87,7 +87,7 @@ class Output:
         with self._writing():
             tables.write_gradebook(run, self._staging / GRADEBOOK)
             tables.write_checks(run, self._staging / CHECKS)
-            (self._staging / INDEX).write_bytes(pages.class_page(run).encode())
+            (self._staging / INDEX).write_bytes(pages.class_page(run, self.folder).encode())
             with (self._staging / RESULTS).open("wb") as file:
                 write_results(run, file)
             (self._staging / _MANIFEST).write_bytes(msgspec.json.encode(_Manifest(manifest)))

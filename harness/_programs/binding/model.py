@@ -7,7 +7,6 @@ import numpy as np
 from msgspec import Struct
 
 from harness._contract import Conversion
-from harness._sampling import SamplerFailure
 
 # What a function's body does with a parameter; "" if nobody looked. "foreign" is a generator
 # that, unless one is given, is not numpy's.
@@ -83,11 +82,3 @@ class Plan(Struct, frozen=True):
 
 
 ADVICE = "\0"
-
-
-def ambiguous(reason: str, *_: Any, **__: Any) -> SamplerFailure:
-    return SamplerFailure("ambiguous", reason)
-
-
-def entry_for(*_: Any, **__: Any) -> str:
-    return ""
