@@ -76,6 +76,10 @@ class Seeker:
         """Values of the task's parameters, other than the case's, at which it fits."""
         return built_in.values_that_fit(way, self.question)
 
+    def plainly_meant(self, way: Way, ways: Sequence[Way]) -> bool | None:
+        """A kind's own word on whether a failure is the attempt's. None leaves it to the signs."""
+        return None
+
     def is_half_right(self, way: Way) -> bool:
         """One of a pair is right, so the other is no stranger."""
         values, target = way.take.values, self.question.cases[way.case].target

@@ -110,6 +110,8 @@ class Scales:
             return False
         if self.question.is_answer:
             return True
+        if (said := self.search.seeker.plainly_meant(way, self.search.ways)) is not None:
+            return said
         if tried.borrowed and way.fits:
             return self._is_named(way.site) or self._stands_alone(way)
         known = any(each.code not in _VAGUE for each in result.diagnosis)
