@@ -9,7 +9,7 @@ _NAMED = re.compile(r"\s*([\w.-]+)\s*=(?!=)(.*)", re.S)
 _YAML = re.compile(r"([ \t]*)([\w.-]+):(?:[ \t]+(.*))?")
 _SET = re.compile(r"^[^#\n]*?\bopts_chunk\$set\(", re.M)
 _FLAG = re.compile(r"^([\w.]+)[ \t]*(?:<-|=)[ \t]*(TRUE|FALSE|T|F)[ \t]*(?:#.*)?$", re.M)
-_LONGEST_CALL = 2_000
+_LONGEST_CALL, _MOST_CALLS = 2_000, 20  # so that no chunk takes long to read
 
 
 def chunk_options(header: str, lines: Sequence[str]) -> dict[str, str]:
@@ -43,7 +43,7 @@ class Switch:
     def follow(self, code: str) -> None:
         """Take note of R code that has run."""
         self._flags |= dict(_FLAG.findall(code))
-        for call in _SET.finditer(code):
+        for call in list(_SET.finditer(code))[-_MOST_CALLS:]:
             arguments = code[call.end() : call.end() + _LONGEST_CALL].removeprefix("list(")
             self._default = _arguments(arguments).get("eval", self._default)
 

@@ -11,7 +11,7 @@ from harness._programs.intake.languages import (
     guess_language,
     standby_that_counts,
 )
-from harness._programs.intake.limits import MAX_ENTRIES, Refused
+from harness._programs.intake.limits import check_code_size
 from harness._programs.intake.magics import plain_python
 from harness._programs.intake.reading import Assembly, Line, Reading
 from harness._sampling import Language
@@ -20,6 +20,7 @@ _ENGINES: dict[str, Language] = {"r": "r", "webr-r": "r", "python": "python", "p
 _OTHER_LANGUAGES = frozenset({"julia", "rcpp", "c", "cc", "cpp", "cpp11", "octave", "stan", "sas"})
 _REFERENCE = re.compile(r"([ \t]*)<<(.+)>>[ \t]*")
 _DEEPEST_REFERENCE = 20
+_COST_OF_A_REFERENCE = 200  # in characters
 
 
 def read_chunks(path: str, text: str) -> Reading:
@@ -68,7 +69,7 @@ class _Document:
         if given := ", ".join(f"`{name}` = {value}" for name, value in parameters(head).items()):
             self.pieces.insert(0, Piece("inline", "r", 1, [(1, f"params <- list({given})")]))
         self._labelled = {p.options.get("label"): p for p in self.pieces if p.has_code}
-        self._references = 0
+        self._quoted_characters = 0
         self.running: set[Piece] = set()
         self.quoted: set[Piece] = set()  # their code runs as part of another chunk
         switch = Switch(head)
@@ -94,10 +95,9 @@ class _Document:
                     yield number, code
 
     def _quote(self, label: str, indent: str, within: tuple[Piece, ...]) -> Iterator[Line]:
-        self._references += label in self._labelled
-        if self._references > MAX_ENTRIES:
-            raise Refused(f"its chunks refer to each other more than {MAX_ENTRIES:,} times")
         piece = self._labelled.get(label)
         if piece and piece not in within and len(within) < _DEEPEST_REFERENCE:
             self.quoted.add(piece)
+            self._quoted_characters += len(piece.text) + _COST_OF_A_REFERENCE
+            check_code_size(self._quoted_characters)  # references within references multiply
             yield from ((number, indent + code) for number, code in self.expanded(piece, within))

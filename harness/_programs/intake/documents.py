@@ -10,10 +10,10 @@ from harness._programs.intake.reading import Line
 
 _CHUNK = re.compile(r"([ \t>]*)(`{3,})[ \t]*\{([\w-]+)([ ,].*)?\}[ \t]*")
 _FENCE = re.compile(r"[ \t>]*`{3,}[ \t]*")
-_LISTING = re.compile(r"([ \t>]*)(`{3,}|~{3,})[ \t{.]*([\w-]*)([^`]*)")
+_LISTING = re.compile(r"([ \t>]*)(`{3,}+|~{3,}+)[ \t{.]*+([\w-]*+)([^`]*)")
 _SWEAVE = re.compile(r"[ \t]*<<(.*)>>=.*")
 _SWEAVE_END = re.compile(r"[ \t]*@[ \t]*(?:%.*)?")
-_INLINE = re.compile(r"(?<!`)`(?:r[ #]|\{r\} )([^`]+)`|\\Sexpr\{([^}]+)\}")
+_INLINE = re.compile(r"(?<!`)`(?:r[ #]|\{r\} )([^`]+)`|\\Sexpr\{([^}]{1,500})\}")
 _SETS_A_NAME = re.compile(r"<-|->|\bassign\(|(?:^|;)\s*[\w.]+\s*=(?!=)")
 
 

@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 
 from harness._programs.intake.chunks import read_chunks
 from harness._programs.intake.classes import read_class
+from harness._programs.intake.exported import read_script
 from harness._programs.intake.ids import with_unique_ids
 from harness._programs.intake.magics import plain_python
 from harness._programs.intake.notebooks import read_notebook
 from harness._programs.intake.text import decode
 from harness._programs.intake.tree import File
+from harness._programs.places import authors_line
 from tests.programs.intake.making import CODE, notebook, zipped
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
@@ -99,3 +101,22 @@ def test_chunk_lines_stay_where_they_were(parts):
         lines += ["```{r}", *body, "```"] if is_code else body
     text = "".join(file.text for file in read_chunks("a.Rmd", "\n".join(lines)).files)
     assert {i: line for i, line in enumerate(text.split("\n")) if line} == expected
+
+
+FRAGMENTS = [
+    *("```{r}", "```{r a, eval=F}", "```{python b}", "```{r, ref.label='a'}", "```", "> ```", ""),
+    *("<<a>>", "<<b>>", "<<a>>=", "@", "#| eval:", "`r x <- 1", "`", "---", "params:", "  n: 1"),
+    *("opts_chunk$set(eval=F", "x <- runif(1)", "def f():", "  !ls \\", "%run", "%time", "# %%R"),
+    "# Commented out IPython magic",
+    "get_ipython().run_cell_magic('timeit', '', 'a\\rb\\n\\n')",
+    "get_ipython().run_cell_magic('R', '-i x\\n', '')",
+]
+
+
+@seeded
+@given(st.lists(st.sampled_from(FRAGMENTS), max_size=14))
+def test_any_line_of_code_has_a_place_in_its_document(lines):
+    for read in read_chunks, read_script:
+        for file in read("a", "\n".join(lines)).files:
+            for number, code in enumerate(file.text.split("\n"), 1):
+                assert not code or 0 < authors_line(file, number) <= len(lines)

@@ -14,6 +14,7 @@ from tests.programs.sandbox.workers import (
     is_running,
     kill_own,
     needs_all_guards,
+    needs_os,
     printed,
     request,
     sampler,
@@ -81,7 +82,7 @@ def checked(result):
         "libc.shmctl(checked(libc.shmget(0, 4096, 0o600)), 0, None)",
         "checked(libc.ptrace(0, 0, None, None))",
         "checked(libc.prctl(1, 0, 0, 0, 0))",
-        "os.memfd_create('store')",
+        pytest.param("os.memfd_create('store')", marks=needs_os("memfd_create")),
         "import mmap; mmap.mmap(-1, 4096)",
         "os.posix_fallocate(os.open('f', os.O_WRONLY | os.O_CREAT), 0, 2**26 + 1)",
     ],
@@ -126,7 +127,10 @@ def test_another_process_cannot_be_killed(bystander):
         "os.setpriority(os.PRIO_PROCESS, pid, 19)",
         "os.sched_setaffinity(pid, os.sched_getaffinity(0))",
         "import fcntl; fcntl.fcntl(os.pipe()[0], fcntl.F_SETOWN, pid)",
-        "import signal; signal.pidfd_send_signal(os.pidfd_open(pid), 0)",
+        pytest.param(
+            "import signal; signal.pidfd_send_signal(os.pidfd_open(pid), 0)",
+            marks=needs_os("pidfd_open"),
+        ),
     ],
     ids=["limits", "priority", "affinity", "SIGIO", "pidfd"],
 )

@@ -31,6 +31,10 @@ def needs(*guards):
     return pytest.mark.skipif(bool(missing), reason=f"this system lacks: {missing}")
 
 
+def needs_os(function):
+    return pytest.mark.skipif(not hasattr(os, function), reason=f"this Python lacks {function}")
+
+
 needs_all_guards = needs(*guards_in_force())
 
 
