@@ -23,6 +23,7 @@ class PerCall:
     """An argument that differs from call to call: a number, or a row of them, for each size."""
 
     values: Floats
+    whole: bool = False  # Python is to be given integers, which may serve as indices
 
 
 class Tallied(Formula, frozen=True):

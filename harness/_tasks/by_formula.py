@@ -5,10 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from harness._errors import HarnessError
+from harness._targets.estimands import Estimand, rounding_of
 from harness._targets.formulas.envelope import Envelope
 from harness._targets.formulas.integrand import Integrand
 from harness._targets.formulas.named import NamedLaw
 from harness._targets.formulas.written import Number, WrittenLaw
+from harness._tasks.chains import chain_task
+from harness._tasks.estimators import estimator_task, of_integral
 from harness._tasks.model import MethodRule, TaskSpec
 
 Cases = Sequence[Mapping[str, Any]]
@@ -79,10 +82,24 @@ def rejection(name: str, cases: Cases, envelope: Envelope) -> TaskSpec:
 
 
 def chain(name: str, cases: Cases, law: WrittenLaw) -> TaskSpec:
-    raise HarnessError(f"tasks.{name}.kind: chains cannot be set yet")
+    try:
+        return chain_task(name, law, cases, group=GROUP, law=law.words())
+    except ValueError as error:
+        raise HarnessError(f"tasks.{name}.cases: {error}") from None
 
 
 def estimator(
     name: str, cases: Cases, wanted: Integrand | Number, variance_ratio: float | None
 ) -> TaskSpec:
-    raise HarnessError(f"tasks.{name}.kind: estimators cannot be set yet")
+    def estimand(**case: Any) -> Estimand:
+        if isinstance(wanted, Number):
+            value = wanted(**case)
+            return Estimand(value=value, slack=0.0 if wanted.used else rounding_of(value))
+        value, ends = wanted.value(**case), wanted.support(**case)
+        return of_integral(wanted(**case), *ends, value, variance_ratio)
+
+    method = "Monte Carlo"
+    if variance_ratio is not None:
+        method += f", with at most {variance_ratio:g} of the variance of n uniform points"
+    law = wanted.words() if isinstance(wanted, Integrand) else ""
+    return estimator_task(name, estimand, cases, group=GROUP, law=law, method=method)

@@ -16,6 +16,8 @@ from harness._targets.gaussian import conditional_moments, multivariate_normal
 from harness._targets.law import Law
 from harness._targets.round_shapes import normal_pairs, unit_ball
 from harness._tasks import handed_in
+from harness._tasks.chains import CHAINS
+from harness._tasks.estimators import ESTIMATORS
 from harness._tasks.model import TaskSpec
 from harness._tasks.more_laws import MORE_LAWS
 from harness._tasks.names import (
@@ -557,4 +559,6 @@ FIRST_COURSE: dict[str, TaskSpec] = {
     )
 }
 
-CATALOGUE = FIRST_COURSE | {task.name: task for task in (*MORE_LAWS, *PROCESSES)}
+CATALOGUE = FIRST_COURSE | {
+    task.name: task for task in (*MORE_LAWS, *PROCESSES, *CHAINS, *ESTIMATORS)
+}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from harness._arrays import Floats
 from harness._sampling import Formula
@@ -23,20 +24,26 @@ class Example:
     proposal: Law | None = None
 
 
-def _of_x(label: str, python: str, r: str, name: str = "x") -> Formula:
+def of_x(label: str, python: str, r: str, name: str = "x") -> Formula:
     return Formula(label, f"lambda {name}: {python}", f"function({name}) {r}")
 
 
-def _random(label: str, python: str, r: str, name: str = "k") -> Formula:
+def random_formula(label: str, python: str, r: str, name: str = "k") -> Formula:
     return Formula(label, f"lambda {name}, rng: {python}", f"function({name}) {r}", random=True)
 
 
+def evaluated(formula: Formula) -> Callable[[Floats], Floats]:
+    """The judge's own copy of a function that is handed in. Its source is the harness's."""
+    function: Callable[[Floats], Floats] = eval(formula.python, {"np": np, "special": special})
+    return function
+
+
 def _quantile(label: str, python: str, r: str, law: Law) -> Example:
-    return Example({"quantile": _of_x(label, python, r, "u")}, law)
+    return Example({"quantile": of_x(label, python, r, "u")}, law)
 
 
 def _cdf(label: str, python: str, r: str, law: Law) -> Example:
-    return Example({"cdf": _of_x(label, python, r)}, replace(law, blur=_ROOT_PRECISION))
+    return Example({"cdf": of_x(label, python, r)}, replace(law, blur=_ROOT_PRECISION))
 
 
 def _triangle(x: Floats) -> Floats:
@@ -82,20 +89,18 @@ CDFS = (
     ),
 )
 
-_NORMAL_KERNEL = _of_x("exp(−x²/2)", "np.exp(-x * x / 2)", "exp(-x * x / 2)")
+_NORMAL_KERNEL = of_x("exp(−x²/2)", "np.exp(-x * x / 2)", "exp(-x * x / 2)")
 
 ENVELOPES = (
     Example(
         {
             "density": _NORMAL_KERNEL,
-            "propose": _random(
+            "propose": random_formula(
                 "Laplace draws",
                 "rng.laplace(size=k)",
                 "stats::rexp(k) * sign(stats::runif(k) - 0.5)",
             ),
-            "proposal_density": _of_x(
-                "their density", "np.exp(-np.abs(x)) / 2", "exp(-abs(x)) / 2"
-            ),
+            "proposal_density": of_x("their density", "np.exp(-np.abs(x)) / 2", "exp(-abs(x)) / 2"),
             "bound": 3.3,
         },
         laws.STANDARD_NORMAL,
@@ -104,15 +109,15 @@ ENVELOPES = (
     ),
     Example(
         {
-            "density": _of_x(
+            "density": of_x(
                 "x(1 − x)³ on (0, 1)",
                 "np.maximum(x, 0) * np.maximum(1 - x, 0) ** 3",
                 "pmax(x, 0) * pmax(1 - x, 0)^3",
             ),
-            "propose": _random(
+            "propose": random_formula(
                 "exponential draws of rate 2", "rng.exponential(0.5, k)", "stats::rexp(k, 2)"
             ),
-            "proposal_density": _of_x("their density", "2 * np.exp(-2 * x)", "2 * exp(-2 * x)"),
+            "proposal_density": of_x("their density", "2 * np.exp(-2 * x)", "2 * exp(-2 * x)"),
             "bound": 0.1,
         },
         laws.beta(2, 4),
@@ -124,7 +129,7 @@ ENVELOPES = (
 KERNELS = (
     Example(
         {
-            "kernel": _of_x(
+            "kernel": of_x(
                 "2·exp(−(x − 1)²/2)", "2 * np.exp(-(x - 1) ** 2 / 2)", "2 * exp(-(x - 1)^2 / 2)"
             ),
             "u_max": 1.42,
@@ -136,7 +141,7 @@ KERNELS = (
     ),
     Example(
         {
-            "kernel": _of_x(
+            "kernel": of_x(
                 "x²·exp(−x) for x > 0",
                 "np.maximum(x, 0) ** 2 * np.exp(-np.abs(x))",
                 "pmax(x, 0)^2 * exp(-abs(x))",
@@ -153,10 +158,10 @@ KERNELS = (
 HIERARCHIES = (
     Example(
         {
-            "draw_latent": _random(
+            "draw_latent": random_formula(
                 "a gamma rate", "rng.gamma(6, 0.5, k)", "stats::rgamma(k, 6, rate = 2)"
             ),
-            "draw_given": _random(
+            "draw_given": random_formula(
                 "an exponential of that rate",
                 "rng.exponential(1 / np.asarray(latent))",
                 "stats::rexp(length(latent), latent)",
@@ -167,10 +172,10 @@ HIERARCHIES = (
     ),
     Example(
         {
-            "draw_latent": _random(
+            "draw_latent": random_formula(
                 "a gamma mean", "rng.gamma(4, 1.5, k)", "stats::rgamma(k, 4, scale = 1.5)"
             ),
-            "draw_given": _random(
+            "draw_given": random_formula(
                 "a Poisson of that mean",
                 "rng.poisson(latent)",
                 "stats::rpois(length(latent), latent)",
@@ -181,9 +186,9 @@ HIERARCHIES = (
     ),
 )
 
-EXPONENTIAL = _random("Exp(rate 2)", "rng.exponential(0.5, k)", "stats::rexp(k, 2)")
-UNIFORM = _random("U(3, 5)", "rng.uniform(3, 5, k)", "stats::runif(k, 3, 5)")
-NORMAL = _random("N(−2, sd 0.5)", "rng.normal(-2, 0.5, k)", "stats::rnorm(k, -2, 0.5)")
+EXPONENTIAL = random_formula("Exp(rate 2)", "rng.exponential(0.5, k)", "stats::rexp(k, 2)")
+UNIFORM = random_formula("U(3, 5)", "rng.uniform(3, 5, k)", "stats::runif(k, 3, 5)")
+NORMAL = random_formula("N(−2, sd 0.5)", "rng.normal(-2, 0.5, k)", "stats::rnorm(k, -2, 0.5)")
 _COMPONENTS = {
     EXPONENTIAL: laws.exponential(2),
     UNIFORM: laws.uniform(3, 5),

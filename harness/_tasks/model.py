@@ -58,6 +58,7 @@ class TaskSpec(Task):
     telltale: str = ""  # a pattern in the code that tells this task from another of its law
     signature: Sequence[str] = ()  # the arguments before rng, if not n and then the parameters
     rules: str = ""  # which library draws are fair, in words, where `fair` does not tell
+    any_draw_is_fair: bool = False
     # With no assignment, it joins a run only if a function bears exactly its name.
     exact_name_only: bool = False
 
@@ -84,16 +85,17 @@ class TaskSpec(Task):
         return tuple(self.signature or ("n", *self.parameters))
 
     def contract(self, function: str | None = None, binding: Binding | None = None) -> Contract:
+        passed = tuple(name for name in self.arguments if name != "n" or name in self.parameters)
         given: dict[str, Aliases | Sequence[str]] = {**self.aliases, **self.conventions}
         names = Names(
             phrases=tuple(each.replace("_", " ").casefold() for each in self.other_names),
-            parameters={name: aliases_of(name, given.get(name, ())) for name in self.parameters},
+            parameters={name: aliases_of(name, given.get(name, ())) for name in passed},
             standard=dict(self.standard),
         )
         return Contract(
             task=self.name,
             function=function or self.name,
-            parameters=self.parameters,
+            parameters=passed,
             names=names,
             rejection=self.acceptance is not None or self.required_method == "rejection",
             flat_pairs=self.flat_pairs,

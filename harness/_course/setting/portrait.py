@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from harness._arrays import Floats
+from harness._evidence.diagnosis.of_estimators import EstimatorCase
 from harness._evidence.diagnosis.path_fit import ProcessCase
 from harness._evidence.seen import Case
 from harness._targets.law import Law
@@ -21,6 +22,10 @@ _RIPPLE = 0.02
 
 def portrait(case: Case) -> list[str]:
     target = case.target
+    if isinstance(case, EstimatorCase):
+        plain = case.estimand.plain
+        spread = f", and plain Monte Carlo errs by about {plain**0.5:.3g}/√n" if plain else ""
+        return [f"the true value is {case.estimand.value:.7g}{spread}"]
     if target.columns == 1:
         lines = [_numbers(target.law), _shape(target.law), _sketch(target.law)]
     else:

@@ -17,6 +17,8 @@ _DEEPEST = 2
 
 def next_of(argument: PerCall, as_list: bool, call: int) -> Any:
     value = argument.values[call]
+    if argument.whole and value % 1 == 0:
+        return int(value)
     return value.tolist() if as_list or not value.ndim else value.copy()
 
 
