@@ -97,9 +97,9 @@ def checked_tasks(settings: Settings, source: SourceFile | None) -> dict[str, Ta
                 _check_kinds(task.fair)
                 validate(task)
     for name, task_settings in settings.tasks.items():
-        known[name] = _before_settings(name, task_settings, source)
         if task_settings.by_formula:
             check_formulas(name, task_settings)
+        known[name] = _before_settings(name, task_settings, source)
         _check_settings(known[name], task_settings)
     for student, bindings in settings.bindings.items():
         for name, binding in bindings.items():

@@ -127,4 +127,16 @@ def _in_plain_numbers(seen: SeenPaths) -> str:
                 f"the increments of {steps:,} steps have standard deviation {sd:.4g}; "
                 f"it should be sigma·√dt = {due:.4g}"
             )
+    if isinstance(process, Shuffle):
+        shares, due = (
+            path_slips_of_orders.places(process.orders(paths)) / len(paths),
+            1 / process.size,
+        )
+        place, value = np.unravel_index(np.abs(shares - due).argmax(), shares.shape)
+        if abs(shares[place, value] - due) > _PLAIN * np.sqrt(due / len(paths)):
+            first = int(paths.values.min())
+            return (
+                f"place {place + first} holds the value {value + first} in "
+                f"{shares[place, value]:.1%} of your orders; it should in {due:.1%}"
+            )
     return ""

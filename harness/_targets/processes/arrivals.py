@@ -87,16 +87,18 @@ class Arrivals(Process):
         t, before = paths.values, paths.before(0.0)
         too_early = t <= 0 if np.count_nonzero(t == 0) >= _ZEROS else t < 0
         return (
-            fault_in(paths, too_early, lambda at: f"an arrival at {t[at]:.4g}, not after 0")
+            fault_in(
+                paths, too_early, lambda at: f"an arrival that is not after 0, such as {t[at]:.4g}"
+            )
             or fault_in(
                 paths,
                 t > self.horizon * (1 + _ROUNDING),
-                lambda at: f"an arrival at {t[at]:.6g}, past the horizon",
+                lambda at: f"an arrival past the horizon, such as {t[at]:.6g}",
             )
             or fault_in(
                 paths,
                 t < before,
-                lambda at: f"times out of order, as {before[at]:.4g}, {t[at]:.4g}",
+                lambda at: f"times out of order, such as {before[at]:.4g}, {t[at]:.4g}",
             )
         )
 

@@ -71,7 +71,7 @@ class MarkovChain(Process):
         if fault := fault_in(
             paths,
             (x != np.rint(x)) | (x < base) | (x > last),
-            lambda at: f"the state {x[at]:g}, where the states are {base} to {last}",
+            lambda at: f"a state that is not one of {base} to {last}, such as {x[at]:g}",
         ) or wrong_length(paths, (extra == 0) | (self._from_start(paths) & (extra == 1)), due):
             return fault
         before, after = self.moves(paths)
@@ -79,8 +79,8 @@ class MarkovChain(Process):
             self.after_start(paths),
             self.matrix[before, after] == 0,
             lambda at: (
-                f"a step from state {before[at] + base} to {after[at] + base}, "
-                "which has probability 0"
+                f"a step of probability 0, such as from state {before[at] + base} "
+                f"to {after[at] + base}"
             ),
         )
 

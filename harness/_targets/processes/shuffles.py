@@ -47,9 +47,11 @@ class Shuffle(Process):
         outside = (x != np.rint(x)) | (x < base) | (x >= base + self.size)
         due = f"0 to {self.size - 1}, or 1 to {self.size}"
         return fault_in(
-            paths, outside, lambda at: f"the value {x[at]:g}, where the values are {due}"
+            paths, outside, lambda at: f"a value outside {due}, such as {x[at]:g}"
         ) or fault_in(
-            paths, x == paths.with_values(x).before(-1), lambda at: f"the value {x[at]:g} twice"
+            paths,
+            x == paths.with_values(x).before(-1),
+            lambda at: f"a value twice, such as {x[at]:g}",
         )
 
     def read(self, paths: Paths, rng: np.random.Generator) -> Reading:
