@@ -142,6 +142,11 @@ def test_a_slip_gets_one_line_that_names_its_key(tmp_path, keys, message):
     assert "\n" not in str(caught.value)
 
 
+def test_every_case_may_be_hidden(tmp_path):
+    task = loaded(tmp_path, '[tasks.q]\nlaw = "gamma(a)"\nhidden_cases = [{a = 2}]').tasks["q"]
+    assert [case.hidden for case in cases_of(task)] == [True]
+
+
 def test_what_is_allowed_and_yet_unlikely_is_reported(tmp_path):
     text = '[tasks.q]\ncdf = "1 - exp(-x)"\nsupport = [1, inf]\ncases = [{rate = 2}]'
     unused, atom = doubts(loaded(tmp_path, text).settings)

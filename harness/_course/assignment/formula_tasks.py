@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from harness._course.assignment.formula_keys import check_keys, parameters_of
 from harness._course.assignment.settings import LAW_KEYS, Case, TaskSettings
@@ -49,15 +48,12 @@ def formula_task(name: str, settings: TaskSettings) -> TaskSpec:
     part = _parsed(name, settings)
     cases = [*(settings.cases or ()), *settings.hidden_cases][:1] or [{}]
     if isinstance(part, Integrand | Number):
-        task = by_formula.estimator(name, cases, part, settings.variance_ratio)
-    elif isinstance(part, Envelope):
-        task = by_formula.rejection(name, cases, part)
-    elif settings.kind == "chain":
-        task = by_formula.chain(name, cases, part)
-    else:
-        task = by_formula.draws(name, cases, part, settings.method or "any")
-    # It has no cases but those that the table gives.
-    return replace(task, cases=[]) if cases[0] and not settings.cases else task
+        return by_formula.estimator(name, cases, part, settings.variance_ratio)
+    if isinstance(part, Envelope):
+        return by_formula.rejection(name, cases, part)
+    if settings.kind == "chain":
+        return by_formula.chain(name, cases, part)
+    return by_formula.draws(name, cases, part, settings.method or "any")
 
 
 def check_formulas(name: str, settings: TaskSettings) -> None:

@@ -55,6 +55,8 @@ def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
         for name in ("cases", "tolerance", "draws", "n_counts_proposals")
         if (value := getattr(settings, name)) is not None
     }
+    if settings.by_formula and settings.hidden_cases and not settings.cases:
+        replaced["cases"] = []  # its own case was a hidden one, lent to name the parameters
     return replace(
         task,
         **replaced,
@@ -178,7 +180,7 @@ def _check_kinds(kinds: Collection[str]) -> None:
 
 
 def _check_binding(task: TaskSpec, binding: Binding, *key: str) -> None:
-    ours = (*task.parameters, "n", "rng", "seed", "u")
+    ours = (*task.arguments, "n", "rng", "seed", "u")
     for name in binding.arguments.keys() - ours:
         if not re.fullmatch(r"u\d+", name):
             raise HarnessError(f"{dotted(*key, 'arguments')}: {unknown('argument', name, ours)}")
