@@ -24,7 +24,7 @@ from harness._programs.python.running import TakingTooLong, cpu_limit, watched
 from harness._programs.python.supplying import supply_for
 from harness._programs.python.tracing.invoking import Invoker
 from harness._programs.python.tracing.outputs import Collected, numbers_in, take
-from harness._programs.python.tracing.recipe import Recipe, Turn
+from harness._programs.python.tracing.recipe import Recipe, merged
 from harness._programs.python.tracing.rerun import Rerun
 from harness._programs.python.tracing.script import script_of
 from harness._programs.sites import RETURNED, SAMPLE_VALUES, VALUE, Probe, Probed, Reading
@@ -54,6 +54,7 @@ class _Loaded:
     """A reading, ready to be drawn from."""
 
     rerun: Rerun
+    recipes: list[Recipe]
     observer: Observer
     invoker: Invoker | None = None
     caller: Caller | None = None
@@ -129,11 +130,13 @@ class PythonReplayer:
 
     def _load(self, reading: Reading) -> _Loaded:
         source = next(each for each in self._layout.sources if each.path == reading.site.file)
-        recipe = _recipe_for(reading)
+        sites = (reading.site, *reading.beside)
+        recipes = [msgspec.msgpack.decode(site.recipe, type=Recipe) for site in sites]
+        recipe = merged(recipes)
         rerun = Rerun(script_of(source, recipe.shortened), self._layout, recipe)
         observer = Observer(self._contract)
         observer.reader = _Flattening(self._contract.rejection, self._contract.flat_pairs)
-        loaded = _Loaded(rerun, observer)
+        loaded = _Loaded(rerun, recipes, observer)
         if call := rerun.recipe.call:
             WATCH.begin(_LOADING_SEED, {})
             names = [slot.theirs for slot in reading.slots]
@@ -158,7 +161,7 @@ class PythonReplayer:
         keys = [VALUE if key == RETURNED else key for key in reading.outputs]
         for n in request.sizes:
             WATCH.calls += 1
-            value, *others = _values(loaded.rerun, reading)
+            value, *others = loaded.rerun.values(loaded.recipes)
             parts = (*(take(value, key) for key in keys), *others)
             draws = parts[0] if len(parts) == 1 else parts
             values, tally = loaded.observer.reader.read(draws, n, request.columns)
@@ -173,7 +176,7 @@ class PythonReplayer:
             return _calling(invoker, probe, request, collected)
 
         def run() -> None:
-            value, *others = _values(loaded.rerun, reading)
+            value, *others = loaded.rerun.values(loaded.recipes)
             collected.add(VALUE, f"`{reading.site.name}`", "whole", value)
             for site, other in zip(reading.beside, others, strict=True):
                 collected.add(site.key, f"`{site.name}`", "whole", other)
@@ -224,31 +227,3 @@ def _calling(
 
 def _plan(reading: Reading) -> Plan:
     return Plan(Definition(reading.site.name), reading.slots)
-
-
-def _values(rerun: Rerun, reading: Reading) -> list[Any]:
-    if rerun.recipe.shown:
-        return [rerun.shown_value()]
-    return rerun.variables([each.name for each in (reading.site, *reading.beside)])
-
-
-def _recipe_for(reading: Reading) -> Recipe:
-    """With variables beside it, every leaf that any of them needs is run, once."""
-    recipes = [
-        msgspec.msgpack.decode(site.recipe, type=Recipe) for site in (reading.site, *reading.beside)
-    ]
-    if len(recipes) == 1:
-        return recipes[0]
-    if not all(each.variable for each in recipes):
-        raise SamplerFailure("shape", "Only variables can be read side by side.")
-    turns: dict[int, Turn] = {}
-    for turn in (turn for recipe in recipes for turn in recipe.turns):
-        other = turns.get(turn.step, turn)
-        turns[turn.step] = msgspec.structs.replace(
-            turn,
-            leaves=tuple(sorted({*(turn.leaves or ()), *(other.leaves or ())})),
-            writes=tuple(sorted({*turn.writes, *other.writes})),
-            passes=turn.passes if turn.passes == other.passes else (),
-            later=turn.later if turn.later == other.later else "again",
-        )
-    return msgspec.structs.replace(recipes[0], turns=tuple(turns[step] for step in sorted(turns)))

@@ -91,12 +91,53 @@ def test_passes_and_expressions_that_are_only_shown():
         for i in range(70):
             print(f"{2 + random.random():.3f}")
     """)
-    passes = [site for site in found.named("x") if site.kind == "shown"]
-    assert [site.constants for site in passes] == [{"top": 1}, {"top": 10}]
+    passes = found.named("x")
+    assert [(site.turn, site.constants["top"], site.shown) for site in passes] == [
+        (1, 1, True),
+        (2, 10, True),
+        (3, 100, True),
+    ]
     assert 1 < found.draw(passes[1]).values.max() < 10
     assert [found.draw(site).consumed[0] for site in found.named("x")] == [50, 50, 50]
     assert found.draw("-np.random.rand(60)").counts.tolist() == [60]
     assert found.draw("2 + random.random()").counts.tolist() == [70]
+
+
+def test_each_case_of_a_loop_has_its_own_variables():
+    found = Surveyed("""
+        for gap in [1, 2]:
+            for theirs in [True, False]:
+                for n in [10, 40]:
+                    if theirs:
+                        x = np.random.normal(size=n)
+                    else:
+                        x = np.random.rand(n)
+                    y = []
+                    for each in x:
+                        y.append(each + gap)
+                plt.scatter(x + 1, x - gap)
+    """)
+    assert [(site.turn, bool(site.library)) for site in found.named("y")] == [
+        (1, True),
+        (2, False),
+        (3, True),
+        (4, False),
+    ]
+    for first, second, gap in [("x", "y", 1), ("x + 1", "x - gap", -2), ("x - gap", "y", 2)]:
+        site, other = found.named(first)[1], found.named(second)[1]
+        reply = found.draw(site, beside=(other,), columns=2)
+        assert np.diff(reply.values) == pytest.approx(gap)
+        assert (site.turn, other.turn, len(reply.values), reply.library) == (2, 2, 40, {})
+
+
+def test_our_vectors_take_the_form_of_the_author_s():
+    found = Surveyed("""
+        def f(mean, more):
+            return (mean + np.random.rand(2, 5))[1] + len(more + [0])
+        f(np.array([[0], [0]]), [1])
+    """)
+    reply = found.draw("f", given("mean", [0, 10]), given("more", [1, 1]), own_size=True)
+    assert reply.values.astype(int).tolist() == [13] * 5
 
 
 def test_a_pass_that_builds_on_the_last_is_not_run_alone():

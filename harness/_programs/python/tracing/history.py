@@ -1,5 +1,6 @@
 """What each step of a run read and wrote."""
 
+import ast
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ class Act:
     library: dict[str, str] = field(default_factory=dict)
     random: bool = False
     failed: bool = False  # it raised or was broken off, so what it wrote may be half made
+    branch: list[ast.stmt] | None = None  # of an `if`, where it is known which is taken
     is_setting: bool = False  # it changes a library's state, which no name shows
     called: set[Place] = field(default_factory=set)
     sites: list[str] = field(default_factory=list)  # of its calls
@@ -35,6 +37,7 @@ class Ran:
     acts: list[Act]
     seconds: float = 0.0
     passes: dict[int, int] = field(default_factory=dict)  # the last of each `for` loop, by leaf
+    generator_state: set[str] = field(default_factory=set)  # which ties no pass to the last
     data: set[str] = field(default_factory=set)  # the names that it left holding plain data
     numbers: dict[str, float] = field(default_factory=dict)  # those that are constants
     sites: dict[str, str] = field(default_factory=dict)  # the key of each variable's site

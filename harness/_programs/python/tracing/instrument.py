@@ -35,8 +35,10 @@ def compiled(script: Script, turn: Turn, ticks: bool, instead: ast.AST | None = 
     statement = instead or leaves[0].node
     if turn.leaves is not None:
         statement = pruned(statement, {leaves[index].node for index in turn.leaves})
-    wrappers = {index: ("counted", index) for index in range(len(leaves)) if ticks}
-    wrappers |= {index: ("only", number) for index, number in turn.passes}
+    wrappers: dict[int, tuple[Any, ...]] = {
+        index: ("counted", index) for index in range(len(leaves)) if ticks
+    }
+    wrappers |= {index: ("only", *span) for index, *span in turn.passes}
     loops = {
         (leaves[index].line, node.col_offset): wrapper
         for index, wrapper in wrappers.items()
@@ -76,7 +78,7 @@ class _Rewriter(ast.NodeTransformer):
         self,
         script: Script,
         ticks: dict[Place, tuple[int, bool]],
-        loops: dict[Place, tuple[str, int]],
+        loops: dict[Place, tuple[Any, ...]],
     ) -> None:
         self._loops = loops
         self._script = script

@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable
 from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from harness._programs.python.answers import method_of
+from harness._programs.python.tracing.arguments import array_of
 from harness._programs.python.tracing.notes import LOCAL, Notes
 from harness._programs.python.tracing.outputs import Collected, take
 from harness._programs.python.tracing.rerun import Rerun
@@ -41,6 +43,7 @@ class Invoker:
                 inspect.Parameter.KEYWORD_ONLY,
             }
         self._kept = {name: value for name, value in passed.items() if name not in self._ours}
+        self._forms = {name: form for name in self._ours if (form := _form_of(passed.get(name)))}
         self._mutable = [
             name
             for name, value in self._kept.items()
@@ -79,6 +82,8 @@ class Invoker:
         function = self._function
         assert function
         given = self._kept | dict(zip(self._ours, values, strict=True))
+        for name, form in self._forms.items():
+            given[name] = form(given[name])
         for name in self._mutable:
             given[name] = deepcopy(given[name])
         if self._by_name:
@@ -94,7 +99,9 @@ class Invoker:
         if keys == (RETURNED,):
             leading = list(self._signature.parameters.values())[: len(self._ours)]
             plain = [each.name for each in leading if each.kind == each.POSITIONAL_OR_KEYWORD]
-            if plain == self._ours and not (self._kept or self._redraws or self._call.has_state):
+            if plain == self._ours and not (
+                self._kept or self._forms or self._redraws or self._call.has_state
+            ):
                 return self._function
             return self._settled(lambda *values: self._bound(values)())
         roots = {key.partition("/")[0] for key in keys}
@@ -156,3 +163,21 @@ class Invoker:
         notes.end(result, variables, self._kept | dict(zip(self._ours, values, strict=True)))
         if error and not collected.rows:
             raise error
+
+
+def _form_of(theirs: Any) -> Callable[[Any], Any] | None:
+    """What puts a vector or matrix of ours into the form that the author's own had."""
+    if isinstance(theirs, np.matrix):
+        return lambda ours: np.asmatrix(_shaped(ours, theirs))
+    if isinstance(theirs, np.ndarray):
+        return partial(_shaped, theirs=theirs) if theirs.ndim == 2 else None
+    if isinstance(theirs, list):
+        return lambda ours: _shaped(ours, theirs).tolist() if isinstance(ours, np.ndarray) else ours
+    return None
+
+
+def _shaped(ours: Any, theirs: Any) -> Any:
+    like = array_of(theirs[:2])
+    if like is None or like.ndim != 2 or np.ndim(ours) != 1:
+        return ours
+    return np.reshape(ours, (-1, 1) if like.shape[1] == 1 else (1, -1) if len(like) == 1 else -1)

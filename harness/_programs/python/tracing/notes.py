@@ -47,12 +47,12 @@ class Gallery:
     """What has been shown, each thing once."""
 
     def __init__(self) -> None:
-        self._sightings = Sightings()
+        self.sightings = Sightings()
         self._seen: dict[str, Seen] = {}
 
     def add(self, shown: Shown, value: Any) -> Seen | None:
         """Its entry, if that is new."""
-        key = self._sightings.key(shown, value)
+        key = self.sightings.key(shown, value)
         if key is None or isinstance(value, str | Inert):
             return None
         if key in self._seen:

@@ -15,6 +15,7 @@ from harness._programs.python.tracing.history import Act
 from harness._programs.python.tracing.names import Names, is_congruential
 from harness._programs.python.tracing.notes import Called, Gallery, Notes
 from harness._programs.python.tracing.outputs import NUMBERS
+from harness._programs.python.tracing.passes import LONGEST_SHORT_LOOP, ShortLoops
 from harness._programs.python.tracing.script import Defined, Place, Script
 from harness._programs.python.tracing.tracer import Function, Locals, Shown, Tracer
 from harness._programs.python.tracing.values import as_number, fingerprint, is_data
@@ -48,6 +49,7 @@ class Recorder(Tracer):
         self.new_calls: list[Called] = []
         self.gallery = Gallery()
         self.passes: dict[int, int] = {}
+        self.short_loops = ShortLoops(acts, self.namespace)
         self.stumbles: dict[int, BaseException] = {}
         self.forgiven: list[tuple[int, BaseException]] = []
         self._tallies: dict[tuple[Place, int], _Tally] = {}
@@ -63,10 +65,24 @@ class Recorder(Tracer):
                 act.library |= WATCH.library
                 WATCH.library = {}
         self.leaf = leaf
+        self.short_loops.runs[leaf] += 1
 
     def counted(self, leaf: int, items: Iterable[Any]) -> Iterable[Any]:
+        loops = self.short_loops
+        short = loops.goes_through_cases(leaf, items, self.script.counts)
         for self.passes[leaf], item in enumerate(items):
-            yield item
+            if not short or loops.is_full():
+                yield item
+                continue
+            self.gallery.sightings.most += 1
+            self.tick(leaf)
+            loops.begin(leaf, self.passes[leaf])
+            try:
+                yield item
+                self.tick(leaf)
+                loops.end(leaf, self.passes)
+            finally:
+                loops.running.pop(leaf)
 
     def shows(self, line: int) -> bool:
         return True
@@ -83,6 +99,7 @@ class Recorder(Tracer):
         for record in self._active:
             record.notes.gallery.add(shown, value)
         if shown[4] and (seen := self.gallery.add(shown, value)):
+            self.short_loops.note_display()
             seen.leaf, seen.passes, seen.constants = (
                 self.leaf,
                 dict(self.passes),
@@ -150,7 +167,8 @@ class Recorder(Tracer):
             tally.record = records[signature]
             self._link(tally.record)
             return self._again(tally.record, function(*args, **kwargs))
-        if len(records) >= MOST_CALLS or any(each.defined is defined for each in self._active):
+        most = LONGEST_SHORT_LOOP if self.short_loops.running else MOST_CALLS
+        if len(records) >= most or any(each.defined is defined for each in self._active):
             return function(*args, **kwargs)
         record = Called(defined, function, passed, random, (self.leaf, tally.calls), Notes())
         record.describe(self.namespace, self.acts, made_with)

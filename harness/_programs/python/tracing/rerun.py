@@ -2,10 +2,11 @@
 
 import inspect
 import pickle
+import sys
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from copy import deepcopy
-from functools import wraps
+from copy import copy, deepcopy
+from functools import partial, wraps
 from typing import Any
 
 from harness._programs.python.layout import Layout
@@ -41,7 +42,7 @@ class Rerun(Tracer):
         self._missing: set[str] = set()
         self._lines: set[int] = set()
         self._sightings = Sightings()
-        self._catching = False
+        self._catching = self._stops = False
         self._calls = 0
 
     def variables(self, names: Collection[str]) -> list[Any]:
@@ -51,16 +52,27 @@ class Rerun(Tracer):
                 raise NameError(f"name {name!r} is not defined", name=name)
         return [self.namespace[name] for name in names]
 
-    def shown_value(self) -> Any:
-        *before, last = self.recipe.turns
-        self._run_all(before)
-        key = self.recipe.shown
-        return self.until_shown([key], lambda: self.run(last))[key]
+    def values(self, recipes: list[Recipe]) -> list[Any]:
+        """What each of these variables or displays holds in one run."""
+        keys = [each.shown for each in recipes if each.shown]
+        if not keys:
+            return self.variables([each.variable for each in recipes])
+        run = partial(self._run_all, self.recipe.turns)
+        shown = self.until_shown(keys, run, stop=len(keys) == len(recipes), prepares=False)
+        return [shown[r.shown] if r.shown else self.namespace.get(r.variable) for r in recipes]
 
-    def until_shown(self, keys: Collection[str], run: Callable[[], Any]) -> dict[str, Any]:
+    def until_shown(
+        self,
+        keys: Collection[str],
+        run: Callable[[], Any],
+        *,
+        stop: bool = True,
+        prepares: bool = True,
+    ) -> dict[str, Any]:
         """The values that `run` shows under these keys. It is stopped once it has shown all."""
         self._wanted, self._missing, self._sightings = {}, set(keys), Sightings()
-        self._lines, self.prepares = set(map(line_of, keys)), True
+        self._lines, self.prepares = set(map(line_of, keys)), prepares
+        self._stops, self._sightings.most = stop, sys.maxsize
         try:
             with suppress(Reached):
                 run()
@@ -154,8 +166,8 @@ class Rerun(Tracer):
             if key.endswith(EVERY):
                 self._wanted.setdefault(key, []).append(value)
                 return value
-            self._wanted[key] = value
+            self._wanted[key] = value if self._stops and len(self._missing) == 1 else copy(value)
             self._missing.remove(key)
-            if not self._missing:
+            if self._stops and not self._missing:
                 raise Reached(None)
         return value

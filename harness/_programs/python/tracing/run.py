@@ -81,6 +81,7 @@ class Run:
             for act in ran.acts if loops else ran.acts[self._recorder.leaf :]:
                 act.failed = True
         self._names.settle(ran)
+        ran.generator_state = set(self._names.generator_state(ran.acts))
         self.listing.add(ran)
 
     def _plan_retry(self, ran: Ran) -> None:

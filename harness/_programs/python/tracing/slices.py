@@ -32,7 +32,10 @@ def slice_of(
             found.passes[ran] = _passes_around(ran, kept, last, at) if at else ()
         else:
             found.passes[ran] = _last_passes(ran, kept, live)
-            set_in_pass = [ran.acts[leaf] for leaf, _ in found.passes[ran]]
+            set_in_pass = [ran.acts[leaf] for leaf, *_ in found.passes[ran]]
+            set_in_pass += [
+                a for a in kept if set_in_pass and not _is_loop(a.leaf) and not a.changes
+            ]
             for name in live.union(*(act.binds for act in set_in_pass)) & ran.numbers.keys():
                 found.constants.setdefault(name, ran.numbers[name])
             live -= defined
@@ -42,38 +45,39 @@ def slice_of(
 
 
 def _passes_around(ran: Ran, kept: list[Act], last: Act, at: dict[int, int]) -> Passes:
-    loops = [act for act in kept if _is_within(last.leaf, act.leaf) and _is_loop(act.leaf)]
-    if not all(_passes_stand_alone(loop, kept, set()) for loop in loops):
+    loops = [act for act in kept if is_within(last.leaf, act.leaf) and _is_loop(act.leaf)]
+    if not all(_passes_stand_alone(ran, loop, kept, set()) for loop in loops):
         return ()
-    return tuple((leaf, at[leaf]) for leaf in map(ran.acts.index, loops))
+    return tuple((leaf, at[leaf], at[leaf] + 1) for leaf in map(ran.acts.index, loops))
 
 
 def _last_passes(ran: Ran, kept: list[Act], live: set[str]) -> Passes:
     """A loop over parameter values leaves only what its last pass made."""
     passes = []
-    outer = None
+    picked: list[Leaf] = []
     for loop in kept:
-        if _is_loop(loop.leaf) and loop.leaf.parent is outer:
-            others = [act for act in kept if not _is_within(act.leaf, loop.leaf)]
+        around = [a.leaf for a in kept if a is not loop and is_within(loop.leaf, a.leaf)]
+        if _is_loop(loop.leaf) and all(each in picked for each in around if _is_loop(each)):
+            others = [act for act in kept if not is_within(act.leaf, loop.leaf)]
             leaf = ran.acts.index(loop)
             wanted = live.union(*(act.needs for act in others))
-            if leaf in ran.passes and _passes_stand_alone(loop, kept, wanted):
-                passes.append((leaf, ran.passes[leaf]))
-                outer = loop.leaf
+            if leaf in ran.passes and _passes_stand_alone(ran, loop, kept, wanted):
+                passes.append((leaf, ran.passes[leaf], ran.passes[leaf] + 1))
+                picked.append(loop.leaf)
     return tuple(passes)
 
 
-def _passes_stand_alone(loop: Act, kept: list[Act], wanted: set[str]) -> bool:
+def _passes_stand_alone(ran: Ran, loop: Act, kept: list[Act], wanted: set[str]) -> bool:
     """Whether no pass reads what an earlier one wrote, and each makes what is wanted anew."""
     node = loop.leaf.node
-    inside = [act for act in kept if act is not loop and _is_within(act.leaf, loop.leaf)]
+    inside = [act for act in kept if act is not loop and is_within(act.leaf, loop.leaf)]
     if not isinstance(node, ast.For) or loop.random:
         return False
     if any(isinstance(a.leaf.node, _EXITS) and _loop_of(a.leaf) is loop.leaf for a in inside):
         return False
     exposed: set[str] = set()
     defined = _walk(node.body, {act.leaf.node: act for act in inside}, set(loop.binds), exposed)
-    written = set().union(*(act.writes for act in inside))
+    written = set().union(*(act.writes for act in inside)) - ran.generator_state
     return written.isdisjoint(exposed) and written & wanted <= defined
 
 
@@ -81,7 +85,7 @@ def _is_loop(leaf: Leaf) -> bool:
     return isinstance(leaf.node, ast.For | ast.While)
 
 
-def _is_within(leaf: Leaf | None, outer: Leaf) -> bool:
+def is_within(leaf: Leaf | None, outer: Leaf) -> bool:
     while leaf and leaf is not outer:
         leaf = leaf.parent
     return leaf is outer
@@ -137,6 +141,8 @@ def _walk(
         if isinstance(node, ast.For | ast.While | ast.With | ast.ExceptHandler | ast.match_case):
             defined = _walk(body, kept, defined, exposed)
             _walk(orelse, kept, defined, exposed)
+        elif act.branch is not None:
+            defined = _walk(act.branch, kept, defined, exposed)
         elif isinstance(node, ast.If):
             ends = [(_walk(each, kept, defined, exposed), each) for each in (body, orelse)]
             go_on = [names for names, each in ends if not (each and isinstance(each[-1], _EXITS))]

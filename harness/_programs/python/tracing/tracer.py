@@ -55,8 +55,8 @@ class Tracer:
         """What a `for` loop at the top level runs over."""
         return items
 
-    def only(self, index: int, items: Iterable[Any]) -> Iterable[Any]:
-        return islice(items, index, index + 1)
+    def only(self, start: int, stop: int, items: Iterable[Any]) -> Iterable[Any]:
+        return islice(items, start, stop)
 
     def tick(self, leaf: int) -> None:
         self.leaf = leaf
@@ -104,6 +104,7 @@ class Sightings:
     """Numbers the times that each expression is shown, as in the passes of a loop."""
 
     def __init__(self) -> None:
+        self.most = MOST_CALLS
         self._counts: Counter[str] = Counter()
 
     def key(self, shown: Shown, value: Any) -> str | None:
@@ -111,7 +112,7 @@ class Sightings:
             return f"shown:{shown[0]}#{EVERY}"
         self._counts[shown[0]] += 1
         count = self._counts[shown[0]]
-        return f"shown:{shown[0]}#{count}" if count <= MOST_CALLS else None
+        return f"shown:{shown[0]}#{count}" if count <= self.most else None
 
 
 def line_of(key: str) -> int:
