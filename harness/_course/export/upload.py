@@ -14,6 +14,7 @@ from harness._course.export.sheet import Sheet, number
 from harness._course.output import folder as output
 from harness._course.output.stored import load_results
 from harness._errors import HarnessError
+from harness._report import holds
 from harness._report.words import count, points
 from harness._results import SubmissionResult
 
@@ -64,8 +65,8 @@ def export_marks(
         file.write(sheet.to_bytes())
     if held := sum(each.score is None for each in run.submissions):
         lines.append(
-            f"{count(held, 'submission')} held for you, and left out. Run `harness settle`, "
-            "then export again."
+            f"{count(held, 'submission')} held for you, and left out. "
+            f"Run `{holds.command(folder)}`, then export again."
         )
     lines += scaling
     for heading, entries in matches.lists.items():

@@ -18,7 +18,7 @@ from harness._course.export.autograder import gradescope_results
 from harness._course.export.autograder import main as run_autograder
 from harness._course.export.own_tasks import cut_down
 from harness._course.export.package import WHEEL
-from harness._results import SubmissionResult, TaskResult
+from harness._results import Candidate, SubmissionResult, TaskResult
 from harness._sampling import SourceFile
 from tests.programs.intake.making import write
 
@@ -227,6 +227,8 @@ def test_code_cannot_reach_the_results_even_with_no_kernel_guard(course, monkeyp
 def test_a_held_task_is_said_to_await_a_mark():
     tasks = [TaskResult(task="a", verdict="pass", score=4, max_score=4)]
     tasks.append(TaskResult(task="b", verdict="error", score=None, for_instructor="a secret"))
+    guess = TaskResult(task="b", verdict="fail", summary="a secret")
+    tasks[1].candidates = [Candidate({"function": "a secret"}, guess, "a secret")]
     results = gradescope_results(SubmissionResult(id="s", score=None, tasks=tasks), 1)
     assert (results["score"], results["tests"][1]["name"]) == (4, "b (awaiting a manual mark)")
     assert results["output"].startswith("This score is not final")
