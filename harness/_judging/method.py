@@ -1,11 +1,14 @@
 """Checks of how the draws were made: library samplers, forbidden calls, and seeds."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from msgspec.structs import replace
 
+from harness._evidence.seen import Case
+from harness._judging import fairness
 from harness._judging.calls import Caller, Session
 from harness._sampling import Reply, Request
 from harness._targets.grid import Grid
@@ -13,7 +16,7 @@ from harness._targets.grid import Grid
 METHOD = "method"
 FRESH_DRAWS = "fresh draws on each call"
 SEED_DECIDES = "the seed decides the numbers"
-_MOST_KINDS_TRIED = 6
+_MOST_KINDS_TRIED = 16
 _SEED_TRIAL = 64
 
 
@@ -57,20 +60,20 @@ def _feeds_result(session: Session, kind: str, request: Request) -> bool | None:
     """Swap one kind of draw for others of its law, and see. None: the sampler cannot be rerun."""
     request = replace(request, record_uniforms=False, steering=())
     plain = session.draw(request)[0]
-    if _same(plain, session.draw(replace(request, perturb=(kind,)))[0]):
+    spared = fairness.answers_that_may_use(kind, session.plan.task)
+    if _same(plain, session.draw(replace(request, perturb=(kind,), spared=spared))[0]):
         return False
     return True if _same(plain, session.draw(request)[0]) else None
 
 
-def library_use(session: Session) -> tuple[list[Breach], list[str]]:
-    """Breaches of the method, and notes for the instructor where it cannot be told."""
+def library_use(session: Session, cases: Sequence[Case] = ()) -> tuple[list[Breach], list[str]]:
+    """Breaches of the method, and doubts where it cannot be told."""
     fair = session.plan.fair
     if fair is None:
         return [], []
-    breaches, notes = [], []
-    unfair = [
-        (kind, *use) for kind, use in session.library.items() if kind not in {*fair, "integers"}
-    ]
+    breaches, doubts = [], []
+    implied = fairness.fair_kinds(fair, session.plan.task, cases)
+    unfair = [(kind, *use) for kind, use in session.library.items() if kind not in implied]
     for kind, call, request in unfair[:_MOST_KINDS_TRIED]:
         feeds = _feeds_result(session, kind, request)
         if feeds:
@@ -82,14 +85,16 @@ def library_use(session: Session) -> tuple[list[Breach], list[str]]:
             breaches.append(Breach(METHOD, "library_sampler", message))
             break
         if feeds is None:
-            notes.append(
+            doubts.append(
                 f"It calls {call}, and keeps state, so it is unclear if that feeds the draws."
             )
+    if len(unfair) > _MOST_KINDS_TRIED:
+        doubts.append("It calls too many library samplers to tell which of them feed the draws.")
     if session.forbidden:
         names = ", ".join(f"`{name}`" for name in sorted(session.forbidden))
         message = f"It calls {names}, which this assignment does not allow for this task."
         breaches.append(Breach(METHOD, "forbidden_call", message))
-    return breaches, notes
+    return breaches, doubts
 
 
 def own_generator(caller: Caller) -> list[Breach]:

@@ -117,8 +117,8 @@ class Trial:
         run.look(Experiment(self.small_checks(run), source, self.budget))
 
     def conduct(self) -> tuple[list[Breach], list[str]]:
-        """After the first looks: breaches of the method, and notes for the instructor."""
-        return method.library_use(self.session)
+        """After the first looks: breaches of the method, and doubts about it."""
+        return method.library_use(self.session, self.cases)
 
     def afterwards(self) -> None:
         """Last of all, once `findings.cases` is settled."""
@@ -130,9 +130,9 @@ class Trial:
                 self._first_looks(index, case)
                 if self._seed_to_blame():
                     return Findings([], [method.fixed_seed(self.session.seeded)])
-            breaches, attention = self.conduct()
+            breaches, doubts = self.conduct()
             findings.breaches += breaches
-            findings.attention += attention
+            findings.doubts += doubts
         except OutOfTime:
             in_time = False
             self.runs = [run for run in self.runs if run.seen().outcomes]

@@ -27,8 +27,8 @@ def half_normal(body, **changes):
         ("x, tries = as_needed(n, rng, 1.34)\nreturn x, n / tries", "pass"),
         ("x, tries = as_needed(n, rng, 1.32)\nreturn x, 100 * n / tries", "pass"),
         ("return as_needed(n, rng, 1.32)[0]", "pass"),
-        ("return accepted_of(3 * n + 60, rng, 1.32)[:n]", "skip"),
-        ("return as_needed(2 * n, rng, 1.32)[0][:n]", "skip"),
+        ("return accepted_of(3 * n + 60, rng, 1.32)[:n]", "pass"),
+        ("return as_needed(2 * n, rng, 1.32)[0][:n]", "pass"),
     ],
 )
 def test_right_rates_pass_however_they_come(body, status):

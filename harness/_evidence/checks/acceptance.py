@@ -10,13 +10,14 @@ from harness._evidence.checks import binomial
 from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import UNREMARKABLE, Evidence, approximate, proven, skipped
 
+RATE = "acceptance rate"
+# Where an outcome comes from, when it is no count that came back but what steering showed.
+FROM_ITS_TEST, FROM_ITS_TRIES = "by steering", "try by try"
 # So that a bound rounded up, as 1.32 for 1.3155, passes.
 SLACK = 0.02
 # Tries of single draws that fit a geometric law worse than this are not counts of proposals.
 _NOT_GEOMETRIC = 1e-5
 _FEWEST_SINGLE_CALLS = 50
-# A rate may come as a percentage. A smaller number is more likely M, or tries for each draw.
-_LEAST_PERCENTAGE = 10
 # No call makes more proposals. The cap keeps their sum finite, which binomial tails need.
 _MOST_TRIES = 1e15
 _UNMEASURABLE = "no count of proposals came back, and none can be read off the uniforms used"
@@ -58,12 +59,11 @@ def proposals(calls: Calls) -> float | None:
         return float(np.minimum(extras, _MOST_TRIES).sum())
     if ((extras > 0) & (extras <= 1)).all():
         return float(np.minimum(counts / extras, _MOST_TRIES).sum())
-    if ((extras >= _LEAST_PERCENTAGE) & (extras <= 100)).all():
-        return float((100 * counts / extras).sum())
     return None
 
 
-def reported(calls: Calls, rate: float) -> Evidence:
+def reported(calls: Calls, rate: float, least: float | None = None) -> Evidence:
+    """`least` is the lowest rate that is right, if any below `rate` is."""
     if np.isnan(calls.extras).all():
         return skipped(_UNMEASURABLE)
     tries, accepted = proposals(calls), int(calls.counts.sum())
@@ -75,7 +75,19 @@ def reported(calls: Calls, rate: float) -> Evidence:
                 "neither the number of proposals made nor an acceptance rate"
             ),
         )
-    return proven(2 * min(_tails(accepted, tries, rate)), lambda: _worded(accepted, tries, rate))
+    half_unit = _rounding(calls.extras) / 2
+    slow, _ = _tails(accepted, tries, max((rate if least is None else least) - half_unit, 0.0))
+    _, fast = _tails(accepted, tries, rate + half_unit)
+    return proven(2 * min(slow, fast), lambda: _worded(accepted, tries, rate))
+
+
+def _rounding(extras: Floats) -> float:
+    """The unit to which rates were rounded, if that is coarse enough to matter."""
+    units = (0.1, 0.01, 0.001) if (extras < 1).all() else ()
+    return next(
+        (unit for unit in units if np.allclose(extras, (extras / unit).round() * unit, 0, 1e-12)),
+        0.0,
+    )
 
 
 def _tails(accepted: int, tries: float, rate: float) -> tuple[float, float]:
@@ -92,8 +104,7 @@ def _worded(accepted: float, tries: float, rate: float) -> str:
 def possible_counts(calls: Calls, rate: float) -> Evidence:
     """A count that is off by one hides in a large call, and shows in a small one."""
     extras = calls.extras
-    # A percentage is 100 whenever the first proposal is accepted.
-    if not np.isfinite(extras).all() or not (extras > 1).any() or 100 in extras:
+    if not np.isfinite(extras).all() or not (extras > 1).any():
         return skipped(_UNMEASURABLE)
     short = np.flatnonzero(extras < calls.counts)
     if len(short) and (extras == extras.round()).all():

@@ -19,7 +19,7 @@ _TOO_LARGE = (
 _MISCOUNTED = (
     "proposals_miscounted",
     "The draws are right, so the count is probably not. Count each proposal once, accepted or "
-    "not, up to the n-th that is accepted, and none left over after it.",
+    "not.",
 )
 
 
@@ -77,16 +77,16 @@ def _of_rate(seen: Seen) -> tuple[str, str]:
     """The code and advice for a law that passed, with a wrong acceptance rate."""
     rate, calls = seen.case.acceptance, acceptance.tally(seen.draws)
     assert rate is not None
-    if np.isnan(calls.extras).all():
+    steered = {outcome.check.view for outcome in seen.failures("acceptance")}
+    if acceptance.FROM_ITS_TRIES in steered:
+        return _MISCOUNTED
+    if np.isnan(calls.extras).all() or acceptance.FROM_ITS_TEST in steered:
         return _TOO_LARGE
+    if any(outcome.check.view == acceptance.FROM_ITS_TEST for outcome in seen.outcomes):
+        return _MISCOUNTED
     tries, accepted = acceptance.proposals(calls), float(calls.counts.sum())
     if tries is None or tries > calls.used.sum():
         return _MISCOUNTED
-    # A call in which nothing was rejected then gives 0, as no count or rate does.
-    zeros = seen.small is not None and (acceptance.tally(seen.small).extras == 0).any()
-    rejected = round(tries - accepted), round(tries)
-    if zeros and (calls.extras <= 1).all() and _is_share_accepted(*rejected, rate):
-        return _MISCOUNTED[0], "That is the share of proposals rejected, not of those accepted."
     if accepted / tries < rate:
         return _MISCOUNTED if _counts_surplus(seen, accepted / tries) else _TOO_LARGE
     if _fits_smaller_bound(seen, accepted / tries):

@@ -10,7 +10,7 @@ from harness._arrays import Array, Mask
 from harness._evidence.checks.draws import Draws
 from harness._judging.calls import Caller
 from harness._judging.kinds.draws import IndependentDraws
-from harness._judging.trial import Trial
+from harness._judging.steering.trial import SteeredTrial
 from harness._sampling import Reply
 from harness._targets import closed_forms
 from harness._targets.target import Target, univariate
@@ -61,7 +61,7 @@ class _PairsCaller(Caller):
         return _STANDARD_NORMAL if self.flat else self.case.target
 
 
-class _PairsTrial(Trial):
+class _PairsTrial(SteeredTrial):
     caller = _PairsCaller
     most_readings = len(_PAIRINGS)
 

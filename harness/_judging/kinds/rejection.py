@@ -1,27 +1,41 @@
 """Draws by rejection with a known acceptance rate, perhaps with a count of the proposals."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from harness._arrays import Array, Mask
 from harness._evidence.checks import acceptance, small_calls
-from harness._evidence.checks.evidence import Check
+from harness._evidence.checks.evidence import Check, Evidence, proven
 from harness._evidence.diagnosis.of_counts import NOT_MEASURED
-from harness._evidence.verdict import Experiment
+from harness._evidence.verdict import Experiment, Outcome
 from harness._judging.calls import Caller
 from harness._judging.kinds.draws import IndependentDraws
 from harness._judging.plan import Plan
-from harness._judging.trial import ROUNDS_FIRST_CASE, CaseRun, Trial
+from harness._judging.steering import bound, faint, proof, tallies
+from harness._judging.steering.bound import Measured, Sighting
+from harness._judging.steering.replays import Steerer, Unsteerable
+from harness._judging.steering.trial import SteeredTrial
+from harness._judging.trial import ROUNDS_FIRST_CASE, CaseRun
+from harness._sampling import Reply
 
-RATE = "acceptance rate"
+RATE = acceptance.RATE
 _SINGLE_CALLS = (250, 16_000)
 # Single calls are sized to put the suspected rate this many standard errors from the right one.
 _SINGLE_CALL_ERRORS = 7
+# Where any bound is right, a rate below this share of the best is worth a word.
+_WASTEFUL = 0.9
 
 
 def _n_may_count_tries(plan: Plan) -> bool:
     return plan.task is not None and plan.task.n_counts_proposals
+
+
+def _any_bound(plan: Plan) -> bool:
+    return plan.task is not None and plan.task.any_bound
 
 
 def _rate(run: CaseRun) -> float:
@@ -30,22 +44,109 @@ def _rate(run: CaseRun) -> float:
 
 
 class _RejectionCaller(Caller):
+    sighting = Sighting()
+    measured: Measured | None = None  # its rate is known exactly
+    meaning: tallies.Meaning | None = None
+    says_more = False  # than the draws
+
     def allowed_counts(self, asked: Array, counts: Array) -> Mask:
         some_accepted = (counts < asked) & ((counts > 0) | (asked <= max(small_calls.SIZES)))
         return (counts == asked) | (_n_may_count_tries(self.plan) & some_accepted)
 
+    def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
+        reply, took = super().ask(purpose, sizes)
+        return replace(reply, extras=self.meaning(reply.extras)) if self.meaning else reply, took
 
-class _RejectionTrial(Trial):
+    def pilot(self) -> Reply:
+        twice = super().pilot()
+        self.says_more = not np.isnan(twice.extras).all()
+        return twice
+
+    def learn_meaning(self, rate: float) -> None:
+        """Of a script, or of calls too costly to repeat, only our own measurement is trusted."""
+        sizes = (1,) * tallies.SINGLE_CALLS + (tallies.LONGER_CALL,) * 2
+        self.meaning = None
+        if self.says_more and not self.session.own_size and self.affords(4, len(sizes)):
+            self.meaning = tallies.meaning(self.ask(("meaning",), sizes)[0], rate)
+        else:
+            self.meaning = tallies.unsaid
+
+
+def _caller(run: CaseRun) -> _RejectionCaller:
+    assert isinstance(run.caller, _RejectionCaller)
+    return run.caller
+
+
+class _RejectionTrial(SteeredTrial):
     caller = _RejectionCaller
+
+    def prove(self, run: CaseRun) -> None:
+        caller = _caller(run)
+        if self.steers:
+            with suppress(Unsteerable):
+                caller.sighting = bound.measure(caller.case, Steerer.of(caller, "bound"))
+        measured = caller.sighting.measured
+        if measured and measured.rate <= _rate(run) * (1 + acceptance.SLACK):
+            caller.measured = measured
+            self._settle_rate(run, measured)
+        if caller.measured and tallies.is_honest(caller.measured.efforts):
+            caller.meaning = tallies.unsaid
+        else:
+            caller.learn_meaning(measured.rate if measured else _rate(run))
+        super().prove(run)
+
+    def _settle_rate(self, run: CaseRun, measured: Measured) -> None:
+        def settle(passes: bool, how: str, words: str) -> None:
+            check = Check(
+                RATE, "acceptance", acceptance.tally, partial(acceptance.observed, rate=best), how
+            )
+            evidence = proven(passes, lambda: words)
+            run.settled.append(Outcome(check, evidence, 0, "pass" if passes else "fail"))
+
+        best, rate = _rate(run), measured.rate
+        words = f"{rate:.1%} of proposals are accepted; with the best bound it is {best:.1%}"
+        wasteful = rate < best * (1 - acceptance.SLACK)
+        settle(_any_bound(self.plan) or not wasteful, acceptance.FROM_ITS_TEST, words)
+        loose = _any_bound(self.plan) and rate < _WASTEFUL * best
+        if loose and run is self.runs[0] and not run.caller.case.hidden:
+            self.findings.notes.append(f"The bound is valid, but larger than it need be: {words}.")
+        if not tallies.is_honest(measured.efforts) and (
+            miss := tallies.near_miss(measured.efforts)
+        ):
+            words = f"it counts {miss.said:g} proposals where it made {miss.used}"
+            settle(False, acceptance.FROM_ITS_TRIES, words)
+
+    def proof_of(self, run: CaseRun, first: bool) -> float | None:
+        caller = _caller(run)
+        measured = caller.measured
+        # A count that we could not confirm has to be held against many draws.
+        if not measured or caller.meaning is not tallies.unsaid or measured.error > faint.LEAST:
+            return None
+        with suppress(Unsteerable), np.errstate(all="ignore"):
+            steerer = Steerer.of(caller, "proof")
+            error = proof.verified(caller, steerer, measured.fits, measured.extremes, first)
+            return None if error is None else error + measured.error
+        return None
 
     def own_checks(self, run: CaseRun) -> list[Check]:
         tally = acceptance.tally_tries if _n_may_count_tries(self.plan) else acceptance.tally
-        reported = partial(acceptance.reported, rate=_rate(run))
+
+        def reported(calls: acceptance.Calls) -> Evidence:
+            least, most = self._rates(run)  # known only once it has been steered
+            return acceptance.reported(calls, most, least)
+
         return [*super().own_checks(run), Check(RATE, "acceptance", tally, reported)]
 
+    def _rates(self, run: CaseRun) -> tuple[float, float]:
+        """The least and the greatest that a true count may show."""
+        if measured := _caller(run).measured:
+            return measured.rate, measured.rate
+        return 0.0 if _any_bound(self.plan) else _rate(run), _rate(run)
+
     def small_checks(self, run: CaseRun) -> list[Check]:
-        varies = partial(acceptance.measured_not_typed, rate=_rate(run))
-        possible = partial(acceptance.possible_counts, rate=_rate(run))
+        least, most = self._rates(run)
+        varies = partial(acceptance.measured_not_typed, rate=most)
+        possible = partial(acceptance.possible_counts, rate=least)
         return [
             *super().small_checks(run),
             Check(NOT_MEASURED, "acceptance", acceptance.tally, varies),
@@ -54,10 +155,21 @@ class _RejectionTrial(Trial):
 
     def small_calls(self, run: CaseRun, rounds: int) -> None:
         super().small_calls(run, rounds)
+        if _caller(run).measured or _any_bound(self.plan):
+            return
         if calls := _single_calls_needed(run.caller, _rate(run)):
             observed = partial(acceptance.observed, rate=_rate(run))
             check = Check(RATE, "acceptance", acceptance.tally, observed)
             run.look(Experiment([check], run.caller.repeated((1,), calls), self.budget))
+
+    def afterwards(self) -> None:
+        super().afterwards()
+        for run in self.runs if self.steers and not self.findings.failed else ():
+            caller = _caller(run)
+            if breach := faint.fault(caller, caller.sighting, _any_bound(self.plan)):
+                self.findings.conduct.append(breach.check)
+                self.findings.breaches.append(breach)
+                return
 
 
 class Rejection(IndependentDraws):

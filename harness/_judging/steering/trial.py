@@ -1,0 +1,38 @@
+"""A trial that also steers: to spare a loop most of its draws, and to see its method."""
+
+from harness._evidence.seen import Case
+from harness._judging import method
+from harness._judging.calls import Session
+from harness._judging.steering import proof, rule
+from harness._judging.trial import CaseRun, Trial
+
+
+class SteeredTrial(Trial):
+    def __init__(self, session: Session, cases: list[Case]) -> None:
+        super().__init__(session, cases)
+        self._proven: dict[object, float | None] = {}
+
+    @property
+    def steers(self) -> bool:
+        """Only a graded answer is watched."""
+        return self.plan.fair is not None and self.plan.task is not None
+
+    def proof_of(self, run: CaseRun, first: bool) -> float | None:
+        return proof.by_construction(run.caller, run.precision, first)
+
+    def prove(self, run: CaseRun) -> None:
+        caller = run.caller
+        case = id(caller.case.parameters)  # which all readings of a case share
+        if case not in self._proven:
+            # One case that is not proven casts doubt on the rest.
+            tried = self.steers and None not in self._proven.values()
+            worthwhile = tried and proof.is_worthwhile(caller)
+            self._proven[case] = self.proof_of(run, not self._proven) if worthwhile else None
+        run.proven = self._proven[case]
+        if run.proven is not None:
+            caller.size = max(proof.SAMPLED, caller.fewest)
+
+    def afterwards(self) -> None:
+        findings = self.findings
+        if self.steers and self.runs and all(b.check != method.METHOD for b in findings.breaches):
+            rule.apply([run.caller for run in self.runs], findings)
