@@ -8,8 +8,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from harness._evidence.seen import Case
-from harness._judging import fairness
 from harness._judging.calls import Caller, Session
+from harness._judging.steering import fairness
 from harness._sampling import Reply, Request
 from harness._targets.grid import Grid
 

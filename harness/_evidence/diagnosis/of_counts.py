@@ -18,8 +18,7 @@ _TOO_LARGE = (
 )
 _MISCOUNTED = (
     "proposals_miscounted",
-    "The draws are right, so the count is probably not. Count each proposal once, accepted or "
-    "not.",
+    "The draws are right, so the count is probably not. Count each proposal once, accepted or not.",
 )
 
 

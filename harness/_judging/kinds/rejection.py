@@ -67,9 +67,12 @@ class _RejectionCaller(Caller):
         sizes = (1,) * tallies.SINGLE_CALLS + (tallies.LONGER_CALL,) * 2
         self.meaning = None
         if self.says_more and not self.session.own_size and self.affords(4, len(sizes)):
-            self.meaning = tallies.meaning(self.ask(("meaning",), sizes)[0], rate)
+            self.meaning = tallies.meaning(self.ask(("meaning",), sizes)[0], rate, self._is_bound)
         else:
             self.meaning = tallies.unsaid
+
+    def _is_bound(self, number: float) -> bool:
+        return number > 0 and (_any_bound(self.plan) or number == self.case.parameters.get("bound"))
 
 
 def _caller(run: CaseRun) -> _RejectionCaller:

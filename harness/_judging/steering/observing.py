@@ -74,7 +74,7 @@ def _inverts(run: Run) -> bool:
     """Whether each coordinate rises or falls with one uniform."""
     count = len(run.values)
     width, odd = divmod(len(run.uniforms), count)
-    if odd or count < _FEWEST_DRAWS or width > _WIDEST:
+    if odd or count < _FEWEST_DRAWS or not run.values.size <= width * count <= _WIDEST * count:
         return False
     some = slice(_MOST_SORTED)
     columns = [u for lay in layouts.OF_DRAWS for u in run.uniforms[lay(run, width)[some]].T]

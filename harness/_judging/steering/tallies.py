@@ -63,15 +63,15 @@ def near_miss(efforts: Sequence[Effort]) -> Effort | None:
     )
 
 
-def meaning(reply: Reply, rate: float) -> Meaning:
+def meaning(reply: Reply, rate: float, may_be_the_bound: Callable[[float], bool]) -> Meaning:
     """From calls for one draw, and then two longer ones. Anything unclear is ignored."""
     said, single = reply.extras, reply.extras[:-2]
     if not np.isfinite(said).all():
         return as_given
     if np.ptp(said) == 0:
-        typed = [abs(said[0] / scale / rate - 1) < _NEAR_THE_RATE for scale in (1, 100)]
-        # A bound, say. But 0 and 1 are a count that never moved, or a test that never failed.
-        return _percent if typed[1] else as_given if typed[0] or said[0] in (0, 1) else unsaid
+        if abs(said[0] / 100 / rate - 1) < _NEAR_THE_RATE:
+            return _percent
+        return as_given if said[0] <= 1 and not may_be_the_bound(said[0]) else unsaid
     if ((said >= 0) & (said <= 1)).all():
         reading: Meaning = (lambda x: 1 - x) if single.min() == 0 < said[-1] else as_given
     elif ((said >= 0) & (said <= 100)).all() and single.max() == 100:

@@ -103,9 +103,10 @@ PAIRS = {
     ),
     "proposals_miscounted": (
         "half_normal_rejection",
-        half_normal(returned="x, tries - n"),
+        half_normal(returned="x, tries + n"),
         TOO_LARGE,
     ),
+    "wrong_method": ("gamma_rejection", "special.gammaincinv(1.5, U(n))", f"1.5 * {E}"),
     "radius_not_rooted": (
         "disk_polar",
         "polar(U(n), 2 * pi * U(n))",
