@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from harness._programs.r.definitions import may_draw, parameter_uses
 from harness._programs.r.exploring import Kept, Recipe, library_of, read_outputs
 from harness._programs.r.history import History, Needs, Run, Value, uses_of
+from harness._programs.r.loops import MOST_PASSES
 from harness._programs.r.script import Statement
 from harness._programs.r.sighting import site_of, steps_of
 from harness._programs.sites import MOST_CALLS, Argument, Site
@@ -32,7 +33,7 @@ class CallSites:
             function = self._history.current.get(name)
             if function is None or function.parameters is None:
                 continue
-            if key := self._add(function, call, inner.pop(name, [])):
+            if key := self._add(function, call, inner.pop(name, []), run.turn):
                 run.calls.append(key)
                 for outer in call["within"]:
                     inner[outer].append(key)
@@ -42,7 +43,7 @@ class CallSites:
             if not function.sites:
                 self._add_uncalled(function)
 
-    def _add(self, function: Value, call: dict[str, Any], inner: list[str]) -> str:
+    def _add(self, function: Value, call: dict[str, Any], inner: list[str], turn: int) -> str:
         given, nested = dict(call["given"]), bool(call["within"])
         needs, set_here = self._needs(function, given, dict(call["set_here"]))
         arguments = _arguments(function, given)
@@ -75,10 +76,10 @@ class CallSites:
                 self._sites[key] = replace(self._sites[key], shown=True)
             return key
         self._counts[function, nested] += 1
-        if self._counts[function, nested] > MOST_CALLS:
+        if self._counts[function, nested] > (MOST_PASSES if turn and not nested else MOST_CALLS):
             return ""
         tag = f"{function.name}()#{len(function.sites) + 1}"
-        site = site_of("call", function.name, tag, function.runs[-1].statement, whole, recipe)
+        site = site_of("call", function.name, tag, function.runs[-1], whole, recipe)
         helpers = [key for value in needs.values if value.callable for key in value.sites]
         upstream = dict.fromkeys([*site.upstream, *inner, *helpers])
         numbers = {k: _value_of(v) for k, v in set_here.items() if v["kind"] == ["number"]}
@@ -86,6 +87,7 @@ class CallSites:
         function.sites.append(site.key)
         self._sites[site.key] = replace(
             site,
+            turn=turn,
             arguments=arguments,
             outputs=read_outputs(call["outputs"], {}, dict(call["points"]), self._statements),
             consumed=site.consumed + consumed,
@@ -121,8 +123,8 @@ class CallSites:
         draws = needs.random or any(may_draw(each.names, names) for each in needs.definitions())
         if not (draws or _takes_uniforms(function.name, names)):
             return
-        statement, recipe = function.runs[-1].statement, Recipe(steps=steps_of(needs))
-        site = site_of("function", function.name, f"{function.name}()", statement, needs, recipe)
+        run, recipe = function.runs[-1], Recipe(steps=steps_of(needs))
+        site = site_of("function", function.name, f"{function.name}()", run, needs, recipe)
         helpers = [key for value in needs.values if value.callable for key in value.sites]
         function.sites.append(site.key)
         self._sites[site.key] = replace(

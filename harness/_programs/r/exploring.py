@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from harness._programs.r.failures import read_error
+from harness._programs.r.loops import Loop, loops_in
 from harness._programs.r.names import shows
 from harness._programs.r.process import RProcess
 from harness._programs.r.script import Scripts, Statement, file_name
@@ -43,14 +44,15 @@ class Recipe(Struct, frozen=True, kw_only=True):
     expression: str = ""  # the part of it that gives the value, if that can be run alone
     shown: tuple[str, ...] = ()  # or else the key under which it shows each column
     fails: bool = False  # that statement
+    position: float = 0  # of the statement that gives the value
 
 
-def all_scripts(program: Program) -> Scripts:
+def all_scripts(program: Program) -> tuple[Scripts, dict[Statement, Loop]]:
     """Every file is read in order, so that a statement has the same index in every process."""
     scripts = Scripts(program)
     for file in scripts.files:
         scripts.of(file)
-    return scripts
+    return scripts, loops_in(scripts)
 
 
 def start_r(scripts: Scripts, folder: Path) -> RProcess:

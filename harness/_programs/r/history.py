@@ -25,6 +25,7 @@ class Run:
     seconds: float = 0.0
     failed: bool = False
     sets: set[str] = field(default_factory=set)
+    turn: int = 0  # which pass it is, of a loop that is taken pass by pass
     text: str = ""  # our own, where a plain value stands in for what the statement left
     calls: list[str] = field(default_factory=list)  # the sites of the calls that it made
 
@@ -171,7 +172,9 @@ class History:
         value.number = float(seen["number"][0][0]) if seen.get("number") else None
         if value.number is None or not run.random:
             return value
-        if name in run.statement.counters:  # as p in `for (p in weights)`, whatever the loop draws
+        if (
+            name in run.statement.counters and not run.text
+        ):  # as p in `for (p in weights)`, whatever the loop draws
             value.runs = (_standing_in(run, name, repr(value.number), 0.5),)
         elif (old := self.current.get(name)) and name not in run.statement.changes:
             value.before = old.before or old

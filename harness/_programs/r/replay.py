@@ -23,7 +23,7 @@ from harness._programs.r.failures import read_error
 from harness._programs.r.process import RProcess
 from harness._programs.r.serial import strings
 from harness._programs.r.session import WORTH_COMPILING, generator_state
-from harness._programs.sites import RETURNED, VALUE, Probe, Probed, Reading
+from harness._programs.sites import RETURNED, VALUE, Probe, Probed, Reading, Site
 from harness._sampling import Program, Reply, Request, SamplerFailure
 
 
@@ -31,7 +31,7 @@ class RReplayer:
     """One R process serves every probe and draw. Its working directory is `folder`."""
 
     def __init__(self, program: Program, contract: Contract, folder: Path) -> None:
-        self._scripts = all_scripts(program)
+        self._scripts, _ = all_scripts(program)
         self._contract = contract
         self._folder = folder
         self._process: RProcess | None = None
@@ -113,10 +113,12 @@ class RReplayer:
                 )
                 raise SamplerFailure("error", reason)
         steps = {*recipe.steps, *(step for each in kept.values() for step in each.steps)}
-        steps.update(step for other in reading.beside for step in _recipe(other.recipe).steps)
         is_function = site.kind in ("call", "function")
-        variables = {VALUE: site.name} if site.kind == "variable" else {}
-        variables |= {_beside(i): other.name for i, other in enumerate(reading.beside)}
+        columns = {VALUE: site} if site.kind == "variable" or reading.beside else {}
+        columns |= {_beside(i): other for i, other in enumerate(reading.beside)}
+        variables = {key: f".column_{key}" for key in columns}
+        for key, column in columns.items():
+            steps.update(_setting(variables[key], column))
         keys = {other.key: _beside(i) for i, other in enumerate(reading.beside)}
         outputs = [keys.get(key, key) for key in reading.outputs]
         if not is_function:
@@ -124,7 +126,9 @@ class RReplayer:
         return {
             **call_of(_plan(reading), request),
             "is_function": is_function,
-            "statements": [self._source(step) for step in sorted(steps, key=lambda s: s.position)],
+            "statements": [
+                self._source(step) for step in sorted(steps, key=lambda s: (s.position, s.text))
+            ],
             "kept": {
                 name: {"expression": each.expression}
                 if each.expression
@@ -162,6 +166,15 @@ class RReplayer:
 def _beside(place: int) -> str:
     """A site's key may hold the slash that marks a part."""
     return f"beside{place}"
+
+
+def _setting(variable: str, site: Site) -> tuple[Step, ...]:
+    """The steps that put a site's value aside, before another's steps can change it."""
+    recipe = _recipe(site.recipe)
+    if not (source := f"`{site.name}`" if site.kind == "variable" else recipe.expression):
+        raise SamplerFailure("error", f"`{site.name}` cannot be made beside other values.")
+    text = f"{variable} <- {source}"
+    return *recipe.steps, Step(max(recipe.last, 0), recipe.position + 0.25, True, False, (), text)
 
 
 def _recipe(packed: bytes) -> Recipe:

@@ -44,6 +44,7 @@ class RSampler:
                 called_as=f"the variable {self._answer.name}, from a new run of the script",
                 code=Code(own[0].file.path, own[0].line, "\n".join(each.text for each in own)),
                 own_size=True,
+                language="r",
                 doubts=session.doubts(),
             )
         definition = self._plan.definition
@@ -51,6 +52,7 @@ class RSampler:
             called_as=self._plan.called_as,
             code=Code(definition.file, definition.line, definition.text),
             attention=self._plan.attention,
+            language="r",
             doubts=(*self._plan.doubts, *session.doubts()),
         )
 

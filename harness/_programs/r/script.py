@@ -3,7 +3,7 @@
 import posixpath
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from harness._programs.r.definitions import Outline, bindings, outline
 from harness._programs.r.names import Names, names_in, root, shows
@@ -37,9 +37,10 @@ class Statement:
     functions: frozenset[str]  # those that it may make functions
     supplies: bool  # it may define any name
     loops: bool
-    broken: bool  # it does not parse
+    node: Node
     counters: frozenset[str]  # of its `for` loops
     refills: frozenset[str]  # the vectors that it mentions only as in x[i] <- ...
+    outer: "Statement | None" = None  # the loop at the top level in which it stands
 
     @property
     def last_line(self) -> int:
@@ -63,6 +64,12 @@ class Scripts:
                 self.statements.append(_read(len(self.statements), parsed, node, makers, setters))
             self._scripts[file] = self.statements[start:]
         return self._scripts[file]
+
+    def inside(self, outer: Statement, node: Node) -> Statement:
+        """A part of a statement, as one of its own."""
+        inner = _read(len(self.statements), outline(outer.file), node, set(_MAKERS), {})
+        self.statements.append(replace(inner, outer=outer.outer or outer))
+        return self.statements[-1]
 
     def _steps(self, file: SourceFile, seen: set[SourceFile]) -> Iterator[tuple[Outline, Node]]:
         parsed = outline(file)
@@ -160,7 +167,7 @@ def _read(
         frozenset(functions),
         supplies=node.callee in _SUPPLIERS or supplies or loads_by_variable,
         loops=bool(called & _REPEATERS) or any(n.kind in ("for", "loop") for n in node.walk()),
-        broken=node.kind == "broken",
+        node=node,
         counters=frozenset(each.text for each in node.walk() if each.kind == "for"),
         refills=_refills(node),
     )

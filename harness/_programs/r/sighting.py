@@ -6,7 +6,6 @@ import msgspec
 
 from harness._programs.r.exploring import Recipe, Step
 from harness._programs.r.history import Needs, Run
-from harness._programs.r.script import Statement
 from harness._programs.sites import Site
 from harness._results import Code
 
@@ -15,22 +14,23 @@ def site_of(
     kind: Literal["call", "function", "variable", "shown"],
     name: str,
     tag: str,
-    statement: Statement,
+    run: Run,
     needs: Needs,
     recipe: Recipe,
-    last: Run | None = None,
 ) -> Site:
-    """`tag` tells it from other sites of its statement. `last` is the run that shows the value."""
-    runs, values = needs.runs(), needs.all_values()
-    replayed = [run for run in (*runs, last) if run and not run.text]
-    own = [run.statement for run in replayed if run.statement.file == statement.file]
+    """`run` defined the function or gave the value, and `tag` tells the site from its others."""
+    statement, runs, values = run.statement, needs.runs(), needs.all_values()
+    replayed = [each for each in runs if not each.text] + [run] * (kind == "shown")
+    whole = dict.fromkeys(each.statement.outer or each.statement for each in (*replayed, run))
+    own = [each for each in whole if each.file == statement.file]
     upstream = [key for value in values if not value.callable for key in value.sites]
     upstream += [key for run in replayed for key in run.calls]
     plain = sorted(
         (value for value in values if not value.random), key=lambda value: value.runs[-1].position
     )
     return Site(
-        key=f"{statement.file.path}:{statement.line}.{statement.index}:{tag}",
+        key=f"{statement.file.path}:{statement.line}.{statement.index}{f'@{run.turn}' * bool(run.turn)}:{tag}",
+        turn=run.turn,
         language="r",
         kind=kind,
         name=name,

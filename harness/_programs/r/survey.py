@@ -11,7 +11,8 @@ from harness._programs.r.call_sites import CallSites
 from harness._programs.r.definitions import may_draw
 from harness._programs.r.exploring import all_scripts, library_of, start_r
 from harness._programs.r.failures import read_error
-from harness._programs.r.history import History, Run, generates
+from harness._programs.r.history import History, Run, Value, generates
+from harness._programs.r.loops import MOST_NESTED_PASSES, MOST_PASSES, Loop
 from harness._programs.r.names import shows
 from harness._programs.r.process import RProcess
 from harness._programs.r.script import Scripts, Statement
@@ -35,13 +36,13 @@ _MOST_RESTARTS = 2
 
 def survey(program: Program, folder: Path, *, skip: Collection[str], starting: Starting) -> Survey:
     """Raises SamplerFailure if R cannot be started."""
-    scripts, lost = all_scripts(program), set(skip)
+    (scripts, loops), lost = all_scripts(program), set(skip)
     if not scripts.statements:
         return Survey()
     restarts, seconds = 0, SURVEY_SECONDS
     while True:
         process = start_r(scripts, folder)
-        surveyor = _Surveyor(scripts, process, seconds)
+        surveyor = _Surveyor(scripts, loops, process, seconds)
         try:
             surveyor.run(lost, starting)
         except SamplerFailure:  # R died
@@ -56,7 +57,10 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
 
 
 class _Surveyor:
-    def __init__(self, scripts: Scripts, process: RProcess, seconds: float) -> None:
+    def __init__(
+        self, scripts: Scripts, loops: dict[Statement, Loop], process: RProcess, seconds: float
+    ) -> None:
+        self._loops = loops
         self._scripts = scripts
         self._process = process
         self._seconds = self.left = seconds
@@ -70,7 +74,9 @@ class _Surveyor:
             if not each.functions
             and (each.loops or any(name in self._own for name, _ in each.names.reads))
         ]
-        self._position = 0
+        self._position = 0  # among the statements at the top level
+        self._runs = self._turns = 0
+        self._allowed = 0.0  # what is left of the slice
         self._sites: dict[str, Site] = {}
         self._calls = CallSites(self._history, self._sites, scripts.statements)
         self._values = ValueSites(self._history, self._sites)
@@ -89,14 +95,17 @@ class _Surveyor:
                     self._set_back(statement, "the time for the whole file had run out")
                 else:
                     starting(self.running)
-                    self._run(statement)
+                    self._turns, self._allowed = 0, self._slice()
+                    self._take(statement, 0, 1)
                 self._position += 1
 
     def result(self) -> Survey:
         self._calls.add_uncalled()
-        # Where there are too many, the variables that nobody looked at go first.
+        # Of too many, later passes and variables that nobody looked at go first.
         sites = self._sites.values()
-        ranked = sorted(sites, key=lambda site: site.kind == "variable" and not site.shown)
+        ranked = sorted(
+            sites, key=lambda site: (site.turn > 1) + (site.kind == "variable" and not site.shown)
+        )
         kept = {site.key for site in ranked[:MOST_SITES]}
         reason = f"only {MOST_SITES} places with random values are looked at"
         dropped = [Setback(site.file, site.line, reason, True) for site in ranked[MOST_SITES:][:1]]
@@ -113,8 +122,35 @@ class _Surveyor:
         slow = len(self._slow) - bisect_left(self._slow, self._position)
         return min(STATEMENT_SECONDS, max(_SHORTEST_SLICE, self.left / (2 + slow / _SLOW_SHARE)))
 
-    def _run(self, statement: Statement) -> None:
-        history, names, seconds = self._history, statement.names, self._slice()
+    def _take(self, statement: Statement, turn: int, repeats: int) -> list[Value]:
+        """Run it, pass by pass if it is a short loop. Loops around it make `repeats` passes."""
+        loop = self._loops.get(statement)
+        passes = self._passes(loop) if loop else 0
+        if not (loop and 0 < passes <= MOST_PASSES and passes * repeats <= MOST_NESTED_PASSES):
+            return self._run(statement, turn)
+        made = []
+        for number in range(1, passes + 1):
+            self._turns = now = self._turns + 1
+            self._run(loop.opening(number), now, ours=True)
+            for inner in loop.body:
+                if self._allowed > 0:
+                    made += self._take(inner, now, passes * repeats)
+            if self._allowed <= 0:
+                self._set_back(statement, "its passes took too long")
+                break
+        self._values.close_loop(made, turn)
+        return made
+
+    def _passes(self, loop: Loop) -> int:
+        """0 unless the sequence is the same in every run."""
+        if self._history.needs(loop.names.reads).random:
+            return 0
+        reply = self._process.ask("count_passes", text=loop.sequence, seconds=_SHORTEST_SLICE)
+        return int(reply.get("passes", [0])[0])
+
+    def _run(self, statement: Statement, turn: int, *, ours: bool = False) -> list[Value]:
+        history, names = self._history, statement.names
+        seconds = max(self._allowed, _SHORTEST_SLICE)
         defines = bool(statement.functions) and not any(called for _, called in names.reads)
         uses = names.reads if defines else names.reads | names.deferred
         if any(called and name in self._own and shows(name) for name, called in uses):
@@ -126,18 +162,21 @@ class _Surveyor:
             id=np.int32(statement.index),
             text=statement.text.replace("\r", ""),
             seconds=seconds,
-            seed=statement.index + 1,
+            seed=statement.index + 1 + turn * len(self._scripts.statements),
             writes=strings(sorted(names.writes)),
             random=strings(history.random_among(uses | names.displayed)),
             reads_random=needs.random,
         )
         if "changed" not in reply:
             self._set_back(statement, self._reason(statement, reply["failure"], seconds))
-            return
+            return []
         self.left = self._seconds - float(reply["clock"][0])
         failure = reply["failure"]
-        run = Run(statement, self._position, needs, int(reply["consumed"][0]), library_of(reply))
+        self._runs += 1
+        run = Run(statement, self._runs, needs, int(reply["consumed"][0]), library_of(reply))
         run.seconds, run.failed = float(reply["seconds"][0]), bool(failure)
+        run.turn, run.text = turn, statement.text if ours else ""
+        self._allowed -= run.seconds
         self._calls.add(run, reply["calls"])
         shown = self._values.add_shown(run, reply)
         changed = dict(reply["changed"])
@@ -148,6 +187,7 @@ class _Surveyor:
             value.read = True
         if failure:
             self._set_back(statement, self._reason(statement, failure, seconds), run.random)
+        return made
 
     def _reason(self, statement: Statement, failure: dict[str, Any], seconds: float) -> str:
         if failure.get("overdue", [False])[0]:
@@ -157,9 +197,15 @@ class _Surveyor:
     def _set_back(self, statement: Statement, reason: str, random: bool = False) -> None:
         names = statement.names
         needs = self._history.needs(names.reads | names.deferred)
-        draws = random or needs.random or (statement.broken and "runif" in statement.text)
+        draws = (
+            random
+            or needs.random
+            or (statement.node.kind == "broken" and "runif" in statement.text)
+        )
         draws = draws or any(may_draw(each.names) for each in (statement, *needs.definitions()))
-        self._setbacks.append(Setback(statement.file.path, statement.line, reason, draws))
+        setback = Setback(statement.file.path, statement.line, reason, draws)
+        if setback not in self._setbacks:  # each pass of a loop may fail alike
+            self._setbacks.append(setback)
 
 
 def _borrowed(script: list[Statement]) -> set[str]:

@@ -26,8 +26,8 @@ class ValueSites:
                 continue
             self._drop_unfinished(value.name, run)
             needs, name = Needs([value]), value.name
-            recipe = Recipe(steps=steps_of(needs))
-            site = site_of("variable", name, name, run.statement, needs, recipe)
+            recipe = Recipe(steps=steps_of(needs), position=run.position)
+            site = site_of("variable", name, name, run, needs, recipe)
             outputs = read_outputs(changed[name]["outputs"], {VALUE: f"`{name}`"}, {}, [])
             if _may_be_draws(outputs, site.consumed):
                 value.sites.append(site.key)
@@ -42,6 +42,24 @@ class ValueSites:
         unseen = old.sites and not self._sites[old.sites[0]].shown
         if unseen and name in filling.refills and not filling.loops:
             del self._sites[old.sites.pop()]
+
+    def close_loop(self, made: list[Value], turn: int) -> None:
+        """What one pass hands on to the next, as a sum or a matrix that grows, is unfinished.
+
+        What is left at the end belongs to `turn`, the pass in which the loop itself stands.
+        """
+        last = {value.name: value for value in made}
+        for name, final in last.items():
+            own = [value for value in made if value.name == name]
+            feeding = set(Needs([final]).all_values()).intersection(own)
+            if all(value.runs[-1].turn == final.runs[-1].turn for value in feeding):
+                continue
+            for value in (value for value in own if value.sites):
+                site = self._sites[value.sites[0]]
+                if value is final:
+                    self._sites[site.key] = replace(site, turn=turn)
+                elif not site.shown:
+                    del self._sites[value.sites.pop()]
 
     def add_shown(self, run: Run, reply: dict[str, Any]) -> set[str]:
         """Before the statement is recorded. Gives the names that were shown as they ended up."""
@@ -113,7 +131,7 @@ class ValueSites:
         if not (consumed or needs.random):
             return
         name = " ".join(text.split())[:_LONGEST_NAME]
-        site = site_of("shown", name, tag, run.statement, needs, recipe, last=run)
+        site = site_of("shown", name, tag, run, needs, replace(recipe, position=run.position))
         outputs = read_outputs(reported, {VALUE: f"`{name}`"}, {}, [])
         numbers = dict(drew[-1].get("numbers") or {})
         # A lone number that is worked out from variables is a summary of them.

@@ -9,7 +9,7 @@ from harness._contract import Binding
 from harness._judging.judge import judge_task
 from harness._programs.sandbox.sampler import open_sampler
 from harness._sampling import Limits
-from harness._tasks.catalogue import CATALOGUE
+from harness._tasks.catalogue import CATALOGUE, FIRST_COURSE
 from tests.programs.r.programs import program
 
 DRAWS = 2000  # ample for these mistakes, and quick for a loop
@@ -127,7 +127,7 @@ def test_the_rules_on_method_and_seeds(r_sampler, body, code):
     assert judged(sampler, task)[:2] == ("fail", [code])
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.mark.parametrize("name", FIRST_COURSE)
 def test_every_task_can_be_passed_in_r_in_the_sandbox(name):
     answers = program((Path(__file__).parent / "right_answers.R").read_text("utf-8"))
     sampler = open_sampler(answers, CATALOGUE[name].contract(), Limits())

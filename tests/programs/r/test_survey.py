@@ -52,6 +52,12 @@ TERM = """
     generic <- function(n) UseMethod("generic")
     generic.default <- function(n) { on.exit(cat("done")); 130 + runif(n) }
     generic(n)
+    for (base in c(140, 150)) { # cases
+      again <- function(n) base + runif(n)
+      for (size in c(5, 10)) { left <- again(size); right <- left + 1 }
+    }
+    total <- 0; for (j in 1:4) total <- total + 40 + runif(n) / 4
+    shown <- lapply(c(170, 180), function(at) { each <- at + runif(n); hist(each) })
     grid <- qexp(1:9 / 10)
     unclosed <- (runif(
 """
@@ -108,6 +114,12 @@ def drawn(replayer, site, *sizes, seed=1, columns=1, **reading):
         ("wide", "", 0, "row 2", 80),
         ("halves", "", 0, "`halves`", 90),
         ("tidy", "", 0, "`tidy`", 120),
+        ("left", "", 0, "`left`", 140),
+        ("left", "", 3, "`left`", 150),
+        ("again", "", 0, "the result", 140),
+        ("total", "", 0, "`total`", 160),
+        ("each", "", 0, "`each`", 170),
+        ("each", "", 1, "`each`", 180),
         ("generic", "", 0, "the result", 130),
         ("generic.default", "", 0, "the result", 130),
     ],
@@ -168,8 +180,20 @@ def test_columns_come_from_a_matrix_or_from_variables_of_one_run(term, replayer)
     assert np.floor(drawn(replayer, wide, 1, columns=2).values).tolist() == [[70, 80]] * 40
     assert np.floor(drawn(replayer, wide, 1).values).tolist() == [70, 80] * 40
     u, x = find(term, "u"), find(term, "x")
-    pairs = drawn(replayer, u, 1, columns=2, outputs=(VALUE,), beside=(x,)).values
-    assert pairs[:, 1] == pytest.approx(pairs[:, 0] + 2)
+    beside = x, find(term, "u + 40")
+    table = drawn(replayer, u, 1, columns=3, outputs=(VALUE,), beside=beside).values
+    assert table - table[:, :1] == pytest.approx(np.tile([0, 2, 40], (40, 1)))
+
+
+def test_each_pass_of_a_short_loop_is_replayed_alone(term, replayer):
+    left, right = find(term, "left", which=2), find(term, "right", which=2)
+    assert left.turn == right.turn != find(term, "left", which=1).turn
+    assert (left.constants, left.consumed) == ({"base": 150, "size": 5}, 5)
+    assert left.lines == ((line_of("# cases"), line_of("# cases") + 3),)
+    pairs = drawn(replayer, left, 1, columns=2, outputs=(VALUE,), beside=(right,)).values
+    assert pairs[:, 1] == pytest.approx(pairs[:, 0] + 1)
+    assert [site.turn for site in term.sites if site.name == "total"] == [0]
+    assert len({site.key for site in term.sites}) == len(term.sites)
 
 
 def test_an_own_generator_is_seen_though_it_draws_nothing(term):

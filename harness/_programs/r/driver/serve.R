@@ -39,7 +39,8 @@ serve <- function() {
   actions <- list(
     prepare = prepare, forbid = forbid, run_statements = run_statements,
     take_function = take_function, draw = draw, start_exploring = start_exploring,
-    start_file = start_file, survey_statement = survey_statement, probe = probe
+    start_file = start_file, survey_statement = survey_statement, probe = probe,
+    count_passes = count_passes
   )
   while (!is.null(request <- receive())) {
     reply <- attempt(do.call(actions[[request$action]], request$arguments))

@@ -148,6 +148,14 @@ survey_statement <- function(id, text, seconds, seed, writes, random, reads_rand
   )
 }
 
+count_passes <- function(text, seconds) {
+  before <- consumed
+  attempt_within(seconds, {
+    passes <- length(eval(str2lang(paste0("(", text, ")")), globalenv()))
+    list(passes = if (consumed == before) passes else 0)
+  })
+}
+
 # Between files, only what the next one borrows is kept, and nothing that hides R's own names.
 start_file <- function(borrowed) {
   kept <- Filter(function(name) !exists(name, parent.env(globalenv())), borrowed)
