@@ -33,7 +33,7 @@ class CallSites:
             function = self._history.current.get(name)
             if function is None or function.parameters is None:
                 continue
-            if key := self._add(function, call, inner.pop(name, []), run.turn):
+            if key := self._add(function, call, inner.pop(name, []), run):
                 run.calls.append(key)
                 for outer in call["within"]:
                     inner[outer].append(key)
@@ -43,7 +43,7 @@ class CallSites:
             if not function.sites:
                 self._add_uncalled(function)
 
-    def _add(self, function: Value, call: dict[str, Any], inner: list[str], turn: int) -> str:
+    def _add(self, function: Value, call: dict[str, Any], inner: list[str], run: Run) -> str:
         given, nested = dict(call["given"]), bool(call["within"])
         needs, set_here = self._needs(function, given, dict(call["set_here"]))
         arguments = _arguments(function, given)
@@ -76,10 +76,12 @@ class CallSites:
                 self._sites[key] = replace(self._sites[key], shown=True)
             return key
         self._counts[function, nested] += 1
-        if self._counts[function, nested] > (MOST_PASSES if turn and not nested else MOST_CALLS):
+        if self._counts[function, nested] > (
+            MOST_PASSES if run.turn and not nested else MOST_CALLS
+        ):
             return ""
         tag = f"{function.name}()#{len(function.sites) + 1}"
-        site = site_of("call", function.name, tag, function.runs[-1], whole, recipe)
+        site = site_of("call", function.name, tag, function.runs[-1], whole, recipe, run.edits)
         helpers = [key for value in needs.values if value.callable for key in value.sites]
         upstream = dict.fromkeys([*site.upstream, *inner, *helpers])
         numbers = {k: _value_of(v) for k, v in set_here.items() if v["kind"] == ["number"]}
@@ -87,7 +89,7 @@ class CallSites:
         function.sites.append(site.key)
         self._sites[site.key] = replace(
             site,
-            turn=turn,
+            turn=run.turn,
             arguments=arguments,
             outputs=read_outputs(call["outputs"], {}, dict(call["points"]), self._statements),
             consumed=site.consumed + consumed,

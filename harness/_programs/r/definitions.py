@@ -137,8 +137,12 @@ def _define(name: str, assignment: Node, value: Node, file: Outline) -> Definiti
     )
 
 
+def counts_in(text: str) -> set[str]:
+    return set(_BEFORE_COUNT.findall(" ".join(text.split())))
+
+
 def _use_in(function: Node, text: str, calls: set[str]) -> Callable[[str], Use]:
-    counts = set(_BEFORE_COUNT.findall(" ".join(text.split())))
+    counts = counts_in(text)
     mentioned = {node.text for node in function.walk() if node.kind == "name"} | calls
     return lambda name: "count" if name in counts else "value" if name in mentioned else "other"
 

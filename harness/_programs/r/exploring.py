@@ -44,6 +44,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
     expression: str = ""  # the part of it that gives the value, if that can be run alone
     shown: tuple[str, ...] = ()  # or else the key under which it shows each column
     fails: bool = False  # that statement
+    edits: dict[int, str] = {}  # the statements that are run with smaller counts, by index
     position: float = 0  # of the statement that gives the value
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from harness._programs.r.names import Use, names_in
@@ -27,11 +28,15 @@ class Run:
     sets: set[str] = field(default_factory=set)
     turn: int = 0  # which pass it is, of a loop that is taken pass by pass
     text: str = ""  # our own, where a plain value stands in for what the statement left
+    edits: dict[int, str] = field(default_factory=dict)  # smaller counts, without which it was slow
     calls: list[str] = field(default_factory=list)  # the sites of the calls that it made
 
-    @property
+    @cached_property
     def random(self) -> bool:
         return self.consumed > 0 or self.needs.random
+
+    def source(self, edits: dict[int, str]) -> str:
+        return self.text or edits.get(self.statement.index, self.statement.text)
 
 
 @dataclass(eq=False)
@@ -188,6 +193,7 @@ class History:
             blank = f"{'matrix(0, ' if len(sizes) > 1 else 'numeric('}{', '.join(sizes)})"
             fresh = Value(name, (_standing_in(run, name, blank, -0.5),), atomic=True)
             run.needs.values[run.needs.values.index(old)] = fresh
+            vars(run).pop("random", None)
 
     def start_file(self, kept: Iterable[str]) -> None:
         self.current = {name: self.current[name] for name in kept if name in self.current}

@@ -1,6 +1,7 @@
 """Drawing again from the sites that a survey of R files found."""
 
 import time
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -113,6 +114,7 @@ class RReplayer:
                 )
                 raise SamplerFailure("error", reason)
         steps = {*recipe.steps, *(step for each in kept.values() for step in each.steps)}
+        edits = {i: t for s in (site, *reading.beside) for i, t in _recipe(s.recipe).edits.items()}
         is_function = site.kind in ("call", "function")
         columns = {VALUE: site} if site.kind == "variable" or reading.beside else {}
         columns |= {_beside(i): other for i, other in enumerate(reading.beside)}
@@ -127,7 +129,8 @@ class RReplayer:
             **call_of(_plan(reading), request),
             "is_function": is_function,
             "statements": [
-                self._source(step) for step in sorted(steps, key=lambda s: (s.position, s.text))
+                self._source(step, edits)
+                for step in sorted(steps, key=lambda s: (s.position, s.text))
             ],
             "kept": {
                 name: {"expression": each.expression}
@@ -135,6 +138,7 @@ class RReplayer:
                 else {"packed": each.packed}
                 for name, each in kept.items()
             },
+            "version": str(zlib.crc32(repr(sorted(edits.items())).encode())),
             "dots": recipe.dots,
             "set_here": recipe.set_here,
             "restores": reading.own_size or any(step.random for step in steps),
@@ -145,12 +149,12 @@ class RReplayer:
             "own_size": reading.own_size,
         }
 
-    def _source(self, step: Step) -> dict[str, Any]:
+    def _source(self, step: Step, edits: dict[int, str]) -> dict[str, Any]:
         statement = self._scripts.statements[step.index]
         return {
             "id": np.int32(step.index),
             "position": step.position,
-            "text": step.text or statement.text.replace("\r", ""),
+            "text": (step.text or edits.get(step.index, statement.text)).replace("\r", ""),
             "loops": statement.loops and not step.text,
             "random": step.random,
             "fails": step.fails,
@@ -160,7 +164,9 @@ class RReplayer:
     def _last(self, recipe: Recipe) -> dict[str, Any] | None:
         if recipe.last < 0:
             return None
-        return self._source(Step(recipe.last, 0, True, recipe.fails, (), recipe.expression))
+        return self._source(
+            Step(recipe.last, 0, True, recipe.fails, (), recipe.expression), recipe.edits
+        )
 
 
 def _beside(place: int) -> str:

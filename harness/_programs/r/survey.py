@@ -3,34 +3,27 @@
 from bisect import bisect_left
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from harness._programs.r.call_sites import CallSites
-from harness._programs.r.definitions import may_draw
-from harness._programs.r.exploring import all_scripts, library_of, start_r
-from harness._programs.r.failures import read_error
-from harness._programs.r.history import History, Run, Value, generates
+from harness._programs.r.exploring import all_scripts, start_r
+from harness._programs.r.history import Value
 from harness._programs.r.loops import MOST_NESTED_PASSES, MOST_PASSES, Loop
-from harness._programs.r.names import shows
 from harness._programs.r.process import RProcess
+from harness._programs.r.running import Runner
 from harness._programs.r.script import Scripts, Statement
-from harness._programs.r.serial import strings
-from harness._programs.r.value_sites import ValueSites
 from harness._programs.sites import (
     MOST_SITES,
     STATEMENT_SECONDS,
     SURVEY_SECONDS,
     Setback,
-    Site,
     Starting,
     Survey,
 )
 from harness._sampling import Program, SamplerFailure
 
-_SHORTEST_SLICE = 0.05
+_SHORTEST_SLICE = 0.1
+_SPARE_SECONDS = 4.0  # to be spent on statements that are then broken off, before slices are least
 _SLOW_SHARE = 3  # about one in so many loops and calls turns out to be a long simulation
+_SLICES_FOR_PASSES = 2  # of a loop that is taken pass by pass
 _MOST_RESTARTS = 2
 
 
@@ -61,48 +54,48 @@ class _Surveyor:
         self, scripts: Scripts, loops: dict[Statement, Loop], process: RProcess, seconds: float
     ) -> None:
         self._loops = loops
-        self._scripts = scripts
         self._process = process
-        self._seconds = self.left = seconds
-        self._history = History()
+        self._seconds = seconds
+        self._runner = Runner(scripts, process)
         self._files = _in_order(scripts)
         self._pending = [statement for script in self._files for statement in script]
-        self._own = {name for each in self._pending for name in each.functions}
         self._slow = [
             position
             for position, each in enumerate(self._pending)
             if not each.functions
-            and (each.loops or any(name in self._own for name, _ in each.names.reads))
+            and (each.loops or any(name in self._runner.own for name, _ in each.names.reads))
         ]
         self._position = 0  # among the statements at the top level
-        self._runs = self._turns = 0
-        self._allowed = 0.0  # what is left of the slice
-        self._sites: dict[str, Site] = {}
-        self._calls = CallSites(self._history, self._sites, scripts.statements)
-        self._values = ValueSites(self._history, self._sites)
-        self._setbacks: list[Setback] = []
+        self._turns = 0
+        self._slice = 0.0
+        self._until = 0.0  # when the statement's passes have had their time
         self.running = ""
 
+    @property
+    def left(self) -> float:
+        return self._seconds - self._runner.clock
+
     def run(self, skip: Collection[str], starting: Starting) -> None:
+        runner = self._runner
         for script in self._files:
-            kept = self._process.ask("start_file", borrowed=strings(sorted(_borrowed(script))))
-            self._history.start_file(kept.get("kept", ()))
+            runner.start_file(_borrowed(script))
             for statement in script:
                 self.running = f"r:{statement.index}"
                 if self.running in skip:
-                    self._set_back(statement, "it hung, or ended R")
+                    runner.set_back(statement, "it hung, or ended R")
                 elif self.left <= 0 and not statement.functions:
-                    self._set_back(statement, "the time for the whole file had run out")
+                    runner.set_back(statement, "the time for the whole file had run out")
                 else:
                     starting(self.running)
-                    self._turns, self._allowed = 0, self._slice()
+                    self._turns, self._slice = 0, self._next_slice()
+                    self._until = runner.spent + _SLICES_FOR_PASSES * self._slice
                     self._take(statement, 0, 1)
                 self._position += 1
 
     def result(self) -> Survey:
-        self._calls.add_uncalled()
+        self._runner.calls.add_uncalled()
         # Of too many, later passes and variables that nobody looked at go first.
-        sites = self._sites.values()
+        sites = self._runner.sites.values()
         ranked = sorted(
             sites, key=lambda site: (site.turn > 1) + (site.kind == "variable" and not site.shown)
         )
@@ -110,102 +103,44 @@ class _Surveyor:
         reason = f"only {MOST_SITES} places with random values are looked at"
         dropped = [Setback(site.file, site.line, reason, True) for site in ranked[MOST_SITES:][:1]]
         return Survey(
-            tuple(site for site in sites if site.key in kept), (*self._setbacks, *dropped)
+            tuple(site for site in sites if site.key in kept), (*self._runner.setbacks, *dropped)
         )
 
     def give_up(self) -> None:
         for statement in self._pending[self._position :]:
-            self._set_back(statement, "R had ended")
+            self._runner.set_back(statement, "R had ended")
 
-    def _slice(self) -> float:
-        """Shorter as the time runs down, so that the end of the file is reached."""
+    def _next_slice(self) -> float:
+        """Short in a file of many simulations, so that its end is soon reached."""
         slow = len(self._slow) - bisect_left(self._slow, self._position)
-        return min(STATEMENT_SECONDS, max(_SHORTEST_SLICE, self.left / (2 + slow / _SLOW_SHARE)))
+        spare = min(self.left, _SPARE_SECONDS - self._runner.wasted)
+        return min(STATEMENT_SECONDS, max(_SHORTEST_SLICE, spare / (3 + slow / _SLOW_SHARE)))
 
     def _take(self, statement: Statement, turn: int, repeats: int) -> list[Value]:
         """Run it, pass by pass if it is a short loop. Loops around it make `repeats` passes."""
-        loop = self._loops.get(statement)
+        runner, loop = self._runner, self._loops.get(statement)
         passes = self._passes(loop) if loop else 0
         if not (loop and 0 < passes <= MOST_PASSES and passes * repeats <= MOST_NESTED_PASSES):
-            return self._run(statement, turn)
+            return runner.run(statement, self._slice, turn, ours=False)
         made = []
         for number in range(1, passes + 1):
             self._turns = now = self._turns + 1
-            self._run(loop.opening(number), now, ours=True)
+            runner.run(loop.opening(number), self._slice, now, ours=True)
             for inner in loop.body:
-                if self._allowed > 0:
-                    made += self._take(inner, now, passes * repeats)
-            if self._allowed <= 0:
-                self._set_back(statement, "its passes took too long")
-                break
-        self._values.close_loop(made, turn)
+                made += self._take(inner, now, passes * repeats)
+            if number < passes and runner.spent > self._until:
+                runner.set_back(statement, "its passes took too long")
+                runner.values.close_loop(made, turn, finished=False)
+                return made
+        runner.values.close_loop(made, turn, finished=True)
         return made
 
     def _passes(self, loop: Loop) -> int:
         """0 unless the sequence is the same in every run."""
-        if self._history.needs(loop.names.reads).random:
+        if self._runner.history.needs(loop.names.reads).random:
             return 0
         reply = self._process.ask("count_passes", text=loop.sequence, seconds=_SHORTEST_SLICE)
         return int(reply.get("passes", [0])[0])
-
-    def _run(self, statement: Statement, turn: int, *, ours: bool = False) -> list[Value]:
-        history, names = self._history, statement.names
-        seconds = max(self._allowed, _SHORTEST_SLICE)
-        defines = bool(statement.functions) and not any(called for _, called in names.reads)
-        uses = names.reads if defines else names.reads | names.deferred
-        if any(called and name in self._own and shows(name) for name, called in uses):
-            uses = uses | names.displayed
-        needs = history.needs(uses)
-        needs.generates = not defines and (needs.generates or generates(statement.text))
-        reply = self._process.ask(
-            "survey_statement",
-            id=np.int32(statement.index),
-            text=statement.text.replace("\r", ""),
-            seconds=seconds,
-            seed=statement.index + 1 + turn * len(self._scripts.statements),
-            writes=strings(sorted(names.writes)),
-            random=strings(history.random_among(uses | names.displayed)),
-            reads_random=needs.random,
-        )
-        if "changed" not in reply:
-            self._set_back(statement, self._reason(statement, reply["failure"], seconds))
-            return []
-        self.left = self._seconds - float(reply["clock"][0])
-        failure = reply["failure"]
-        self._runs += 1
-        run = Run(statement, self._runs, needs, int(reply["consumed"][0]), library_of(reply))
-        run.seconds, run.failed = float(reply["seconds"][0]), bool(failure)
-        run.turn, run.text = turn, statement.text if ours else ""
-        self._allowed -= run.seconds
-        self._calls.add(run, reply["calls"])
-        shown = self._values.add_shown(run, reply)
-        changed = dict(reply["changed"])
-        made = history.record(run, changed, reply["removed"])
-        self._values.add_variables(run, made, changed)
-        self._values.mark_shown(shown)
-        for value in needs.values:
-            value.read = True
-        if failure:
-            self._set_back(statement, self._reason(statement, failure, seconds), run.random)
-        return made
-
-    def _reason(self, statement: Statement, failure: dict[str, Any], seconds: float) -> str:
-        if failure.get("overdue", [False])[0]:
-            return f"it took over {seconds:.2g} s"
-        return " ".join(read_error(failure, self._scripts.statements, statement).message.split())
-
-    def _set_back(self, statement: Statement, reason: str, random: bool = False) -> None:
-        names = statement.names
-        needs = self._history.needs(names.reads | names.deferred)
-        draws = (
-            random
-            or needs.random
-            or (statement.node.kind == "broken" and "runif" in statement.text)
-        )
-        draws = draws or any(may_draw(each.names) for each in (statement, *needs.definitions()))
-        setback = Setback(statement.file.path, statement.line, reason, draws)
-        if setback not in self._setbacks:  # each pass of a loop may fail alike
-            self._setbacks.append(setback)
 
 
 def _borrowed(script: list[Statement]) -> set[str]:

@@ -43,7 +43,7 @@ class ValueSites:
         if unseen and name in filling.refills and not filling.loops:
             del self._sites[old.sites.pop()]
 
-    def close_loop(self, made: list[Value], turn: int) -> None:
+    def close_loop(self, made: list[Value], turn: int, *, finished: bool) -> None:
         """What one pass hands on to the next, as a sum or a matrix that grows, is unfinished.
 
         What is left at the end belongs to `turn`, the pass in which the loop itself stands.
@@ -56,7 +56,7 @@ class ValueSites:
                 continue
             for value in (value for value in own if value.sites):
                 site = self._sites[value.sites[0]]
-                if value is final:
+                if value is final and finished:
                     self._sites[site.key] = replace(site, turn=turn)
                 elif not site.shown:
                     del self._sites[value.sites.pop()]

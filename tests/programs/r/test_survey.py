@@ -11,6 +11,8 @@ import pytest
 from harness._contract import Contract
 from harness._programs.binding import Slot
 from harness._programs.r import survey as surveying
+from harness._programs.r.counts import with_smaller_counts
+from harness._programs.r.exploring import all_scripts
 from harness._programs.r.replay import RReplayer
 from harness._programs.sites import RETURNED, VALUE, Probe, Reading
 from harness._sampling import Request, SamplerFailure
@@ -58,6 +60,9 @@ TERM = """
     }
     total <- 0; for (j in 1:4) total <- total + 40 + runif(n) / 4
     shown <- lapply(c(170, 180), function(at) { each <- at + runif(n); hist(each) })
+    many <- 1e7
+    long <- NULL
+    for (i in 1:many) long <- c(long, 190 + runif(1))
     grid <- qexp(1:9 / 10)
     unclosed <- (runif(
 """
@@ -70,7 +75,7 @@ def line_of(mark):
 
 def surveyed(files, folder, skip=(), starting=lambda name: None):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(surveying, "STATEMENT_SECONDS", 0.5)
+        patch.setattr(surveying, "STATEMENT_SECONDS", 0.3)
         return surveying.survey(files, folder, skip=skip, starting=starting)
 
 
@@ -120,6 +125,7 @@ def drawn(replayer, site, *sizes, seed=1, columns=1, **reading):
         ("total", "", 0, "`total`", 160),
         ("each", "", 0, "`each`", 170),
         ("each", "", 1, "`each`", 180),
+        ("long", "", 0, "`long`", 190),
         ("generic", "", 0, "the result", 130),
         ("generic.default", "", 0, "the result", 130),
     ],
@@ -157,7 +163,7 @@ def test_a_site_says_what_went_into_it(term):
 def test_what_did_not_finish_is_reported_and_keeps_its_calls(term, replayer):
     lines = [line_of(mark) for mark in ("# endless", "# fails", "unclosed")]
     assert [(each.line, each.draws) for each in term.setbacks] == [(line, True) for line in lines]
-    assert term.setbacks[0].reason == "it took over 0.5 s"
+    assert term.setbacks[0].reason.startswith("it took over")
     reply = drawn(replayer, find(term, "one"), 50, own_size=False)
     assert set(np.floor(reply.values)) == {30}
     assert reply.consumed.tolist() == [50]
@@ -212,6 +218,21 @@ def test_files_share_functions_but_not_variables_and_r_may_die(tmp_path):
     assert started.count("r:0") == 1
     assert "r:1" not in started
     assert find(found, "x").outputs[0].values.all()
+
+
+@pytest.mark.parametrize(
+    ("text", "smaller"),
+    [
+        ("k <- 5 * 10^4; runif(k)", "k <- 2000; runif(k)"),
+        ("f(n = 100000L, 1e4)", "f(n = 2000, 200)"),
+        ("while (i < 1e+05) round(u * 10000) / 1e4", "while (i < 2000) round(u * 10000) / 1e4"),
+        ("lambda <- 10000; n <- 4000; m <- 244944", "lambda <- 10000; n <- 4000; m <- 244944"),
+    ],
+)
+def test_only_large_round_counts_are_made_smaller(text, smaller):
+    statements = all_scripts(program(text))[0].statements
+    edits = with_smaller_counts(statements)
+    assert "; ".join(edits.get(each.index, each.text) for each in statements) == smaller
 
 
 def test_the_driver_defines_no_name_twice():

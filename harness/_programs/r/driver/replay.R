@@ -2,16 +2,16 @@
 
 WORTH_COMPILING <- 0.05 # seconds that a loop has taken so far
 
-steps_by_id <- new.env()
+known_steps <- list()
 remembered <- new.env()
 
 # A statement, parsed once. A loop is compiled once it has cost about what that does.
 step_for <- function(id, text, loops) {
-  key <- paste(id, nchar(text), substr(text, 1, 1000))
-  if (is.null(steps_by_id[[key]])) {
+  key <- paste(id, text)
+  if (is.null(known_steps[[key]])) {
     code <- as.call(c(as.name("{"), as.list(parse_statement(id, text))))
     spent <- 0
-    steps_by_id[[key]] <- function() {
+    known_steps[[key]] <<- function() {
       if (!loops) {
         return(eval(code, globalenv()))
       }
@@ -23,7 +23,7 @@ step_for <- function(id, text, loops) {
       eval(code, globalenv())
     }
   }
-  steps_by_id[[key]]
+  known_steps[[key]]
 }
 
 has_state <- function(x) {
@@ -35,14 +35,14 @@ has_state <- function(x) {
 }
 
 # A function that brings the globals to where they stood. What is not random is worked out once.
-restorer <- function(statements, set_here) {
+restorer <- function(statements, set_here, version) {
   runs <- lapply(statements, function(statement) {
     step <- step_for(statement$id, statement$text, statement$loops)
     run <- if (statement$fails) function() tolerate(step()) else step
     if (statement$random) {
       return(run)
     }
-    key <- paste(statement$id, statement$position)
+    key <- paste(statement$position, statement$sets[1], version)
     function() {
       if (!is.null(remembered[[key]])) {
         return(list2env(remembered[[key]], globalenv()))
@@ -123,7 +123,7 @@ kept_arguments <- function(site) {
 # A function of the call's number. It gives what `finish` makes of the roots that `keys` name.
 site_call <- function(site, keys, finish) {
   clear_globals()
-  restore <- restorer(site$statements, site$set_here)
+  restore <- restorer(site$statements, site$set_here, site$version)
   if (!site$is_function) {
     take <- value_taker(site)
     return(function(.i) {

@@ -2,6 +2,8 @@
 
 SAMPLE_VALUES <- 2000
 MANY_PASSES <- 24 # a summary that is made more often is a step of a simulation, and no display
+STUDY_SUMMARIES <- 100
+STUDY_SECONDS <- 0.05
 
 running <- new.env() # what is known of the statement in progress
 
@@ -28,6 +30,7 @@ changed_among <- function(names) {
 
 # What a function shows belongs to the calls in progress, and the rest to the statement.
 hear_in_survey <- function(point, value) {
+  if (points_at[[point]]$by %in% SUMMARIES) cut_study_short()
   if (!identical(points_at[[point]]$statement, running$id)) {
     for (call in open_calls) call$ear$hear(point, value)
     return(value)
@@ -109,18 +112,39 @@ describe_global <- function(name, with_outputs) {
   )
 }
 
+# The globals, after some earlier statements have been run again.
+after_prelude <- function(prelude, seconds) {
+  attempt_within(seconds, for (i in seq_along(prelude$ids)) {
+    tolerate(eval(parse_statement(prelude$ids[i], prelude$texts[i]), globalenv()))
+  })
+  functions <- Filter(is_authors, globals())
+  list2env(Map(traced, functions, names(functions)), globalenv())
+  globals()
+}
+
+# One summary after another is a study of some statistic, for which a glance will do.
+cut_study_short <- function() {
+  running$summaries <- running$summaries + 1
+  if (running$summaries > STUDY_SUMMARIES && processor_time() > running$started + STUDY_SECONDS) {
+    deadline <<- 0
+    check_time()
+  }
+}
+
 # `random` names the globals that hold random values, and the functions that read such.
-survey_statement <- function(id, text, seconds, seed, writes, random, reads_random) {
+survey_statement <- function(id, text, seconds, seed, writes, random, reads_random, prelude) {
   real_set_seed(seed)
+  running$round <- sum(running$round, 1)
+  before <- outside <- globals()
+  if (length(prelude$ids)) before <- after_prelude(prelude, seconds)
   start_watching(current_stream()[-(1:2)])
-  before <- globals()
   list2env(envir = running, list(
     id = id, writes = writes, random = random, reads_random = reads_random, before = before,
     calls = list(), signatures = list(), ear = new_ear(), passes = list(), printed = NULL,
+    summaries = 0, started = started <- processor_time(),
     plain = Filter(function(x) is.double(x) && length(x) <= 20, before[!names(before) %in% random])
   ))
   open_calls <<- list()
-  started <- processor_time()
   listen(hear_in_survey)
   failure <- attempt_within(seconds, {
     result <- withVisible(eval(parse_statement(id, text), globalenv()))
@@ -129,16 +153,22 @@ survey_statement <- function(id, text, seconds, seed, writes, random, reads_rand
   })$failure
   listen()
   seconds <- processor_time() - started
-  if (isTRUE(failure$overdue)) { # what it left half done could not be made again
-    clear_globals()
-    list2env(before, globalenv())
-  }
+  is_study <- running$summaries > STUDY_SUMMARIES
   now <- names(globals())
   changed <- union(changed_among(now), setdiff(now, names(before)))
+  # What it left half done could not be made again, and what the prelude made is not the author's.
+  if (isTRUE(failure$overdue) || length(prelude$ids)) {
+    if (!is.null(failure)) changed <- character()
+    made <- mget(changed, globalenv())
+    clear_globals()
+    list2env(c(outside[setdiff(names(outside), changed)], made), globalenv())
+    now <- names(before)
+  }
   heard <- running$ear$heard()
   is_random <- consumed > 0 || reads_random
   list(
-    failure = failure, seconds = seconds, consumed = consumed, library = library_calls,
+    failure = failure, is_study = is_study, seconds = seconds,
+    consumed = consumed, library = library_calls,
     calls = Filter(length, lapply(running$calls, describe_call)),
     shown = Filter(length, lapply(names(heard), describe_shown, heard)),
     printed = if (is_random) outputs_of(list(value = running$printed), SAMPLE_VALUES),

@@ -23,10 +23,13 @@ also_on_exit <- function(expr = NULL, ...) {
 
 traced <- function(f, name) {
   original <- f <- untraced(f)
-  id <- tally <- due <- -1
+  round <- tally <- due <- -1
   is_due <- function() {
-    if (id != running$id) {
-      id <<- running$id
+    if (is.null(listener)) {
+      return(FALSE)
+    }
+    if (round != running$round) {
+      round <<- running$round
       tally <<- due <<- 0
     }
     if ((tally <<- tally + 1) < due) {
