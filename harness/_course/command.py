@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from importlib.util import find_spec
 
@@ -30,6 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from harness._course.scheduling.starting import head_start
+
+    # A class that was graded before may need no process at all.
+    regrade = os.path.isdir(args.out or DEFAULT_OUT) and not os.path.isfile(args.paths[0])
+    with nullcontext() if regrade or args.scheduler else head_start():
+        return _grade(args)
+
+
+def _grade(args: argparse.Namespace) -> int:
     from harness._course.breakdown import is_breakdown_note
     from harness._course.inputs import read_inputs
     from harness._course.options import options_from

@@ -56,6 +56,12 @@ def class_page(run: RunResult, out: Path = holds.USUAL_OUT) -> str:
     )
 
 
+def prepare(*templates: str) -> None:
+    """Compile these now, while there is time to spare. Compiling is most of a first page's cost."""
+    for name in (*templates, "base.html", "figure.html", "task.html"):
+        _environment().get_template(name)
+
+
 def _render(template: str, *, styles: tuple[str, ...], script: str = "", **context: Any) -> str:
     style, style_hash = _inline(*styles)
     code, code_hash = _inline(script) if script else (Markup(), "'none'")

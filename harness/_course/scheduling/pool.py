@@ -6,33 +6,18 @@ a `__main__` guard, and `ProcessPoolExecutor` fails every job when one process d
 
 import math
 import os
-import subprocess
-import sys
 import threading
 from collections.abc import Collection, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
-import harness
+from harness._course.scheduling import starting
 from harness._course.scheduling.jobs import Answer, encode
 from harness._course.scheduling.wire import receive, send
 from harness._errors import HarnessError
 
-# This very copy of the package, even if another is installed.
-_BOOT = (
-    "import sys; sys.path.insert(0, sys.argv[1]); import harness; sys.path[:] = sys.argv[2:]; "
-    "from harness._course.scheduling.serve import serve; serve()"
-)
-# Each process takes one core, so a BLAS with a thread for every core would only fight the others.
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-# By default glibc hands each freed array back to the kernel, and a third of the judging then goes
-# on faulting the same pages in again.
-_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 _TRIES = 2  # a process that died may have been killed from outside, with the job not to blame
-_EXIT_SECONDS = 3  # to stop its workers and remove their scratch folders, before it is killed
 _WAKE_SECONDS = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 
 
@@ -47,17 +32,7 @@ def usable_cores() -> int:
 
 class GradingProcess:
     def __init__(self, private: Sequence[bytes]) -> None:
-        # Not the current folder: it may hold a student's numpy.py.
-        path = [entry for entry in sys.path if os.path.abspath(entry) != os.getcwd()]
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, Path(harness.__file__).parents[1], *path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | _KEEP_PAGES,
-            # Ctrl-C is for the grader, which then stops this process in good order.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = starting.start()
         assert self._process.stdin and self._process.stdout
         self._requests, self._answers = self._process.stdin, self._process.stdout
         self._greeting = [encode(private)]
@@ -73,13 +48,7 @@ class GradingProcess:
             self._requests.close()
 
     def reap(self) -> int:
-        self.dismiss()
-        try:
-            self._process.wait(_EXIT_SECONDS)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-        self._answers.close()
-        return self._process.wait()
+        return starting.reap(self._process)
 
 
 class Pool:

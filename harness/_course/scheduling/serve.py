@@ -5,12 +5,13 @@ import gc
 import os
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO
 
 from harness._course.scheduling.wire import receive, send
-from harness._programs.sandbox.sampler import shutdown, warm_up
+from harness._programs.sandbox import launch
 
 # Beyond the sampler's own time, a job that takes this long is stuck in our code or in a target.
 STUCK_SECONDS = 900
@@ -21,19 +22,24 @@ def serve() -> None:
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     try:
-        warm_up()  # its imports overlap ours
+        gc.disable()  # until the imports are over: they make no garbage
+        with suppress(OSError):  # the first sampler will say what is wrong
+            launch.current_source()  # its imports overlap ours
         _answer(inbox, answers)
     except BrokenPipeError:
         _leave()
     finally:
-        shutdown()
+        launch.stop_all()
 
 
 def _answer(inbox: SimpleQueue[bytes], answers: IO[bytes]) -> None:
     from harness._course.scheduling.jobs import Job, decode, encode, most_seconds
     from harness._course.scheduling.perform import perform
+    from harness._report import pages
 
+    pages.prepare("student.html")  # the workers' parent is still importing
     gc.freeze()  # scipy's objects live for ever; do not walk them at each collection
+    gc.enable()
     private = [Path(os.fsdecode(path)) for path in decode(inbox.get(), list[bytes])]
     while True:
         job = decode(inbox.get(), Job)
@@ -65,6 +71,6 @@ def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
 
 def _leave() -> None:
     try:
-        shutdown()
+        launch.stop_all()
     finally:
         os._exit(0)
