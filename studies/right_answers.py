@@ -1,6 +1,6 @@
 """Grade right answers over and over, each time on other seeds. None may lose a mark.
 
-    python studies/right_answers.py [--minutes M] [--only SET,SET] [--seed N] [--jobs N]
+    python studies/right_answers.py [--minutes M] [--only SET,SET] [--tasks A,B] [--seed N] [--jobs N]
 
 A grading is one task of one submission, through `harness.grade` and confined workers. Every set
 is graded once on all the tasks that it answers. The quick sets are then graded again until
@@ -43,12 +43,12 @@ class AnswerSet:
     quick: bool = False
     other_uniforms: str = ""
 
-    def tasks(self) -> list[str]:
+    def tasks(self, among: list[str]) -> list[str]:
         path = ROOT / self.source
         if path.is_dir():
-            return list(CATALOGUE)
+            return among
         defined = re.findall(r"^(?:def )?(\w+)(?:\(| <- )", path.read_text("utf-8"), re.M)
-        return [name for name in CATALOGUE if name in defined]
+        return [name for name in among if name in defined]
 
     def copy(self, folder: str, name: str) -> None:
         path = ROOT / self.source
@@ -64,6 +64,8 @@ SETS = {
     "reference": AnswerSet("reference", quick=True),
     "24_bits": AnswerSet("reference", quick=True, other_uniforms=UNIFORMS_OF_24_BITS),
     "other_ways": AnswerSet("tests/judging/answers/other_ways.py", quick=True),
+    "further": AnswerSet("tests/judging/further/other_ways.py", quick=True),
+    "further_r": AnswerSet("tests/judging/further/in_r.R"),
     "loops": AnswerSet("tests/judging/answers/loops.py"),
     "r": AnswerSet("tests/programs/r/right_answers.R"),
     "unusual_forms": AnswerSet("studies/unusual/forms.py"),
@@ -96,16 +98,21 @@ def graded(name: str, tasks: list[str], turn: int, copies: int, **options: Any) 
     return found
 
 
-def run(names: list[str], minutes: float, **options: Any) -> list[Grading]:
-    found = [one for name in names for one in graded(name, SETS[name].tasks(), 0, 1, **options)]
+def run(names: list[str], among: list[str], minutes: float, **options: Any) -> list[Grading]:
+    names = [name for name in names if SETS[name].tasks(among)]
+    found = [
+        one for name in names for one in graded(name, SETS[name].tasks(among), 0, 1, **options)
+    ]
     quick = [name for name in names if SETS[name].quick]
     for turn in count(1) if quick else ():
         for name in quick:
             for costly, copies in ((False, COPIES_OF_CHEAP), (True, COPIES_OF_COSTLY)):
                 if processor_minutes() >= minutes:
                     return found
-                tasks = [one for one in SETS[name].tasks() if is_costly(CATALOGUE[one]) == costly]
-                found += graded(name, tasks, turn, copies, **options)
+                tasks = [
+                    one for one in SETS[name].tasks(among) if is_costly(CATALOGUE[one]) == costly
+                ]
+                found += graded(name, tasks, turn, copies, **options) if tasks else []
     return found
 
 
@@ -113,13 +120,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--minutes", type=float, default=30, help="of processor time (default: 30)")
     parser.add_argument("--only", help=f"some of the sets: {','.join(SETS)}")
+    parser.add_argument("--tasks", help="default: the whole catalogue")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
     names = args.only.split(",") if args.only else list(SETS)
-    if unknown := set(names) - set(SETS):
-        parser.error(f"no such set: {', '.join(sorted(unknown))}")
-    found = run(names, args.minutes, seed=args.seed, jobs=args.jobs)
+    among = args.tasks.split(",") if args.tasks else list(CATALOGUE)
+    if unknown := set(names) - set(SETS) | set(among) - set(CATALOGUE):
+        parser.error(f"no such set or task: {', '.join(sorted(unknown))}")
+    found = run(names, among, args.minutes, seed=args.seed, jobs=args.jobs)
     tasks = [task for _, task in found]
     held = sum(task["score"] is None for task in tasks)
     lost = sum(task["score"] not in (None, task["max_score"]) for task in tasks)

@@ -47,11 +47,12 @@ def _grade(args: argparse.Namespace) -> int:
     from harness._course.output.last_run import remember
     from harness._course.plan import choose_students
     from harness._course.run import OtherReport, grade_class
-    from harness._report import holds, terminal, words
+    from harness._report import holds, pages, terminal, words
 
     out = DEFAULT_OUT if args.out is None else args.out
     options = options_from(**vars(args) | {"paths": map(_locate, args.paths), "out": out})
     inputs = read_inputs(options)
+    pages.prepare("class.html")  # the first grading process is still importing
     try:
         result = grade_class(options, inputs)
     except OtherReport:

@@ -23,7 +23,6 @@ class Findings:
     alternatives: bool = False  # the cases are readings of the same output
     resolution_checks: int = 1  # with `budget`, what Kolmogorov-Smirnov was held to
     budget: float = 1.0
-    live: bool = True  # a sampler was called, as opposed to draws being given
 
     @property
     def failed(self) -> bool:
