@@ -1,6 +1,6 @@
 """Grade right answers over and over, each time on other seeds. None may lose a mark.
 
-    python studies/right_answers.py [--minutes M] [--only SET,SET] [--tasks A,B] [--seed N] [--jobs N]
+    python studies/right_answers.py [--minutes M] [--only SET,SET] [--tasks A,B] [--jobs N]
 
 A grading is one task of one submission, through `harness.grade` and confined workers. Every set
 is graded once on all the tasks that it answers. The quick sets are then graded again until
