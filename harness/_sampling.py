@@ -1,13 +1,17 @@
 """How a judge talks to a sampler, wherever it runs and whatever language it is in."""
 
-from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from __future__ import annotations
 
-import numpy as np
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
 from msgspec import Struct
-from numpy.typing import NDArray
 
 from harness._results import Code
+
+if TYPE_CHECKING:  # numpy is slow to import, and the sandbox's probe has no other use for it
+    import numpy as np
+    from numpy.typing import NDArray
 
 Language = Literal["python", "r"]
 
@@ -46,7 +50,8 @@ class Limits(Struct, frozen=True, forbid_unknown_fields=True):
     memory_mb: int = 1024  # beyond what the worker starts with
 
 
-class Steer(Struct, frozen=True):
+@dataclass(frozen=True)
+class Steer:
     """The uniforms that are chosen for one call, and their places, from 0, among all it uses."""
 
     places: NDArray[np.int64]

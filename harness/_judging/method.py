@@ -43,7 +43,9 @@ def replays(caller: Caller, twice: Reply, grid: Grid, level: float) -> bool:
     if size > caller.size:
         return False
     first, second = (caller.ask(("replay", turn), (size,))[0] for turn in range(2))
-    return len(first.values) >= size - 1 and _same(first, second)
+    # A sampler that nearly always gives one value is the same on every call too, with no seed.
+    varies = (first.values != first.values[:1]).any() or (twice.values != twice.values[:1]).any()
+    return len(first.values) >= size - 1 and bool(varies) and _same(first, second)
 
 
 def fixed_seed(seeded: str) -> Breach:

@@ -209,7 +209,12 @@ def examine(session: Session, cases: list[Case], trial: type[Trial] = Trial) -> 
     session.plan = replace(session.plan, ignore_seeds=True)
     session.most_draws = math.inf
     second = trial(session, cases)
-    unseeded = second.run()
+    try:
+        unseeded = second.run()
+    except OutOfTime:
+        if first.replayed or misfit:
+            raise
+        return findings  # a script's one sample has to do
     mended = misfit and not any(seen.failures() for seen in unseeded.cases)
     if not second.replayed and (first.replayed or mended):
         unseeded.breaches.append(method.fixed_seed(session.seeded))

@@ -14,7 +14,6 @@ import msgspec
 from msgspec import Meta, Struct
 
 from harness._contract import Contract
-from harness._parts import IN_PARTS
 from harness._sampling import FailureKind, Found, Language, Limits, Program, Request
 
 LENGTH = struct.Struct("<I")
@@ -120,7 +119,7 @@ Answer = Ready | Started | Drawn | Failed
 def most_values(request: Request, own_size: bool) -> int:
     """How many numbers a reply may hold, before it is refused unread."""
     most = _SURPLUS_FACTOR * sum(request.sizes) * request.columns + _SURPLUS_VALUES
-    return max(most, _OWN_SIZE_VALUES) if own_size or request.columns == IN_PARTS else most
+    return max(most, _OWN_SIZE_VALUES) if own_size or not request.columns else most
 
 
 def most_uniforms(request: Request, own_size: bool) -> int:
