@@ -16,7 +16,7 @@ from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
 from harness._finding.screen import could_fit, distance
 from harness._finding.signs import Signs, home, is_function, looks_random, related
-from harness._finding.takes import are_a_pair, as_indices, looked_up, takes_of
+from harness._finding.takes import are_a_pair, as_indices, is_a_grid, looked_up, takes_of
 from harness._judging.plan import derived_seed
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
@@ -199,6 +199,7 @@ class Seeker:
                 own_numbers=call.site.kind != "function" and not call.site.consumed,
             )
             for take, gaps in found.values()
+            if not is_a_grid(take, call.site.consumed > 0 or call.site.kind == "function")
         ]
 
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:

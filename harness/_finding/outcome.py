@@ -8,7 +8,7 @@ from harness._finding.model import Attempt, Way
 from harness._finding.search import Search, Tried
 from harness._finding.signs import home, is_function, numbers_of
 from harness._finding.verdicts import Outcome, held_for
-from harness._finding.weighing import Scales, fails_only_the_rate
+from harness._finding.weighing import Scales, fails_only_the_rate, is_raw
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Setback, Site
@@ -74,7 +74,7 @@ class _Decision:
 
     def _judged(self, way: Way) -> Tried:
         """On all the cases if it takes their values, and else at those that it has built in."""
-        values = {} if way.fits else self.search.seeker.other_values(way)
+        values = {} if way.fits or is_raw(way) else self.search.seeker.other_values(way)
         written = numbers_of(way.site).tolist()
         if self.scales.shows_values(way) and not all(v in written for v in values.values()):
             values = {}  # as when it multiplies by the rate: that is the slip, and not its case

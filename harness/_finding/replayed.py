@@ -7,7 +7,7 @@ import numpy as np
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.readings import same
 from harness._finding.signs import is_function
-from harness._finding.takes import looked_up
+from harness._finding.takes import in_order, looked_up
 from harness._finding.words import called_as, code_of
 from harness._programs.binding import Slot
 from harness._programs.sandbox.exploring import Replays
@@ -112,5 +112,4 @@ def is_sorted(way: Way) -> bool:
     run = take.values[: take.rows]
     if run.ndim > 1 or len(run) < _FEWEST_SORTED or run[0] == run[-1]:
         return False
-    steps = np.diff(run)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    return in_order(run)

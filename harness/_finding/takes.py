@@ -12,6 +12,7 @@ from harness._finding.model import Take
 from harness._programs.sites import Output
 
 _NEIGHBOURS = 4  # how far apart in their order two columns may stand
+_FEWEST_IN_A_GRID = 10
 
 
 def takes_of(outputs: Sequence[Output], columns: int, flat: bool) -> list[Take]:
@@ -85,6 +86,21 @@ def _take(group: tuple[Output, ...], columns: int, flat: bool) -> Take | None:
         rows=rows,
         returned=first.origin in ("whole", "part"),
     )
+
+
+def is_a_grid(take: Take, drew: bool) -> bool:
+    """Quantiles, or the points of a curve. `drew`: the run used random numbers for something."""
+    run = take.values[: take.rows]
+    if take.rows < _FEWEST_IN_A_GRID or run.ndim > 1 or run.min() == run.max():
+        return False
+    if drew:  # then it is one only if they left it as it was
+        return not take.returned and np.array_equal(run, take.values[take.rows : 2 * take.rows])
+    return in_order(run)
+
+
+def in_order(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def as_indices(take: Take, length: int) -> Iterator[Take]:

@@ -1,6 +1,9 @@
 """How sure we may be about a failure: that it is the attempt's, and that it is not our doing."""
 
+import numpy as np
+
 from harness._finding.model import Way
+from harness._finding.replayed import is_sorted
 from harness._finding.search import Search, Tried
 from harness._finding.signs import home, is_function, looks_random, related
 from harness._finding.words import subject
@@ -61,7 +64,7 @@ class Scales:
         guesses = 0.0 if call.sure else 0.5 * len(call.having("parameter"))
         noise = len(way.take.values) ** -0.5
         against = 4 * min(way.distance + noise, 1.0) + bool(way.take.caveat or call.caveat)
-        return against + guesses + _is_raw(way) - said - 0.5 * seen - 2 * bool(way.fits)
+        return against + guesses + is_raw(way) - said - 0.5 * seen - 2 * bool(way.fits)
 
     def shows_values(self, way: Way) -> bool:
         """It was written for this case, and not for one of several that it goes through."""
@@ -95,7 +98,7 @@ class Scales:
             return f"{what} may be right. {result.diagnosis[0].message}" if way.fits else ""
         if self.question.is_answer or result.verdict != "fail" or tried.borrowed or not way.fits:
             return ""
-        if way.own_numbers and not self.question.task.own_generator:
+        if way.own_numbers and not self.question.task.own_generator and not _is_gross(way):
             return f"{what} comes close, and what fails may be only its own generator of uniforms."
         if fails_only_the_rate(result):
             return f"{what} has the right law, from another bound or proposal than the task's."
@@ -122,7 +125,7 @@ class Scales:
             return known or self._is_meant(way) or not self.question.contract.parameters
         if self.question.contract.parameters and not self._has_only_plain_values():
             return self._is_meant(way) and (known or near)
-        return (known or near) and self.signs.spoken_of(way.site) and not _is_raw(way)
+        return (known or near) and self.signs.spoken_of(way.site) and not is_raw(way)
 
     def _stands_alone(self, way: Way) -> bool:
         """A library's sample with no sign of an attempt that it could be compared with."""
@@ -152,7 +155,7 @@ class Scales:
         return site.key not in self.signs.explained and not self.signs.borrows(site)
 
 
-def _is_raw(way: Way) -> bool:
+def is_raw(way: Way) -> bool:
     """Uniforms as they were drawn, which are the stuff of an attempt and not one themselves."""
     return (
         not is_function(way.site)
@@ -164,3 +167,12 @@ def _is_raw(way: Way) -> bool:
             and abs(way.take.values.mean() - 0.5) < 0.05
         )
     )
+
+
+def _is_gross(way: Way) -> bool:
+    """Each draw plainly follows from the last, as no passable generator's would."""
+    values = way.take.values
+    if values.ndim > 1 or len(values) < 500:
+        return False
+    ranks = values.argsort().argsort()
+    return bool(abs(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) > 0.2) and not is_sorted(way)

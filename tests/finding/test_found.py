@@ -1,0 +1,204 @@
+"""Right answers that no name points to, and wrong ones that the search must not rescue."""
+
+import pytest
+
+from harness._contract import Binding
+from harness._course.scheduling.jobs import Judge, Survey
+from tests.finding.finding import graded, outcome, python, r, result
+
+RATE_2 = {"rate": 2}
+PARETO = {"shape": 3, "minimum": 1.5}
+TABLE = {"values": [2, 5, 9], "probs": [0.2, 0.5, 0.3]}
+
+RIGHT = {
+    "any name, with silent parameters in the other order": (
+        "def aufgabe3(c, k, wieviele):\n return [c / random.random() ** (1 / k) for _ in range(wieviele)]",
+        "pareto",
+    ),
+    "the asked name, with a silent name in the other convention": (
+        "def exponential(n, beta):\n return -beta * np.log(np.random.rand(n))",
+        "exponential",
+    ),
+    "a variable that a later exercise reuses": (
+        "x = 1.5 * np.random.rand(300) ** (-1 / 3)\nplt.hist(x)\n1 / 0\nx = np.random.rand(300)",
+        "pareto",
+        PARETO,
+    ),
+    "draws that are only plotted": (
+        "def exponential(n, rate):\n plt.hist(-np.log(np.random.rand(n)) / rate)",
+        "exponential",
+    ),
+    "indices in place of values": (
+        "def pick(probs, n):\n return np.searchsorted(np.cumsum(probs), np.random.rand(n))",
+        "discrete",
+        TABLE,
+    ),
+    "a standard form": (
+        "def wait(k, n):\n return -np.log(np.random.rand(n, k)).sum(axis=1)",
+        "gamma_sum",
+        {"shape": 3, "rate": 1},
+        {"shape": 5, "rate": 1},
+    ),
+    "a script that repeats itself for each case": (
+        "a = -np.log(np.random.rand(900)) / 2\nb = -np.log(np.random.rand(900)) / 7",
+        "exponential",
+        RATE_2,
+        {"rate": 7},
+    ),
+    "a sample that is sorted for its plot": (
+        "plt.plot(np.sort(-np.log(np.random.rand(500)) / 2))",
+        "exponential",
+        RATE_2,
+    ),
+    "a density that bears the asked name": (
+        "def exponential(x, rate):\n return rate * np.exp(-rate * x)\n"
+        "waits = -np.log(np.random.rand(500)) / 2\nplt.hist(waits)",
+        "exponential",
+        RATE_2,
+    ),
+    "two variables as the columns": (
+        "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
+        "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
+        "disk_polar",
+    ),
+}
+
+NOT_RIGHT = {
+    "the asked name, beside a right function": (
+        "reciprocal_parameter",
+        "def exponential(n, rate):\n return -np.log(np.random.rand(n)) * rate\n"
+        "def later(n, rate):\n return -np.log(np.random.rand(n)) / rate",
+        "exponential",
+    ),
+    "the task's own names, swapped": (
+        "swapped_parameters",
+        "def part_b(n, shape, scale):\n return shape * (-np.log(np.random.rand(n))) ** (1 / scale)",
+        "weibull",
+    ),
+    "a silent name that its author gave the rate": (
+        "reciprocal_parameter",
+        "def sim(n, b):\n return -b * np.log(np.random.rand(n))\nplt.hist(sim(500, 2))",
+        "exponential",
+        RATE_2,
+    ),
+    "a library's sample and a grid beside the attempt": (
+        "reciprocal_parameter",
+        "mine = -2 * np.log(np.random.rand(500))\nref = np.random.exponential(1 / 2, 500)\n"
+        "grid = -np.log(1 - (np.arange(500) + 0.5) / 500) / 2\nplt.plot(grid, ref, mine)",
+        "exponential",
+        RATE_2,
+    ),
+    "a small sample that is slightly off": (
+        "scaled",
+        "x = -1.15 * np.log(np.random.rand(40)) / 2\nplt.hist(x)",
+        "exponential",
+        RATE_2,
+    ),
+    "only a library's sample": (
+        "library_sampler",
+        "plt.hist(np.random.exponential(1 / 2, 500))",
+        "exponential",
+        RATE_2,
+    ),
+    "other values than were set": (
+        "held",
+        "x = -np.log(np.random.rand(900)) / 7",
+        "exponential",
+        RATE_2,
+    ),
+    "a right function beside a wrong one that is named for the task": (
+        "held",
+        "def my_exp(n, rate):\n return -np.log(np.random.rand(n)) * rate\n"
+        "def later(n, rate):\n return -np.log(np.random.rand(n)) / rate",
+        "exponential",
+    ),
+    "something random that could be the attempt": (
+        "held",
+        "x = np.random.rand(500) + np.random.rand(500)",
+        "pareto",
+        PARETO,
+    ),
+    "a statement that did not run": (
+        "held",
+        "x = low * np.random.rand(500) ** (-1 / 3)",
+        "pareto",
+        PARETO,
+    ),
+    "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_a_right_answer_is_found(name):
+    text, task, *cases = RIGHT[name]
+    assert outcome(result(python(text), task, *cases)) == "pass"
+
+
+@pytest.mark.parametrize("name", NOT_RIGHT)
+def test_the_search_rescues_nothing_and_zeroes_no_doubt(name):
+    expected, text, task, *cases = NOT_RIGHT[name]
+    assert outcome(result(python(text), task, *cases)) == expected
+
+
+def test_half_of_a_pair_does_not_pass_for_the_whole():
+    text = """
+        u, v = np.random.rand(500), np.random.rand(500)
+        x = np.sqrt(-2 * np.log(u)) * np.cos(2 * np.pi * v)
+        y = np.sqrt(-np.log(u)) * np.sin(2 * np.pi * v)
+    """
+    assert result(python(text), "box_muller").verdict == "fail"
+
+
+def test_one_survey_serves_every_task_and_the_lines_graded_are_told():
+    text = """
+        shape <- 3
+        x <- 1.5 * runif(200)^(-1 / shape)
+        hist(x)
+        x <- -log(runif(200)) / 2
+        hist(x)
+    """
+    done = []
+    tasks = {"pareto": [PARETO], "exponential": [RATE_2], "poisson": [{"rate": 4}]}
+    results = graded(r(text), tasks, done=done)
+    assert [outcome(each) for each in results.values()] == ["pass", "pass", "missing"]
+    assert (results["pareto"].code.numbers, results["exponential"].code.numbers) == ((1, 2), (4,))
+    assert sum(isinstance(job, Survey) for job in done) == 1
+
+
+def test_an_answer_that_bears_its_name_costs_no_survey():
+    done = []
+    for sign in "/", "*":
+        text = f"def exponential(n, rate):\n return -np.log(np.random.rand(n)) {sign} rate"
+        result(python(text), "exponential", done=done)
+    assert [type(job) for job in done] == [Judge, Judge]
+
+
+def test_the_answer_to_one_task_is_not_taken_for_another():
+    text = """
+        def mvn_cholesky(n, mean, cov):
+            return mean + np.random.randn(n, len(mean)) @ np.linalg.cholesky(cov).T
+        x = mvn_cholesky(500, np.array([1.0, 2.0]), np.array([[2.0, 1.0], [1.0, 3.0]]))
+    """
+    case = [{"mean": [1, 2], "cov": [[2, 1], [1, 3]]}]
+    results = graded(python(text), {"mvn_cholesky": case, "mvn_eigen": case})
+    assert [outcome(each) for each in results.values()] == ["pass", "missing"]
+
+
+def test_a_hold_offers_the_values_that_are_built_in_and_its_binding_works():
+    file = python("x = 2.5 * np.random.rand(900) ** (-1 / 4)\nx = np.random.rand(5)")
+    [candidate, *_] = result(file, "pareto", PARETO).candidates
+    assert candidate.binding["parameters"] == {"shape": 4, "minimum": 2.5}
+    assert outcome(result(file, "pareto", PARETO, binding=Binding(**candidate.binding))) == "pass"
+
+
+def test_a_binding_names_a_line_and_is_then_the_answer_right_or_wrong():
+    file = python("x = -np.log(np.random.rand(900)) * 2\nx = -np.log(np.random.rand(900)) / 2")
+    outcomes = [
+        outcome(result(file, "exponential", RATE_2, binding=Binding(line=line)))
+        for line in (4, 5, 1)
+    ]
+    assert outcomes == ["reciprocal_parameter", "pass", "held"]
+
+
+def test_work_that_could_not_be_read_is_held():
+    assert outcome(result(python("x = 1"), "exponential", unread=("answers.pdf",))) == "held"
