@@ -12,7 +12,7 @@ TABLE = {"values": [2, 5, 9], "probs": [0.2, 0.5, 0.3]}
 
 RIGHT = {
     "any name, with silent parameters in the other order": (
-        "def aufgabe3(c, k, wieviele):\n return [c / random.random() ** (1 / k) for _ in range(wieviele)]",
+        "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
         "pareto",
     ),
     "the asked name, with a silent name in the other convention": (
