@@ -1,5 +1,6 @@
 """Running one statement of a survey, and keeping all that it gives."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ from harness._programs.sites import Setback, Site
 
 
 class Runner:
-    def __init__(self, scripts: Scripts, process: RProcess) -> None:
+    def __init__(self, scripts: Scripts, process: RProcess, starting: Callable[[], None]) -> None:
+        self._starting = starting
         self._statements = scripts.statements
         self._process = process
         self._runs = 0
@@ -99,6 +101,7 @@ class Runner:
         edits: dict[int, str],
     ) -> dict[str, Any]:
         """With `edits`, what it needs is first made again by the edited statements."""
+        self._starting()
         earlier = needs.runs() if edits else []
         reply = self._process.ask(
             "survey_statement",

@@ -35,9 +35,9 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
     restarts, seconds = 0, SURVEY_SECONDS
     while True:
         process = start_r(scripts, folder)
-        surveyor = _Surveyor(scripts, loops, process, seconds)
+        surveyor = _Surveyor(scripts, loops, process, seconds, starting)
         try:
-            surveyor.run(lost, starting)
+            surveyor.run(lost)
         except SamplerFailure:  # R died
             lost.add(surveyor.running)
             restarts, seconds = restarts + 1, surveyor.left
@@ -51,12 +51,17 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
 
 class _Surveyor:
     def __init__(
-        self, scripts: Scripts, loops: dict[Statement, Loop], process: RProcess, seconds: float
+        self,
+        scripts: Scripts,
+        loops: dict[Statement, Loop],
+        process: RProcess,
+        seconds: float,
+        starting: Starting,
     ) -> None:
         self._loops = loops
         self._process = process
         self._seconds = seconds
-        self._runner = Runner(scripts, process)
+        self._runner = Runner(scripts, process, lambda: starting(self.running))
         self._files = _in_order(scripts)
         self._pending = [statement for script in self._files for statement in script]
         self._slow = [
@@ -75,7 +80,7 @@ class _Surveyor:
     def left(self) -> float:
         return self._seconds - self._runner.clock
 
-    def run(self, skip: Collection[str], starting: Starting) -> None:
+    def run(self, skip: Collection[str]) -> None:
         runner = self._runner
         for script in self._files:
             runner.start_file(_borrowed(script))
@@ -86,7 +91,6 @@ class _Surveyor:
                 elif self.left <= 0 and not statement.functions:
                     runner.set_back(statement, "the time for the whole file had run out")
                 else:
-                    starting(self.running)
                     self._turns, self._slice = 0, self._next_slice()
                     self._until = runner.spent + _SLICES_FOR_PASSES * self._slice
                     self._take(statement, 0, 1)
