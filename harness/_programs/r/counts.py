@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from harness._programs.r.definitions import counts_in
 from harness._programs.r.script import Statement
 
-SMALL_COUNT = 2_000
-_LARGE_COUNT = 5_000
+_SMALL_COUNT = 2_000  # the largest count becomes this, or a tenth of itself if that is less
+_LEAST_COUNT = 500  # a smaller one is left alone
+_SURELY_A_COUNT = 5_000  # from here on, even as the argument of an unknown function
 # A round number that stands alone: assigned, passed, compared with, or ending a sequence.
 _ROUND = re.compile(
     r"(?:(?P<name>[\w.]++)\s*+(?:<-|=)|[(,:]|<=?)\s*+"
-    r"(?P<number>(?:[1-9]\s*\*\s*)?10\s*(?:\^|\*\*)\s*\d|[1-9](?:\.\d)?[eE]\+?0?\d|[1-9]\d0{2,8})"
+    r"(?P<number>(?:[1-9]\s*\*\s*)?10\s*(?:\^|\*\*)\s*\d|[1-9](?:\.\d)?[eE]\+?0?\d|[1-9]\d?0{2,8})"
     r"L?(?=[^\S\n]*+(?:[,;)}#\n]|\Z))"
 )
 _COUNT_NAME = re.compile(
@@ -31,7 +32,8 @@ def with_smaller_counts(statements: Iterable[Statement]) -> dict[int, str]:
         written = re.sub(
             r"(?:(\d)\*)?10(?:\^|\*\*)", lambda m: f"{m[1] or 1}e", "".join(match["number"].split())
         )
-        return float(written) if float(written) >= _LARGE_COUNT else 0
+        least = _LEAST_COUNT if name or match["number"] in names else _SURELY_A_COUNT
+        return float(written) if float(written) >= least else 0
 
     largest = max((count(m) for text in texts.values() for m in _ROUND.finditer(text)), default=0)
 
@@ -39,7 +41,7 @@ def with_smaller_counts(statements: Iterable[Statement]) -> dict[int, str]:
         if not (value := count(match)):
             return match[0]
         before = match[0][: match.start("number") - match.start()]
-        return f"{before}{max(1, round(value * SMALL_COUNT / largest))}"
+        return f"{before}{max(2, round(value * min(0.1, _SMALL_COUNT / largest)))}"
 
     edited = {index: _ROUND.sub(smaller, text) for index, text in texts.items()}
     return {index: text for index, text in edited.items() if text != texts[index]}

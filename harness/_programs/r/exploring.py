@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, msgpack
+from msgspec.structs import replace
 
 from harness._programs.r.failures import read_error
 from harness._programs.r.loops import Loop, loops_in
@@ -12,7 +13,7 @@ from harness._programs.r.names import shows
 from harness._programs.r.process import RProcess
 from harness._programs.r.script import Scripts, Statement, file_name
 from harness._programs.r.serial import strings
-from harness._programs.sites import RETURNED, VALUE, Output
+from harness._programs.sites import RETURNED, VALUE, Output, Site
 from harness._sampling import Program
 
 _SUMMED_UP = {"print": "printed", "cat": "printed", "message": "printed"}
@@ -116,6 +117,17 @@ def read_outputs(
             )
         )
     return tuple(outputs)
+
+
+def with_notice(outputs: tuple[Output, ...], site: Site) -> tuple[Output, ...]:
+    """Says in their labels if they do not come from the code quite as it was written."""
+    if not recipe_of(site).edits:
+        return outputs
+    return tuple(replace(each, label=f"{each.label}, with smaller counts") for each in outputs)
+
+
+def recipe_of(site: Site) -> Recipe:
+    return msgpack.decode(site.recipe, type=Recipe)
 
 
 def _shown_label(key: str, points: dict[str, Any], statements: list[Statement]) -> str:

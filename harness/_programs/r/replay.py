@@ -18,7 +18,9 @@ from harness._programs.r.exploring import (
     all_scripts,
     library_of,
     read_outputs,
+    recipe_of,
     start_r,
+    with_notice,
 )
 from harness._programs.r.failures import read_error
 from harness._programs.r.process import RProcess
@@ -64,6 +66,7 @@ class RReplayer:
         outputs = read_outputs(
             reply["outputs"], labels, dict(reply["points"]), self._scripts.statements
         )
+        outputs = with_notice(outputs, reading.site)
         return Probed(
             outputs=tuple(msgspec.structs.replace(o, key=keys.get(o.key, o.key)) for o in outputs),
             runs=int(reply["runs"][0]),
@@ -104,7 +107,7 @@ class RReplayer:
 
     def _target(self, reading: Reading, request: Request) -> dict[str, Any]:
         site = reading.site
-        recipe = _recipe(site.recipe)
+        recipe = recipe_of(site)
         slotted = {slot.theirs for slot in reading.slots}
         kept = {name: each for name, each in recipe.kept.items() if name not in slotted}
         for name, each in kept.items():
@@ -114,7 +117,7 @@ class RReplayer:
                 )
                 raise SamplerFailure("error", reason)
         steps = {*recipe.steps, *(step for each in kept.values() for step in each.steps)}
-        edits = {i: t for s in (site, *reading.beside) for i, t in _recipe(s.recipe).edits.items()}
+        edits = {i: t for s in (site, *reading.beside) for i, t in recipe_of(s).edits.items()}
         is_function = site.kind in ("call", "function")
         columns = {VALUE: site} if site.kind == "variable" or reading.beside else {}
         columns |= {_beside(i): other for i, other in enumerate(reading.beside)}
@@ -176,15 +179,11 @@ def _beside(place: int) -> str:
 
 def _setting(variable: str, site: Site) -> tuple[Step, ...]:
     """The steps that put a site's value aside, before another's steps can change it."""
-    recipe = _recipe(site.recipe)
+    recipe = recipe_of(site)
     if not (source := f"`{site.name}`" if site.kind == "variable" else recipe.expression):
         raise SamplerFailure("error", f"`{site.name}` cannot be made beside other values.")
     text = f"{variable} <- {source}"
     return *recipe.steps, Step(max(recipe.last, 0), recipe.position + 0.25, True, False, (), text)
-
-
-def _recipe(packed: bytes) -> Recipe:
-    return msgspec.msgpack.decode(packed, type=Recipe)
 
 
 def _plan(reading: Reading) -> Plan:

@@ -26,6 +26,7 @@ class Runner:
         self._process = process
         self._runs = 0
         self._lost: set[str] = set()  # what a statement that did not finish would have set
+        self._edits: dict[Statement, dict[int, str]] = {}  # kept for a loop's later passes
         self.own = {name for each in self._statements for name in each.functions}
         self.history = History()
         self.sites: dict[str, Site] = {}
@@ -56,12 +57,14 @@ class Runner:
             return []
         needs = self.history.needs(uses)
         needs.generates = not defines and (needs.generates or generates(statement.text))
-        reply, edits = self._ask(statement, uses, needs, seconds, turn, {}), {}
-        if _is_overdue(reply) and not needs.generates and not reply["is_study"][0]:
+        edits = self._edits.get(statement, {})
+        reply = self._ask(statement, uses, needs, seconds, turn, edits)
+        if _is_overdue(reply) and not (edits or needs.generates or reply["is_study"][0]):
             written = [run.statement for run in needs.runs() if not run.text]
             if smaller := with_smaller_counts([*written, statement]):
                 again = self._ask(statement, uses, needs, seconds, turn, smaller)
                 reply, edits = (reply, {}) if again["failure"] else (again, smaller)
+                self._edits[statement] = edits
         made, failure = [], reply["failure"]
         if "changed" in reply:
             self._runs += 1
@@ -70,7 +73,7 @@ class Runner:
             run.turn, run.text, run.edits = turn, statement.text if ours else "", edits
             made = self._keep(run, reply)
         if _is_overdue(reply):
-            self._lost |= statement.changes - statement.counters
+            self.lose(statement)
             reason = (
                 "it is a long study" if reply["is_study"][0] else f"it took over {seconds:.2g} s"
             )
@@ -81,6 +84,10 @@ class Runner:
             self.set_back(statement, " ".join(message.split()), bool(reply.get("consumed", [0])[0]))
         self._lost -= {value.name for value in made}
         return made
+
+    def lose(self, statement: Statement) -> None:
+        """What is built on a statement that was broken off is not run."""
+        self._lost |= statement.changes - statement.counters
 
     def set_back(self, statement: Statement, reason: str, drew: bool = False) -> None:
         needs = self.history.needs(statement.names.reads | statement.names.deferred)

@@ -4,7 +4,6 @@ from typing import Literal
 
 import msgspec
 
-from harness._programs.r.counts import SMALL_COUNT
 from harness._programs.r.exploring import Recipe, Step
 from harness._programs.r.history import Needs, Run
 from harness._programs.sites import Site
@@ -26,9 +25,6 @@ def site_of(
     whole = dict.fromkeys(each.statement.outer or each.statement for each in (*replayed, run))
     own = [each for each in whole if each.file == statement.file]
     edits = {i: text for each in (*runs, run) for i, text in each.edits.items()} | (edits or {})
-    code = "\n".join(each.text for each in own)
-    if edits:
-        code += f"\n# This was slow, and is run with its largest count made {SMALL_COUNT:,}."
     upstream = [key for value in values if not value.callable for key in value.sites]
     upstream += [key for run in replayed for key in run.calls]
     plain = sorted(
@@ -43,7 +39,7 @@ def site_of(
         file=statement.file.path,
         line=statement.line,
         last_line=statement.last_line,
-        code=Code(statement.file.path, own[0].line, code),
+        code=Code(statement.file.path, own[0].line, "\n".join(each.text for each in own)),
         lines=tuple((each.line, each.last_line) for each in own),
         consumed=sum(run.consumed for run in runs),
         library={kind: call for run in runs for kind, call in run.library.items()},

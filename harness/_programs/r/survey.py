@@ -4,7 +4,9 @@ from bisect import bisect_left
 from collections.abc import Collection
 from pathlib import Path
 
-from harness._programs.r.exploring import all_scripts, start_r
+from msgspec.structs import replace
+
+from harness._programs.r.exploring import all_scripts, start_r, with_notice
 from harness._programs.r.history import Value
 from harness._programs.r.loops import MOST_NESTED_PASSES, MOST_PASSES, Loop
 from harness._programs.r.process import RProcess
@@ -107,7 +109,8 @@ class _Surveyor:
         reason = f"only {MOST_SITES} places with random values are looked at"
         dropped = [Setback(site.file, site.line, reason, True) for site in ranked[MOST_SITES:][:1]]
         return Survey(
-            tuple(site for site in sites if site.key in kept), (*self._runner.setbacks, *dropped)
+            tuple(replace(s, outputs=with_notice(s.outputs, s)) for s in sites if s.key in kept),
+            (*self._runner.setbacks, *dropped),
         )
 
     def give_up(self) -> None:
@@ -133,6 +136,7 @@ class _Surveyor:
             for inner in loop.body:
                 made += self._take(inner, now, passes * repeats)
             if number < passes and runner.spent > self._until:
+                runner.lose(statement)
                 runner.set_back(statement, "its passes took too long")
                 runner.values.close_loop(made, turn, finished=False)
                 return made

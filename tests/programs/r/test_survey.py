@@ -125,7 +125,7 @@ def drawn(replayer, site, *sizes, seed=1, columns=1, **reading):
         ("total", "", 0, "`total`", 160),
         ("each", "", 0, "`each`", 170),
         ("each", "", 1, "`each`", 180),
-        ("long", "", 0, "`long`", 190),
+        ("long", "", 0, "`long`, with smaller counts", 190),
         ("generic", "", 0, "the result", 130),
         ("generic.default", "", 0, "the result", 130),
     ],
@@ -226,7 +226,8 @@ def test_files_share_functions_but_not_variables_and_r_may_die(tmp_path):
         ("k <- 5 * 10^4; runif(k)", "k <- 2000; runif(k)"),
         ("f(n = 100000L, 1e4)", "f(n = 2000, 200)"),
         ("while (i < 1e+05) round(u * 10000) / 1e4", "while (i < 2000) round(u * 10000) / 1e4"),
-        ("lambda <- 10000; n <- 4000; m <- 244944", "lambda <- 10000; n <- 4000; m <- 244944"),
+        ("lambda <- 10000; m <- 244944", "lambda <- 10000; m <- 244944"),
+        ("n <- 1000; rbinom(n, 1000, p)", "n <- 100; rbinom(n, 1000, p)"),
     ],
 )
 def test_only_large_round_counts_are_made_smaller(text, smaller):
