@@ -63,3 +63,12 @@ def test_a_students_numpy_in_the_current_folder_and_a_closed_pipe(tmp_path):
     process.stdout.close()
     assert process.stderr.read() == ""
     assert process.wait() == 141
+
+
+@pytest.mark.parametrize(
+    "modules", ["harness._programs.sandbox.probe", "harness._course.run, harness._report.pages"]
+)
+def test_what_only_waits_for_the_judge_imports_no_numpy(modules):
+    """A student waits through these imports, for one file."""
+    code = f"import sys, {modules}; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -43,6 +43,13 @@ def test_nan_fails_one_check_and_skips_the_rest():
     assert row(result, "chi-square").status == "skip"
 
 
+@pytest.mark.parametrize(("step", "slip"), [(1e-6, None), (1e-4, "coarse_values")])
+def test_a_root_found_to_within_the_tolerance_is_right(step, slip):
+    body = f"return (np.floor(-np.log(rng.random(n)) / rate / {step}) + 0.5) * {step}"
+    result = judged("exponential", body, draws=100_000)
+    assert (result.verdict, result.slip) == ("fail" if slip else "pass", slip)
+
+
 @pytest.mark.parametrize("stray", ["np.inf", "np.nan", "-1.0"])
 def test_impossible_values_fail_only_beyond_the_tolerance(stray):
     body = (
