@@ -125,6 +125,9 @@ def rows(
     importing = median_seconds(sizes.repeats, "-c", "import scipy.stats")
     helping = median_seconds(sizes.repeats, "-m", "harness", "--help")
     yield against("harness --help / import scipy.stats", helping, importing, 0.2)
+    alone = [grade(write_class(scratch / f"alone{turn}", 1)) for turn in range(sizes.repeats)]
+    waited = statistics.median(cost.seconds for cost in alone)
+    yield against("one file of one task / import scipy.stats", waited, importing, 1.5)
 
     few = grade(write_class(scratch / "few", FEW))
     yield against(f"class of {FEW} / bare script", few.seconds, bare)
