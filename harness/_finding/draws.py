@@ -16,11 +16,12 @@ from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
 from harness._finding.screen import could_fit, distance
 from harness._finding.signs import Signs, home, is_function, looks_random, related
-from harness._finding.takes import are_a_pair, as_indices, is_a_grid, looked_up, takes_of
+from harness._finding.takes import are_a_pair, as_indices, in_order, is_a_grid, looked_up, takes_of
 from harness._judging.plan import derived_seed
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import VALUE, Output, Probe, Probed, Reading, Site
+from harness._sampling import Request, SamplerFailure
 
 _ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
 _PROBE_SECONDS = 0.4
@@ -54,10 +55,13 @@ class Seeker:
         if not call.parametrised:
             seen = _side_by_side((call.site, *call.beside)) if call.beside else call.site.outputs
             as_run = not call.having("constant") and not call.having("uniforms")
-            ways = self._ways(call, seen, range(len(self.question.cases)), 1) if as_run else []
-            if ways and not any(way.fits for way in ways):
-                return [replace(way, count=_FEW_ROWS * 25) for way in ways]
-            return self._probed(call, 0, range(len(self.question.cases)))
+            every = range(len(self.question.cases))
+            ways = self._ways(call, self._unbiased(call, seen), every, 1) if as_run else []
+            fitting = [way for way in ways if way.fits]
+            ample = all(len(way.take.values) >= _ROWS for way in fitting)
+            if ways and (not fitting or (ample and not call.having("count"))):
+                return [replace(way, count=_ROWS) for way in ways]
+            return self._probed(call, 0, every)
         ways = self._probed(call, 0, [0])
         for index in range(1, len(self.question.cases)):
             if not any(way.fits for way in ways):
@@ -91,6 +95,29 @@ class Seeker:
         )
         right = any(could_fit(distance(column, target), len(values)) for column in values.T)
         return right and are_a_pair(first, second)
+
+    def _unbiased(self, call: Call, outputs: Sequence[Output]) -> list[Output]:
+        """The survey keeps only the first values, which of a sorted sample are the smallest."""
+        return [
+            self._whole(call, each)
+            if len(each.values) < prod(each.shape)
+            and len(each.shape) == 1
+            and not call.beside
+            and in_order(each.values)
+            and call.site.consumed
+            else each
+            for each in outputs
+        ]
+
+    def _whole(self, call: Call, output: Output) -> Output:
+        reading = Reading(site=call.site, outputs=(output.key,), own_size=True, ignore_seeds=True)
+        self.replays.link(call.site.language).allow(_SITE_SECONDS + 2 * call.site.seconds)
+        request = Request(arguments={}, sizes=(1,), seed=derived_seed(self.question.seed, "whole"))
+        try:
+            values = self.replays.draw(reading, request).values.astype(float)
+        except SamplerFailure:
+            return output
+        return structs.replace(output, sample=values.tobytes())
 
     def _is_worth_trying(self, call: Call) -> bool:
         site = call.site
@@ -169,7 +196,7 @@ class Seeker:
                 arguments=dict(self.question.cases[case].parameters),
                 rows=rows,
                 seed=derived_seed(self.question.seed, "screen", call.site.key, case),
-                seconds=_PROBE_SECONDS,
+                seconds=_PROBE_SECONDS + (0 if call.having("count") else 1.5 * call.site.seconds),
             )
         )
 
@@ -185,6 +212,7 @@ class Seeker:
                     listed = case.parameters[self.question.task.indexed]
                     values = looked_up(values, take.first_index, listed)
                 found.setdefault(_id(take), (take, {}))[1][index] = distance(values, case.target)
+        drew = call.site.consumed > 0 or call.site.kind == "function"
         return [
             Way(
                 call=call,
@@ -199,7 +227,7 @@ class Seeker:
                 own_numbers=call.site.kind != "function" and not call.site.consumed,
             )
             for take, gaps in found.values()
-            if not is_a_grid(take, call.site.consumed > 0 or call.site.kind == "function")
+            if not is_a_grid(take, drew, min(gaps.values()))
         ]
 
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:

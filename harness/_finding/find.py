@@ -32,7 +32,9 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
     question = replace(question, is_answer=bool(named))
     with closing(replays):
         search = Search(question, replays, judge, seconds)
-        open_ = [s for s in sites if s.key not in search.signs.of_other_tasks]
+        # Another task's answer may serve this one too only if its method can be told.
+        signs, told = search.signs, question.task.required_method != "any"
+        open_ = [s for s in sites if s.key not in signs.of_other_tasks or told or signs.tells(s)]
         try:
             return outcome_of(search, named or [s for s in open_ if in_file(s.file, binding)])
         except SamplerFailure as failure:  # only "unavailable" comes this far

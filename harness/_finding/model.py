@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from harness._arrays import Floats
 from harness._contract import Binding, Contract
 from harness._evidence.seen import Case
 from harness._finding.verdicts import ByName
+from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
 from harness._programs.sites import Site, Survey
 from harness._sampling import Program
@@ -29,6 +31,10 @@ class Question:
     # The course chose the cases, so finding their values in the code means something.
     course_values: bool = False
     is_answer: bool = False  # a name or a binding says which function it is
+
+    @cached_property
+    def fair(self) -> set[str]:
+        return fair_kinds(self.task.fair, self.task, self.cases)
 
     @property
     def binding(self) -> Binding:

@@ -41,7 +41,12 @@ class _Decision:
         suspects = scales.suspects()
         self._judge_the_likeliest(suspects)
         tried = sorted(
-            tried, key=lambda t: (not t.passed, t.borrowed, scales.rank(t.attempt.first))
+            tried,
+            key=lambda t: (
+                not t.passed,
+                t.borrowed and not t.attempt.first.fits,
+                scales.rank(t.attempt.first),
+            ),
         )
         if tried and (self.bound or (tried[0].passed and not scales.doubt(tried[0]))):
             return self._marked(tried[0])
@@ -66,9 +71,10 @@ class _Decision:
 
     def _judge_the_likeliest(self, suspects: list[Way]) -> None:
         tried = self.search.tried
-        judged = {home(each.attempt.first.site) for each in tried if not each.borrowed}
+        judged = {home(each.attempt.first.site) for each in tried}
         fresh = [way for way in suspects if home(way.site) not in judged]
-        for way in fresh[: max(MOST_CANDIDATES - len(judged), 1)]:
+        own = sum(not each.borrowed for each in tried)
+        for way in fresh[: max(MOST_CANDIDATES - own, 1)]:
             if self.scales.is_plain(self._judged(way)):
                 return
 
@@ -92,12 +98,24 @@ class _Decision:
             if self.scales.could_be(site)
         ]
         setbacks = list(filter(self._may_hide, self.question.survey.setbacks))
-        otherwise = self._marked(tried[0]) if tried and tried[0].borrowed else self._missing()
+        otherwise = next(
+            (self._marked(t) for t in tried if t.borrowed and self._is_its_own(t)), self._missing()
+        )
         if not self.search.complete:
             return self._hold("The search ran out of time before it had tried everything.", tried)
-        if unrun and (not suspects or self.signs.name(unrun[0]) <= Match.MENTIONED):
-            why = errors.get(unrun[0].key) or "it needs values that are not known"
-            reason = f"{subject(unrun[0])} could be the answer, but gave no draws: {why}"
+        if unrun and (
+            not suspects or (self.signs.name(unrun[0]) <= Match.MENTIONED and not unrun[0].outputs)
+        ):
+            unread = "they have another shape" if unrun[0].outputs else "it needs values of its own"
+            why = errors.get(unrun[0].key) or unread
+            reason = f"{subject(unrun[0])} could be the answer, but we got no draws from it: {why}"
+        elif (suspects or setbacks) and (
+            lent := [t for t in tried if t.borrowed and t.attempt.first.fits]
+        ):
+            what = subject(lent[0].attempt.first.site)
+            reason = (
+                f"{what} follows the law, but not by the task's means, and may not be the attempt"
+            )
         elif suspects:
             reason = (
                 f"Nothing follows the law, but {subject(suspects[0].site)} could be the attempt"
@@ -114,6 +132,10 @@ class _Decision:
             outcome.suspects = frozenset(s.key for s in (*unrun, *(w.site for w in suspects)))
             outcome.otherwise = otherwise.result
         return outcome
+
+    def _is_its_own(self, tried: Tried) -> bool:
+        way = tried.attempt.first
+        return bool(way.fits) and way.site.key not in self.signs.explained
 
     def _may_hide(self, setback: Setback) -> bool:
         unwritten = "NotImplementedError" in setback.reason

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.readings import same
@@ -12,9 +13,10 @@ from harness._finding.words import called_as, code_of
 from harness._programs.binding import Slot
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import RETURNED, Reading
-from harness._sampling import Found, Reply, Request
+from harness._sampling import Found, Reply, Request, SamplerFailure
 
 _FEWEST_SORTED = 10  # fewer values may be in order by chance
+_TRIAL = 64
 
 
 class Replayed:
@@ -26,7 +28,6 @@ class Replayed:
         self._link.allow(seconds)
         self._link.take_output()
         self._own_size = any(map(self.has_own_size, attempt.ways.values()))
-        self.seeded = ""  # a seed that it set, and that was ignored
 
     def has_own_size(self, way: Way) -> bool:
         """Nobody told its author what n must mean, so all that a call gives is taken."""
@@ -55,8 +56,25 @@ class Replayed:
     def draw(self, request: Request) -> Reply:
         way = self._way_for(request)
         reply = self._replays.draw(self.reading(way), request)
-        self.seeded = self.seeded or reply.seeded
         return self.adapted(reply, way, request)
+
+    @property
+    def seeded(self) -> str:
+        """A call by which it fixes its seed, and which the verdict was made to ignore."""
+        way = self._attempt.first
+        if not (self._own_size and way.call.having("count") and way.take.returned):
+            return ""
+        reading = structs.replace(self.reading(replace(way, count=_TRIAL)), ignore_seeds=False)
+        case = self._question.cases[next(iter(self._attempt.ways))]
+        columns = case.target.columns if way.take.values.ndim > 1 else 1
+        request = Request(arguments=dict(case.parameters), sizes=(1, 1), seed=0, columns=columns)
+        self._link.allow(self._link.order.limits.seconds)
+        try:
+            reply = self._replays.draw(reading, request)
+        except SamplerFailure:
+            return ""
+        first, second = np.split(reply.values, reply.counts[:1])
+        return reply.seeded if np.array_equal(first, second) else ""
 
     def seconds_left(self) -> float:
         return self._link.clock.seconds_left()

@@ -7,7 +7,9 @@ from importlib.util import find_spec
 
 from harness._finding import draws
 from harness._finding.model import Attempt, Call, Question, Way
-from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._finding.replayed import Replayed
+from harness._finding.signs import Signs, home, is_function, looks_random, related
+from harness._finding.words import subject
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import Site
@@ -52,6 +54,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self.signs = Signs(self.question)
+        self._seeded: list[Site] = []
         module = f"harness._finding.{self.question.task.kind}"
         seeker = import_module(module).Seeker if find_spec(module) else draws.Seeker
         self.seeker: draws.Seeker = seeker(self.question, self.signs, self.replays)
@@ -77,17 +80,30 @@ class Search:
             sampler = self.seeker.sampler(attempt, self.seconds)
             result = self.judge(task, sampler)
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
-        if sampler.seeded and way.call.having("count") and way.take.returned:
-            caveats.append(
-                f"`{way.site.name}` is right but for `{sampler.seeded}` inside it, which gives "
-                "every call the same draws."
-            )
-        if way.site.kind == "function" and not looks_random(way.site) and self._has_company():
-            caveats.append(
-                f"`{way.site.name}` would turn uniforms into right draws, but is never given any."
-            )
+        if result.verdict == "pass":
+            caveats += self._against(way, sampler)
         self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
         return self.tried[-1]
+
+    def _against(self, way: Way, sampler: Replayed) -> Iterator[str]:
+        """What keeps a pass from being the end of it."""
+        site, name = way.site, subject(way.site)
+        if site.key in self.signs.of_other_tasks and not self.question.is_answer:
+            yield f"{name} passes, but was written as the answer to another task."
+        if seeded := sampler.seeded:
+            yield f"{name} is right but for `{seeded}` inside it, which makes every call the same."
+            self._seeded.append(site)
+        for fixed in self._seeded:
+            if site in self.signs.with_twins([fixed]):
+                yield f"{name} is right, but `{fixed.name}` sets a seed that makes its calls alike."
+        if site.kind == "function" and not looks_random(site) and self._has_company():
+            yield f"{name} would turn uniforms into right draws, but is never given any."
+        failed = [t.attempt.first for t in self.tried if t.result.verdict == "fail"]
+        fed = [
+            w for w in failed if w.fits and (home(w.site) == home(site) or related(w.site, site))
+        ]
+        if fed and way.call.having("uniforms"):
+            yield f"{name} is right with our uniforms, but not with those that its author gave it."
 
     def _has_company(self) -> bool:
         """Something else is random, so a quantile function may be there only to compare with."""
@@ -116,7 +132,15 @@ class Search:
             if self.replays.probing_seconds > self.seconds:
                 self.complete = False
                 return
-            ways = sorted(self.seeker.ways(call), key=lambda w: (bool(w.take.caveat), w.distance))
+            ways = sorted(
+                self.seeker.ways(call),
+                key=lambda w: (
+                    bool(w.take.caveat),
+                    len(w.take.keys) > 1,
+                    not w.take.returned,
+                    w.distance,
+                ),
+            )
             wanted = self.question.binding.output
             ways = [way for way in ways if way.take.label == wanted] or ([] if wanted else ways)
             self.ways += ways
@@ -142,6 +166,7 @@ class Search:
         cost = _NAME_COSTS.get(signs.name(site), 0.0) - 0.5 * signs.spoken_of(site)
         cost += 0.0 if is_function(site) else 0.5 if site.shown else 1.0
         borrows = any(map(signs.borrows, (site, *call.beside)))
+        cost += _LIBRARY_COST / 2 * (site.key in signs.of_other_tasks)
         return cost + _LIBRARY_COST * borrows - 2 * signs.tells(site)
 
     def _repeats(self, way: Way) -> bool:

@@ -88,14 +88,16 @@ def _take(group: tuple[Output, ...], columns: int, flat: bool) -> Take | None:
     )
 
 
-def is_a_grid(take: Take, drew: bool) -> bool:
+def is_a_grid(take: Take, drew: bool, distance: float) -> bool:
     """Quantiles, or the points of a curve. `drew`: the run used random numbers for something."""
     run = take.values[: take.rows]
     if take.rows < _FEWEST_IN_A_GRID or run.ndim > 1 or run.min() == run.max():
         return False
-    if drew:  # then it is one only if they left it as it was
-        return not take.returned and np.array_equal(run, take.values[take.rows : 2 * take.rows])
-    return in_order(run)
+    if not take.returned and np.array_equal(run, take.values[take.rows : 2 * take.rows]):
+        return drew
+    # A sample of n strays from its law by about 1/√n, and a grid by 1/n.
+    too_close = len(run) >= 5 * _FEWEST_IN_A_GRID and distance * len(run) < 1.6
+    return (too_close or not drew) and in_order(run)
 
 
 def in_order(values: Floats) -> bool:

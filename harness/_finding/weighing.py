@@ -111,8 +111,8 @@ class Scales:
             return False
         if tried.attempt.values or _MADE_UP_INPUT in way.take.label:
             return False
-        if self.question.is_answer:
-            return True
+        if self.question.is_answer or way.site.key in self.signs.of_other_tasks:
+            return self.question.is_answer
         if (said := self.search.seeker.plainly_meant(way, self.search.ways)) is not None:
             return said
         if tried.borrowed and way.fits:
@@ -124,7 +124,9 @@ class Scales:
         if self._is_named(way.site) and way.take.returned:
             return known or self._is_meant(way) or not self.question.contract.parameters
         if self.question.contract.parameters and not self._has_only_plain_values():
-            return self._is_meant(way) and (known or near)
+            # Whole rows, made with the course's very vectors, can be nothing but the attempt.
+            rows = way.take.values.ndim > 1 and len(way.take.keys) == 1 and not is_sorted(way)
+            return self._is_meant(way) and (known or near or rows)
         return (known or near) and self.signs.spoken_of(way.site) and not is_raw(way)
 
     def _stands_alone(self, way: Way) -> bool:

@@ -46,7 +46,7 @@ RIGHT = {
         {"rate": 7},
     ),
     "a sample that is sorted for its plot": (
-        "plt.plot(np.sort(-np.log(np.random.rand(500)) / 2))",
+        "plt.plot(np.sort(-np.log(np.random.rand(5000)) / 2))",
         "exponential",
         RATE_2,
     ),
@@ -117,6 +117,12 @@ NOT_RIGHT = {
         "x = np.random.rand(500) + np.random.rand(500)",
         "pareto",
         PARETO,
+    ),
+    "a seed inside the function": (
+        "held",
+        "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
+        "exponential",
+        RATE_2,
     ),
     "a statement that did not run": (
         "held",

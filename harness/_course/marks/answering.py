@@ -81,9 +81,7 @@ class Answering:
 
     def _search(self, job: Judge, first: ByName, names: Mapping[str, str]) -> Search:
         assert self._survey
-        others = {
-            squash(name.rpartition(".")[2]) for task, name in names.items() if task != job.task
-        }
+        others = {squash(name) for task, name in names.items() if task != job.task}
         return Search(
             job, first, self._survey.body, tuple(sorted(others - {squash(names[job.task])}))
         )

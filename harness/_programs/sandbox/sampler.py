@@ -1,7 +1,6 @@
 """A submitted sampler, run in a worker process of its own."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from msgspec import structs
@@ -36,12 +35,6 @@ def open_sampler(
     files. Without `confined`, only the separate process, its time limit and its caps remain.
     """
     return _WorkerSampler(program, contract, order_for(limits, private, confined))
-
-
-def warm_up() -> None:
-    """Start the clean parent without waiting for it, so that its imports overlap the caller's."""
-    with suppress(OSError):  # the first sampler will say what is wrong
-        launch.current_source()
 
 
 def shutdown() -> None:
