@@ -3,7 +3,10 @@
 import ast
 import inspect
 from collections.abc import Callable
+from copy import copy
 from typing import Any
+
+import numpy as np
 
 from harness._errors import unknown
 from harness._programs.binding.aliases import SEED, is_named
@@ -46,14 +49,25 @@ def method_of(cls: type, name: str) -> Callable[..., Any]:
         nonlocal instance, made_with
         arguments = {key: value for key, value in given.items() if key in for_set_up}
         # One instance serves while it can, since it may hold a generator's state.
-        renews = (is_named(key, SEED) or made_with[key] is not arguments[key] for key in arguments)
+        renews = (
+            is_named(key, SEED) or not _same(made_with[key], arguments[key]) for key in arguments
+        )
         if instance is None or any(renews):
-            instance, made_with = cls(**arguments), arguments
+            made_with = {
+                k: copy(v) if isinstance(v, list | np.ndarray) else v for k, v in arguments.items()
+            }
+            instance = cls(**arguments)
         return getattr(instance, name)(**{k: v for k, v in given.items() if k in for_call})
 
     keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in named.values()]
     method.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     return method
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Each call gets its own copy of a vector, which must not cost a table's set-up each time."""
+    vectors = isinstance(first, list | np.ndarray) and type(first) is type(second)
+    return first is second or (vectors and np.array_equal(first, second))
 
 
 def script_with(variable: str, layout: Layout, file: str | None) -> list[Outline]:

@@ -130,6 +130,15 @@ def test_each_case_of_a_loop_has_its_own_variables():
         assert (site.turn, other.turn, len(reply.values), reply.library) == (2, 2, 40, {})
 
 
+def test_a_function_that_is_defined_in_a_loop_is_called_as_in_each_pass():
+    found = Surveyed("""
+        for low in [10, 20, 30]:
+            def draw(): return low + random.random()
+            x = [draw() for _ in range(50)]
+    """)
+    assert [int(found.draw(site).values[0]) for site in found.named("draw")] == [10, 20, 30]
+
+
 def test_our_vectors_take_the_form_of_the_author_s():
     found = Surveyed("""
         def f(mean, more):

@@ -41,17 +41,19 @@ class FunctionSites:
             names = None
         inline = names is None and bool(record.random)
         part = (
-            slice_of(self._history, (), act)
+            slice_of(self._history, (), act, record.passes)
             if names is None
             else slice_of(self._history[:-1], reach)
         )
+        leaf, count = record.at
+        count -= record.earlier if part.passes.get(ran) else 0
         before = [each for each in part.acts if each is not act]
         feeds = self._feeds_on(defined, before)
         call = Call(
             defined.place,
             b"" if names is None else record.values,
             names or {},
-            record.at if names is None else None,
+            (leaf, count) if names is None else None,
             tuple(sorted(record.random)),
             feeds,
             has_state=self._has_state(defined),

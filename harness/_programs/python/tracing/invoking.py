@@ -11,7 +11,7 @@ import numpy as np
 from harness._programs.python.answers import method_of
 from harness._programs.python.tracing.arguments import array_of
 from harness._programs.python.tracing.notes import LOCAL, Notes
-from harness._programs.python.tracing.outputs import Collected, take
+from harness._programs.python.tracing.outputs import NUMBERS, Collected, take
 from harness._programs.python.tracing.rerun import Rerun
 from harness._programs.python.tracing.tracer import Function, Locals
 from harness._programs.python.tracing.values import is_data
@@ -27,6 +27,7 @@ class Invoker:
         self._rerun, self._call, self._ours = rerun, call, ours
         self._redraws = call.feeds_on_globals or not set(call.random) <= set(ours)
         self._function: Function | None = None
+        self._gives_one = False  # one draw a call, with nothing else to look out for
 
     def load(self) -> None:
         function, passed = self._rerun.call()
@@ -148,7 +149,10 @@ class Invoker:
 
     def note(self, values: tuple[Any, ...], collected: Collected, rows: int) -> None:
         """Call it once, and collect all its outputs."""
-        if self._call.has_state and collected.rows.get(RETURNED, 0) > 1:
+        if self._gives_one:
+            collected.add(RETURNED, "the result", "whole", self._bound(values)())
+            return
+        if self._call.has_state and collected.rows:
             self.load()
         call = self._bound(values)
         notes = self._rerun.notes = Notes(collected)
@@ -163,6 +167,10 @@ class Invoker:
         notes.end(result, variables, self._kept | dict(zip(self._ours, values, strict=True)))
         if error and not collected.rows:
             raise error
+        small = isinstance(result, NUMBERS) or (
+            isinstance(result, tuple) and all(isinstance(each, NUMBERS) for each in result)
+        )
+        self._gives_one = small and all(key.startswith(RETURNED) for key in collected.rows)
 
 
 def _form_of(theirs: Any) -> Callable[[Any], Any] | None:

@@ -111,6 +111,8 @@ class Called:
     at: tuple[int, int]  # the leaf, and which of its calls of the function this was
     notes: Notes
     key: str = ""
+    passes: dict[int, int] = field(default_factory=dict)  # of the loops around it
+    earlier: int = 0  # how many of those calls came in earlier passes
     arguments: tuple[Argument, ...] = ()
     values: bytes = b""
     names: dict[str, str] | None = None  # None if the arguments can be had only by running

@@ -4,6 +4,7 @@ A key is a root such as "returned", and then steps: "/2" for an entry or a row, 
 and "/.name" for what a dict, a data frame or an object holds under a name.
 """
 
+import struct
 from collections import deque
 from collections.abc import Iterator, Mapping
 from types import ModuleType
@@ -108,13 +109,19 @@ class Collected:
     def __init__(self, most_values: int = SAMPLE_VALUES) -> None:
         self._most_values = most_values
         self._first: dict[str, tuple[str, Origin, tuple[int, ...], str]] = {}
-        self._samples: dict[str, list[NDArray[np.float64]]] = {}
+        self._samples: dict[str, list[bytes]] = {}
         self._sizes: dict[str, int] = {}
         self.rows: dict[str, int] = {}
 
     def add(
         self, key: str, label: str, origin: Origin, value: Any, parent: str = "", depth: int = 0
     ) -> None:
+        if key in self._first and isinstance(value, float | int) and abs(value) < 1e300:
+            self.rows[key] += 1  # as below, but quickly: it may be called for every draw
+            if self._sizes[key] < self._most_values:
+                self._samples[key].append(struct.pack("<d", value))
+                self._sizes[key] += 1
+            return
         array = numbers_in(value)
         if array is not None:
             self._keep(key, label, origin, array, parent)
@@ -135,7 +142,7 @@ class Collected:
         room = self._most_values - self._sizes[key]
         if room > 0:
             first = np.atleast_1d(array)[: -(-room // width)].astype("<f8").ravel()
-            self._samples[key].append(first)
+            self._samples[key].append(first.tobytes())
             self._sizes[key] += first.size
 
     def outputs(self) -> tuple[Output, ...]:
@@ -145,7 +152,7 @@ class Collected:
                 label=label,
                 origin=origin,
                 shape=shape,
-                sample=b"".join(each.tobytes() for each in self._samples[key]),
+                sample=b"".join(self._samples[key]),
                 parent=parent,
             )
             for key, (label, origin, shape, parent) in self._first.items()

@@ -18,7 +18,7 @@ from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.passes import LONGEST_SHORT_LOOP, ShortLoops
 from harness._programs.python.tracing.script import Defined, Place, Script
 from harness._programs.python.tracing.tracer import Function, Locals, Shown, Tracer
-from harness._programs.python.tracing.values import as_number, fingerprint, is_data
+from harness._programs.python.tracing.values import as_number, identity, is_data
 from harness._programs.sites import MOST_CALLS, SAMPLE_VALUES
 from harness._programs.watching.state import WATCH
 
@@ -31,6 +31,8 @@ class _Tally:
 
     calls: int = 0
     looks: int = 0
+    tick: int = -1  # that of the last call, and how many calls came before that tick
+    earlier: int = 0
     last: tuple[Any, ...] | None = None
     record: Called | None = None  # of the last call that was looked at
 
@@ -54,7 +56,7 @@ class Recorder(Tracer):
         self.forgiven: list[tuple[int, BaseException]] = []
         self._tallies: dict[tuple[Place, int], _Tally] = {}
         self._active: list[Called] = []
-        self._counted = 0
+        self._counted = self._ticks = 0
 
     def tick(self, leaf: int) -> None:
         if WATCH.consumed != self._counted:
@@ -65,6 +67,7 @@ class Recorder(Tracer):
                 act.library |= WATCH.library
                 WATCH.library = {}
         self.leaf = leaf
+        self._ticks += 1
         self.short_loops.runs[leaf] += 1
 
     def counted(self, leaf: int, items: Iterable[Any]) -> Iterable[Any]:
@@ -77,6 +80,8 @@ class Recorder(Tracer):
             self.gallery.sightings.most += 1
             self.tick(leaf)
             loops.begin(leaf, self.passes[leaf])
+            for tally in self._tallies.values():  # the same call may now be another experiment
+                tally.last, tally.looks = None, 0
             try:
                 yield item
                 self.tick(leaf)
@@ -127,6 +132,8 @@ class Recorder(Tracer):
                 if tally is None:
                     tally = self._tallies[place, self.leaf] = _Tally()
                     self.acts[self.leaf].called.add(place)
+                if tally.tick != self._ticks:
+                    tally.tick, tally.earlier = self._ticks, tally.calls
                 tally.calls += 1
                 for outer in self._active:
                     outer.called.add(place)
@@ -161,8 +168,8 @@ class Recorder(Tracer):
         random = {name for name, value in passed.items() if self._is_random(value, draws)}
         made_with = self.made_with(args[0]) if args and is_method(defined) else None
         signature = repr(
-            [(name, "?" if name in random else _identity(each)) for name, each in passed.items()]
-        ) + repr((self._meaning(defined), _identity(list((made_with or {}).values()))))
+            [(name, "?" if name in random else identity(each)) for name, each in passed.items()]
+        ) + repr((self._meaning(defined), identity(list((made_with or {}).values()))))
         if signature in records:
             tally.record = records[signature]
             self._link(tally.record)
@@ -171,6 +178,7 @@ class Recorder(Tracer):
         if len(records) >= most or any(each.defined is defined for each in self._active):
             return function(*args, **kwargs)
         record = Called(defined, function, passed, random, (self.leaf, tally.calls), Notes())
+        record.passes, record.earlier = dict(self.passes), tally.earlier
         record.describe(self.namespace, self.acts, made_with)
         record.constants = self._loop_values() if len(self.acts) > 1 else {}
         try:
@@ -212,7 +220,7 @@ class Recorder(Tracer):
         """The same call is another experiment once a global that it reads has been set anew."""
         names = sorted(self.names.reach(defined.facts.mentions) - self.names.random)
         values = (self.namespace.get(name) for name in names if name not in self.names.state)
-        return [_identity(value) for value in values]
+        return [identity(value) for value in values]
 
     def _draws_unseen(self, defined: Defined) -> bool:
         """From the author's own generator, or from random values that it finds in globals."""
@@ -231,14 +239,3 @@ class Recorder(Tracer):
         needs = set().union(*(act.needs for act in self.acts))
         drawn = WATCH.consumed or not needs.isdisjoint(self.names.random | self.names.generators)
         return bool(drawn) and looks_random(value, to_a_sampler=to_a_sampler)
-
-
-def _identity(value: Any) -> Any:
-    if is_data(value):
-        return repr(value) if isinstance(value, NUMBERS) else fingerprint(value)
-    code = getattr(inspect.unwrap(value), "__code__", None) if inspect.isfunction(value) else None
-    if code:
-        return code.co_firstlineno, code.co_name
-    if isinstance(value, list):
-        return [_identity(each) for each in value[:8] if not isinstance(each, list)]
-    return type(value).__name__

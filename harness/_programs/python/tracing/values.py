@@ -1,5 +1,6 @@
 """What can be told of a live value at a glance, without running any of its author's code."""
 
+import inspect
 import zlib
 from collections import deque
 from itertools import islice
@@ -67,3 +68,15 @@ def as_number(value: Any) -> float | None:
     ):
         return float(value)
     return None
+
+
+def identity(value: Any) -> Any:
+    """What tells one argument from another, and is the same for a function made twice."""
+    if is_data(value):
+        return repr(value) if isinstance(value, NUMBERS) else fingerprint(value)
+    code = getattr(inspect.unwrap(value), "__code__", None) if inspect.isfunction(value) else None
+    if code:
+        return code.co_firstlineno, code.co_name
+    if isinstance(value, list):
+        return [identity(each) for each in value[:8] if not isinstance(each, list)]
+    return type(value).__name__
