@@ -17,6 +17,7 @@ Hold = tuple[SubmissionResult, TaskResult]
 
 USUAL_OUT = Path("reports")
 _LINES_SHOWN = 24  # the last ones, where the draws are made
+_NARROWEST = 34
 
 
 def held(run: RunResult) -> Iterator[Hold]:
@@ -45,22 +46,16 @@ def verdict(candidate: Candidate) -> str:
 
 
 def side_by_side(student: SubmissionResult, task: TaskResult, settle: str = "") -> "RenderableType":
-    from rich import box
+    """As many candidates to a row as fit without their code being wrapped."""
+    from rich.columns import Columns
     from rich.console import Group
     from rich.segment import Segment, Segments
-    from rich.table import Table
 
     from harness._report.terminal import plain
 
     parts: list[RenderableType] = [plain(f"{student.id}, {task.task}", "bold"), plain(reason(task))]
     if task.candidates:
-        table = Table(box=box.SQUARE, show_lines=True)
-        for number, candidate in enumerate(task.candidates, 1):
-            table.add_column(plain(f"{number}. {verdict(candidate)}"), overflow="fold")
-        results = [candidate.result for candidate in task.candidates]
-        table.add_row(*(plain(_numbered(result)) for result in results))
-        table.add_row(*(plain(words.graded(result), "dim") for result in results))
-        parts.append(table)
+        parts.append(Columns(_panel(task, *each) for each in enumerate(task.candidates, 1)))
     if settle:
         choices = "|".join([*map(str, range(1, len(task.candidates) + 1)), "none", "points=N"])
         lines = f"To settle it, end this with one of {choices}:\n  {settle}\n"
@@ -68,6 +63,19 @@ def side_by_side(student: SubmissionResult, task: TaskResult, settle: str = "") 
     return Group(*parts, "")
 
 
-def _numbered(result: TaskResult) -> str:
-    lines = words.numbered(result.code) if result.code else []
-    return "\n".join(f"{number:>3} {line.expandtabs(4)}" for number, line in lines[-_LINES_SHOWN:])
+def _panel(task: TaskResult, number: int, candidate: Candidate) -> "RenderableType":
+    from rich import box
+    from rich.console import Group
+    from rich.panel import Panel
+
+    from harness._report.terminal import plain
+
+    result = candidate.result
+    shown = words.numbered(result.code)[-_LINES_SHOWN:] if result.code else []
+    lines = [f"{at:>3} {line.expandtabs(4)}" for at, line in shown]
+    parts = [plain(f"{number}. Would get {verdict(candidate)}", "bold")]
+    if candidate.remark not in ("", reason(task)):
+        parts.append(plain(candidate.remark))
+    parts += [plain("\n".join(["", *lines, ""])), plain(words.graded(result), "dim")]
+    width = max([_NARROWEST, *map(len, lines)]) + 4  # with the frame
+    return Panel(Group(*parts), box=box.SQUARE, width=width)
