@@ -270,7 +270,7 @@ class Seeker:
 
 
 def _id(take: Take) -> object:
-    return take.keys, take.first_index, take.values.shape[1:]
+    return take.keys, take.first_index, take.values.ndim
 
 
 def _vector(site: Site) -> Output | None:

@@ -7,7 +7,7 @@ import msgspec
 from harness._finding.model import Attempt, Way
 from harness._finding.search import Search, Tried
 from harness._finding.signs import home, is_function, numbers_of
-from harness._finding.verdicts import Outcome, held_for
+from harness._finding.verdicts import Offer, Outcome, held_for
 from harness._finding.weighing import Scales, fails_only_the_rate, is_raw
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
@@ -117,9 +117,7 @@ class _Decision:
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"
             )
         elif suspects:
-            reason = (
-                f"Nothing follows the law, but {subject(suspects[0].site)} could be the attempt"
-            )
+            reason = "Nothing follows the law, but there is random code that could be the attempt"
         elif setbacks:
             file, line, why, _ = msgspec.structs.astuple(setbacks[0])
             reason = f"{self.signs.place(file, line)} may hide the answer, and did not run: {why}"
@@ -153,25 +151,28 @@ class _Decision:
         return Outcome(self.first.result, claims=self.signs.accounted_for(sites))
 
     def _hold(self, reason: str, tried: list[Tried]) -> Outcome:
-        candidates = [
-            Candidate(self._binding(t), t.result, self.scales.doubt(t))
-            for t in tried
-            if t.result.score is not None
-        ]
-        reason = reason[0].upper() + reason[1:]
-        return Outcome(held_for(self.question.task.name, reason, candidates[:MOST_CANDIDATES]))
+        offered = [each for each in tried if each.result.score is not None][:MOST_CANDIDATES]
+        candidates = [Candidate(self._binding(t), t.result, self.scales.doubt(t)) for t in offered]
+        return Outcome(
+            held_for(self.question.task.name, reason[0].upper() + reason[1:], candidates),
+            claims=frozenset().union(*(self._claims(each) for each in offered if each.passed)),
+            offers=[Offer(each.attempt.first.site.key, self._claims(each)) for each in offered],
+        )
+
+    def _claims(self, tried: Tried) -> frozenset[str]:
+        ways = tried.attempt.ways.values()
+        return self.signs.accounted_for([s for way in ways for s in (way.site, *way.call.beside)])
 
     def _binding(self, tried: Tried) -> dict[str, Any]:
         return msgspec.to_builtins(binding_of(tried.attempt, self.question.program))
 
     def _marked(self, tried: Tried) -> Outcome:
         way, task = tried.attempt.first, self.question.task
-        sites = [site for w in tried.attempt.ways.values() for site in (w.site, *w.call.beside)]
         named = self.bound or self.signs.name(way.site) <= Match.AFFIXED
         return Outcome(
             tried.result,
             answer=repr((way.site.key, way.take.keys)),
             binding=self._binding(tried),
             sureness=4 * named + 2 * self.signs.tells(way.site) + (task.required_method != "any"),
-            claims=self.signs.accounted_for(sites),
+            claims=self._claims(tried),
         )

@@ -26,6 +26,13 @@ class ByName(Struct, frozen=True):
         )
 
 
+class Offer(Struct, frozen=True):
+    """Where a candidate stands, and what it would account for if it were chosen."""
+
+    site: str
+    claims: frozenset[str]
+
+
 class Outcome(Struct):
     result: TaskResult
     answer: str = ""  # what was graded: the same for two tasks only if it is the same draws
@@ -35,6 +42,7 @@ class Outcome(Struct):
     # The sites for which it is held, if nothing else keeps it from being a zero.
     suspects: frozenset[str] = frozenset()
     otherwise: TaskResult | None = None  # the result if other tasks account for them all
+    offers: list[Offer] = []  # one for each of the result's candidates
     passing_trouble: bool = False
 
 

@@ -20,7 +20,8 @@ _VAGUE = {
     *("unfilled_slots", "truncated_tail", "wrong_count", "wrong_method", "library_sampler"),
     *("bound_too_small", "bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
 }
-_MADE_UP_INPUT = "as the input"  # in the label of values for which the survey had to answer input()
+# In the label of values for which the survey answered input(), or made a long simulation short.
+_ALTERED = ("as the input", "as the count", "with smaller counts")
 
 
 def fails_only_the_rate(result: TaskResult) -> bool:
@@ -109,7 +110,7 @@ class Scales:
         way, result = tried.attempt.first, tried.result
         if result.verdict != "fail" or not result.draws or self.doubt(tried) or tried.caveat:
             return False
-        if tried.attempt.values or _MADE_UP_INPUT in way.take.label:
+        if tried.attempt.values or any(each in way.take.label for each in _ALTERED):
             return False
         if self.question.is_answer or way.site.key in self.signs.of_other_tasks:
             return self.question.is_answer

@@ -32,7 +32,7 @@ def _read(way: Way) -> str:
         names = " and ".join(each.name for each in (site, *way.call.beside))
         parts = [f"{names}, as those lines leave it, run afresh for each sample"]
     plain = way.call.beside or take.keys in ((RETURNED,), (VALUE,))
-    if not plain or "(with " in take.label:
+    if not plain or "with " in take.label:
         parts.append(f"taking {take.label}")
     if take.first_index is not None:
         parts.append(f"read as indices from {take.first_index}")

@@ -56,6 +56,11 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "cases of two dimensions": (
+        "def vec(k, m, S):\n return m + np.random.randn(k, len(m)) @ np.linalg.cholesky(S).T\n"
+        "x = vec(500, np.zeros(2), np.eye(2))",
+        "mvn_cholesky",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -188,6 +193,12 @@ def test_the_answer_to_one_task_is_not_taken_for_another():
     case = [{"mean": [1, 2], "cov": [[2, 1], [1, 3]]}]
     results = graded(python(text), {"mvn_cholesky": case, "mvn_eigen": case})
     assert [outcome(each) for each in results.values()] == ["pass", "missing"]
+
+
+def test_code_that_is_right_at_other_values_holds_only_its_own_task():
+    file = python("x = -np.log(np.random.rand(900)) / 7")
+    results = graded(file, {"exponential": [RATE_2], "pareto": [PARETO]})
+    assert [outcome(each) for each in results.values()] == ["held", "missing"]
 
 
 def test_a_hold_offers_the_values_that_are_built_in_and_its_binding_works():

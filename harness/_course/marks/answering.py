@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import msgspec
 from msgspec.structs import replace
@@ -15,7 +16,8 @@ from harness._finding.verdicts import ByName, Outcome, held_for
 from harness._programs.intake.submission import Submission
 from harness._results import TaskResult
 
-_Steps = Generator[Sequence[Job], list[Answer], list[TaskResult]]
+_Result = TypeVar("_Result")
+_Steps = Generator[Sequence[Job], list[Answer], _Result]
 
 
 def task_seed(seed: int, student: str, task: str) -> int:
@@ -36,21 +38,17 @@ class Answering:
     guards: list[dict[str, bool]] = field(default_factory=list)
     _survey: Answer | None = None
 
-    def steps(self) -> _Steps:
+    def steps(self) -> _Steps[list[TaskResult]]:
         if is_runnable(self.submission):
-            results = yield from self._judged(self.jobs)
+            outcomes = yield from self._judged(self.jobs)
         else:
-            summary = "No Python or R code was found."
-            results = [
-                TaskResult(task=j.task, verdict="missing", summary=summary) for j in self.jobs
-            ]
-        results = list(map(self._unless_unread, results))
+            outcomes = [_missing(job.task, "No Python or R code was found.") for job in self.jobs]
         for index, job in enumerate(self.jobs):
             if choice := self.choices.get(job.task):
-                results[index] = yield from self._chosen(job, results[index], choice)
-        return results
+                outcomes[index] = yield from self._chosen(job, outcomes[index], choice)
+        return list(map(self._unless_unread, reconciled(outcomes)))
 
-    def _judged(self, jobs: list[Judge]) -> _Steps:
+    def _judged(self, jobs: list[Judge]) -> _Steps[list[Outcome]]:
         firsts = list(map(self._by_name, jobs, (yield jobs)))
         outcomes = [Outcome(first.result) for first in firsts]
         open_ = [index for index, first in enumerate(firsts) if not first.settled]
@@ -70,7 +68,7 @@ class Answering:
             for index, answer in zip(open_, answers, strict=True):
                 fault = Outcome(_our_fault(jobs[index].task, answer.fault))
                 outcomes[index] = fault if answer.fault else decode(answer.body, Outcome)
-        return reconciled(outcomes)
+        return outcomes
 
     def _by_name(self, job: Judge, answer: Answer) -> ByName:
         if answer.fault:
@@ -89,7 +87,8 @@ class Answering:
     def _unless_unread(self, result: TaskResult) -> TaskResult:
         """A zero for no answer is only for work that we could read."""
         submission = self.submission
-        if result.verdict != "missing":
+        choice = self.choices.get(result.task)
+        if result.verdict != "missing" or (choice and choice.score is None):
             return result
         if submission.refusal:
             return held_for(result.task, submission.refusal)
@@ -97,23 +96,23 @@ class Answering:
             return held_for(result.task, f"The answer may be in {unread[0]}, which cannot be run.")
         return result
 
-    def _chosen(
-        self, job: Judge, result: TaskResult, choice: Choice
-    ) -> Generator[Sequence[Job], list[Answer], TaskResult]:
+    def _chosen(self, job: Judge, outcome: Outcome, choice: Choice) -> _Steps[Outcome]:
         if choice.score is not None:
-            return result  # the score is put in with the overrides
+            return outcome  # the score is put in with the overrides
         if choice.binding is None:
-            summary = "The instructor found no answer to this task."
-            return TaskResult(task=job.task, verdict="missing", summary=summary)
-        offered = {_text(msgspec.convert(c.binding, Binding)): c.result for c in result.candidates}
-        if (chosen := offered.get(_text(choice.binding))) is None:
-            [chosen] = yield from self._judged([replace(job, binding=choice.binding)])
-        chosen.notes.append("The instructor chose this code as the answer.")
-        return chosen
+            return _missing(job.task, "The instructor found no answer to this task.")
+        for candidate, offer in zip(outcome.result.candidates, outcome.offers, strict=True):
+            if msgspec.convert(candidate.binding, Binding) == choice.binding:
+                outcome = Outcome(candidate.result, claims=offer.claims)
+                break
+        else:  # it is offered no longer, so it is judged as a binding would be
+            [outcome] = yield from self._judged([replace(job, binding=choice.binding)])
+        outcome.result.notes.append("The instructor chose this code as the answer.")
+        return replace(outcome, answer="")
 
 
-def _text(binding: Binding) -> bytes:
-    return msgspec.json.encode(binding, order="sorted")
+def _missing(task: str, summary: str) -> Outcome:
+    return Outcome(TaskResult(task=task, verdict="missing", summary=summary))
 
 
 def _our_fault(task: str, fault: str) -> TaskResult:

@@ -1,32 +1,28 @@
 """Tasks are searched one by one. Seen together, one's answer may explain another's doubt."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+
+from msgspec.structs import replace
 
 from harness._finding.verdicts import Outcome, held_for
 from harness._results import Candidate, TaskResult
 
 
 def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
-    claimed = frozenset().union(*(each.claims for each in outcomes))
-    by_answer = defaultdict(list)
-    for each in outcomes:
-        if each.answer and each.result.verdict == "pass":
-            by_answer[each.answer].append(each)
-    results = []
-    for each in outcomes:
-        rivals = [
-            o for o in by_answer[each.answer] if o is not each and o.sureness >= each.sureness
-        ]
-        if each.otherwise and each.suspects <= claimed:
-            results.append(each.otherwise)
-        elif rivals and each.result.verdict == "pass":
-            results.append(_shared(each, rivals[0].result.task))
-        else:
-            results.append(each.result)
-    return results
+    return [_beside(each, [o for o in outcomes if o is not each]) for each in outcomes]
 
 
-def _shared(outcome: Outcome, other: str) -> TaskResult:
-    reason = f"The only code that fits was also taken as the answer to {other}."
-    return held_for(outcome.result.task, reason, [Candidate(outcome.binding, outcome.result)])
+def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
+    result = outcome.result
+    claimed = frozenset().union(*(each.claims for each in others))
+    if outcome.otherwise and outcome.suspects <= claimed:
+        return outcome.otherwise
+    for other in others:
+        same = outcome.answer and other.answer == outcome.answer
+        both_pass = result.verdict == other.result.verdict == "pass"
+        if same and both_pass and other.sureness >= outcome.sureness:
+            reason = f"The only code that fits was also taken as the answer to {other.result.task}."
+            return held_for(result.task, reason, [Candidate(outcome.binding, result)])
+    offers = zip(result.candidates, outcome.offers, strict=True)
+    kept = [each for each, offer in offers if each.remark or offer.site not in claimed]
+    return replace(result, candidates=kept)
