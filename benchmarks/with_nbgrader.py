@@ -31,16 +31,20 @@ def install(environment: Path) -> None:
 
 def seconds_to_autograde(environment: Path, course: Path, size: int) -> float:
     """`nbgrader autograde` alone. Its feedback pages are a further command, not counted here."""
-    _write_notebook(course / "source" / "hw", python_answer(0))
-    for student in range(size):
-        _write_notebook(course / "submitted" / f"s{student}" / "hw", python_answer(student))
+    return autograde(environment, course, [*map(python_answer, range(size))], TEST)
+
+
+def autograde(environment: Path, course: Path, answers: list[str], test: str) -> float:
+    _write_notebook(course / "source" / "hw", answers[0], test)
+    for student, answer in enumerate(answers):
+        _write_notebook(course / "submitted" / f"s{student}" / "hw", answer, test)
     (course / "nbgrader_config.py").write_text('c.CourseDirectory.course_id = "course"\n')
     _nbgrader(environment, course, "generate_assignment", "hw")
     begun = perf_counter()
     _nbgrader(environment, course, "autograde", "hw")
     seconds = perf_counter() - begun
     graded = list(course.glob("autograded/*/hw/hw.ipynb"))
-    if len(graded) != size or "ModuleNotFoundError" in graded[0].read_text():
+    if len(graded) != len(answers) or "ModuleNotFoundError" in graded[0].read_text():
         raise RuntimeError(f"nbgrader did not grade the class in {course}")
     return seconds
 
@@ -57,10 +61,10 @@ def _nbgrader(environment: Path, course: Path, *arguments: str) -> None:
     )
 
 
-def _write_notebook(folder: Path, answer: str) -> None:
+def _write_notebook(folder: Path, answer: str, test: str) -> None:
     cells = [
         _cell("answer", answer, solution=True, grade=False),
-        _cell("test", TEST, solution=False, grade=True, points=10),
+        _cell("test", test, solution=False, grade=True, points=10),
     ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = {"cells": cells, "metadata": {"kernelspec": kernel}}

@@ -13,6 +13,7 @@ from harness._judging.steering.replays import Steerer, Unsteerable
 CHECK = "acceptance test"
 # An error in the CDF below this passes, so that constants may be rounded to three or four digits.
 LEAST = 1e-4
+_LONG_CALL = 6000
 _SHARED = "Each proposal needs uniforms of its own, for its value and for its test."
 
 
@@ -29,9 +30,10 @@ def _fault(caller: Caller, sighting: Sighting, any_bound: bool) -> tuple[str, st
     case, least = caller.case, max(LEAST, caller.plan.precision.tolerance)
     if sighting.measured:
         return _too_small(sighting.measured, case.acceptance or 1, least)
-    steerer, size = Steerer.of(caller, "probe"), min(probing.LONG_CALL, caller.call_size)
+    steerer = Steerer.of(caller, "probe")
+    size = int(min(_LONG_CALL * (2 if caller.cheap else 1), caller.session.largest_call))
     if not sighting.scheme:
-        shared = probing.shared_factor(case, steerer, size)
+        shared = probing.shared_factor(case, steerer, min(size, _LONG_CALL))
         return (
             ("dependent_draws", "One uniform goes into several draws.", _SHARED) if shared else None
         )

@@ -16,9 +16,8 @@ _HALVINGS = 17
 _SHUFFLED_REPLAYS = 2
 _MOST_ASTRAY = 2  # nodes: the best chance is not to be trusted right beside a jump
 _LEAST_RATE = 0.01  # smaller chances are not found precisely enough
-LONG_CALL = 4000
 # Below this log of a chance, however many lags and runs were looked at, it is no accident.
-_NO_ACCIDENT = -60
+_NO_ACCIDENT = -45
 _TRACED, _FEWEST_SHARED = 16, 4
 _SAME_RATIO = 1e-13
 

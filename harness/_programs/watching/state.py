@@ -161,9 +161,9 @@ class Watch:
 
     def note_uniforms(self, uniforms: Any) -> None:
         self.steps += 1
-        self.numbers += size_of(uniforms)
+        self.numbers += uniforms.size if type(uniforms) is np.ndarray else 1
         if self.recorded is not None:
-            self.recorded.append(np.array(uniforms, dtype=float).ravel())
+            self.recorded.append(np.array(uniforms, float).ravel())
             if self.numbers > _MOST_RECORDED:
                 self.recorded = None
 

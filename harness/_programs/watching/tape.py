@@ -4,6 +4,7 @@ A library draw is the quantile of its uniform, so it keeps its law. Kinds of dra
 quantile here come from their usual source, and take nothing from the tape.
 """
 
+import math
 import random
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -58,7 +59,7 @@ class Tape:
         return self._numbers.item(at)
 
     def take(self, shape: tuple[int, ...]) -> NDArray[np.float64]:
-        start, size = self.position, int(np.prod(shape))
+        start, size = self.position, math.prod(shape)
         if start + size > len(self._numbers):
             self._extend(start + size)
         self.position += size

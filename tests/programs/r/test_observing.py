@@ -72,6 +72,23 @@ def test_library_draws_are_seen_however_they_are_reached(r_sampler):
     assert reply.consumed.tolist() == [12]
 
 
+def test_a_long_loops_uniforms_are_recorded_and_a_state_can_still_be_rewound(r_sampler):
+    sampler = r_sampler("f <- function(n, rate) replicate(n, c(runif(1), runif(1, 2, 4)) %*% 1:2)")
+    reply = draw(sampler, 1500, record_uniforms=True)
+    u, v = reply.uniforms.reshape(-1, 2).T
+    np.testing.assert_allclose(reply.values, u + 4 + 4 * v)
+    assert (reply.consumed.tolist(), reply.steps) == ([3000], 3000)
+    rewinding = r_sampler("""
+        f <- function(n, rate) replicate(n, {
+          state <- .Random.seed
+          u <- runif(1)
+          assign(".Random.seed", state, globalenv())
+          u
+        })
+    """)
+    assert len(set(draw(rewinding, 200).values)) == 1
+
+
 def test_perturbing_changes_one_kind_and_nothing_else(r_sampler):
     sampler = r_sampler("f <- function(n, rate) c(rnorm(n, 50), rexp(n), runif(n))")
     plain = draw(sampler, 6000).values.reshape(3, -1)

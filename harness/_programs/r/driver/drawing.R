@@ -45,6 +45,6 @@ draw <- function(target, sizes, form, watching, loops) {
     drawn[i] <- if (length(steering)) position + sum(drawn[i - 1]) else consumed
     taken[i] <- proposed
   })
-  on_tape <<- FALSE
+  leave_tape()
   c(observations(), list(consumed = drawn, proposed = taken), read_results(values, sizes, form))
 }

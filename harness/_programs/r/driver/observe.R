@@ -1,7 +1,6 @@
 # Watching R's generators. Each is replaced inside its own package, so it is seen however it is
 # reached: by name, as stats::rexp, through do.call, or from another package.
 
-MOST_UNIFORMS <- 2e7 # recording stops here: no check needs more, and they take memory
 LONGEST_LABEL <- 60
 UNIFORM_RANGE <- 2^24 # an integer from a range this wide is a uniform by another name
 MERSENNE_TWISTER <- c(10403L, 624L) # R's default kinds, with the state due for a refill
@@ -14,16 +13,15 @@ KINDS <- c(
   rmvn = "multivariate_normal", rbern = "binomial", rbernoulli = "binomial", rcat = "choice"
 )
 
-consumed <- proposed <- steps <- recorded <- 0
-recording <- FALSE
-unusual <- FALSE # uniforms are being recorded or steered
+consumed <- proposed <- 0
+steps <- 0 # less `consumed`, so that a single draw has only that to count
 ignoring_seeds <- TRUE
 seed_is_ours <- FALSE
 seeded <- ""
 in_use <- "runif"
 compiled <- character()
 watched_packages <- c("base", "stats", "utils", "methods", "graphics", "grDevices", "datasets")
-uniforms <- other_stream <- perturbed <- spared_functions <- library_calls <- forbidden <- NULL
+other_stream <- perturbed <- spared_functions <- library_calls <- forbidden <- NULL
 
 # The originals. Formulas, and generators that call other generators, look names up here.
 unwatched <- new.env(parent = asNamespace("stats"))
@@ -41,23 +39,21 @@ start_watching <- function(words, other_words = words, perturb = NULL, record = 
                            spared = NULL, steering = NULL) {
   use_stream(c(MERSENNE_TWISTER, words))
   other_stream <<- c(MERSENNE_TWISTER, other_words)
-  consumed <<- proposed <<- steps <<- recorded <<- 0
+  consumed <<- proposed <<- steps <<- 0
   perturbed <<- perturb
   spared_functions <<- spared
-  recording <<- unusual <<- record
-  load_tapes(steering)
+  start_uniforms(record, steering)
   ignoring_seeds <<- ignore_seeds
   seed_is_ours <<- gives_seed
   seeded <<- ""
-  uniforms <<- numeric()
   library_calls <<- list()
   forbidden <<- character()
 }
 
 observations <- function() {
   c(
-    if (length(steering)) tape_seen() else list(uniforms = if (recording) uniforms, blocks = NULL),
-    list(library = library_calls, forbidden = forbidden, seeded = seeded, steps = steps)
+    uniforms_seen(),
+    list(library = library_calls, forbidden = forbidden, seeded = seeded, steps = steps + consumed)
   )
 }
 
@@ -70,42 +66,10 @@ replace_in <- function(package, name, value) {
   }
 }
 
-C_runif <- asNamespace("stats")$C_runif
-
-# Scalar loops call this millions of times, so it does as little as it can.
-watched_runif <- function(n, min = 0, max = 1) {
-  x <- if (unusual) unusual_runif(n, min, max) else .Call(C_runif, n, min, max)
-  consumed <<- consumed + length(x)
-  steps <<- steps + 1
-  x
-}
-
-unusual_runif <- function(n, min, max) {
-  # The arguments may draw numbers themselves, and those come first.
-  one <- length(n) == 1 && n == 1
-  plain <- identical(min, 0) & identical(max, 1)
-  if (on_tape) {
-    if (one && plain) return(take(1))
-    size <- length(.Call(C_runif, n, min, max))
-    return(rep_len(min, size) + (rep_len(max, size) - rep_len(min, size)) * take(size))
-  }
-  if (!recording || length(steering)) return(.Call(C_runif, n, min, max))
-  before <- current_stream()
-  x <- u <- .Call(C_runif, n, 0, 1)
-  if (!plain) {
-    use_stream(before)
-    x <- .Call(C_runif, n, min, max)
-  }
-  uniforms[recorded + seq_along(u)] <<- u
-  recorded <<- recorded + length(u)
-  recording <<- recorded <= MOST_UNIFORMS
-  x
-}
-
 # Returns whether the value is to be swapped for another.
 note_draw <- function(value, kind, name, call) {
   consumed <<- consumed + length(value)
-  steps <<- steps + 1
+  steps <<- steps + 1 - length(value)
   if (is.null(library_calls[[kind]]) && kind != "uniform") {
     library_calls[[kind]] <<- label_of(call, name)
     in_use <<- union(in_use, name)
@@ -233,7 +197,7 @@ watched_set_seed <- function(seed, ...) {
   if (seeded == "" && (is.numeric(expression) || !seed_is_ours)) {
     seeded <<- sprintf("set.seed(%s)", format(seed[1], scientific = FALSE))
   }
-  on_tape <<- FALSE
+  leave_tape()
   real_set_seed(seed, ...)
 }
 

@@ -1,18 +1,28 @@
-# Steering: every random number of a call is made from one uniform, read in turn from a tape.
-# A library draw is the quantile of its uniform, so it keeps its law.
+# Uniforms: recorded, steered, and cheap to draw one at a time.
+#
+# In a steered call every random number is made from one uniform, read in turn from a tape. A
+# library draw is the quantile of its uniform, so it keeps its law. In any other call, a loop's
+# single uniforms are read from a tape too, since R copies its whole state for each that it makes.
 
-FIRST_TAPE_LENGTH <- 1024
+MOST_UNIFORMS <- 2e7 # recording stops here: no check needs more, and they take memory
+TAPE_LENGTH <- 1024
+SINGLES_BEFORE_A_TAPE <- 64
 
-steering <- steer <- tape <- seeded_tape <- first_stream <- blocks <- NULL
-on_tape <- noting_blocks <- FALSE
-position <- longest <- blocks_noted <- 0
+C_runif <- asNamespace("stats")$C_runif
 
-load_tapes <- function(steers) {
+steering <- steer <- tape <- seeded_tape <- first_stream <- uniforms <- NULL
+on_tape <- noting_blocks <- recording <- keeping <- FALSE
+block_starts <- block_sizes <- NULL
+position <- ready <- longest <- first_length <- blocks_noted <- recorded <- singles_drawn <- 0
+
+start_uniforms <- function(record, steers) {
   steering <<- steers
+  recording <<- record
+  keeping <<- record && length(steers) == 0
   first_stream <<- current_stream()
-  seeded_tape <<- blocks <<- numeric()
-  on_tape <<- FALSE
-  position <<- longest <<- blocks_noted <<- 0
+  uniforms <<- seeded_tape <<- block_starts <<- block_sizes <<- numeric()
+  on_tape <<- noting_blocks <<- FALSE
+  position <<- ready <<- longest <<- blocks_noted <<- recorded <<- singles_drawn <<- 0
 }
 
 # Start call `i` of a request. Every steered call meets the same numbers, but for those chosen.
@@ -22,32 +32,109 @@ turn_tape <- function(i) {
   }
   use_stream(first_stream)
   longest <<- max(longest, position)
+  if (i == 2) first_length <<- position
   steer <<- steering[[i]]
-  tape <<- numeric()
-  position <<- 0
+  position <<- ready <<- 0
   noting_blocks <<- i == 1
-  on_tape <<- unusual <<- TRUE
+  on_tape <<- TRUE
+}
+
+# After a seed of the author's own, the numbers are those that R would give.
+leave_tape <- function() {
+  on_tape <<- FALSE
+  ready <<- 0
+  singles_drawn <<- -Inf
+}
+
+# Scalar loops call this millions of times, so it does as little as it can.
+watched_runif <- function(n, min = 0, max = 1) {
+  if (is.numeric(n) && length(n) == 1L && !is.na(n) && n == 1) {
+    plain <- nargs() == 1L
+    # The bounds may draw numbers themselves, and those come first.
+    usual <- plain || is.numeric(min) && is.numeric(max) && length(min) * length(max) == 1L &&
+      is.finite(max - min) && min < max
+    if (usual && position < ready) {
+      consumed <<- consumed + 1
+      u <- tape[[position <<- position + 1]]
+      if (keeping) uniforms[recorded <<- recorded + 1] <<- u
+      return(if (plain) u else min[[1]] + (max[[1]] - min[[1]]) * u)
+    }
+  }
+  any_runif(n, min, max)
+}
+
+any_runif <- function(n, min, max) {
+  list(n, min, max)
+  before <- if (keeping) current_stream()
+  x <- .Call(C_runif, n, min, max)
+  size <- length(x)
+  consumed <<- consumed + size
+  steps <<- steps + 1 - size
+  if (on_tape) {
+    return(rep_len(min, size) + (rep_len(max, size) - rep_len(min, size)) * take(size))
+  }
+  if (keeping) keep_uniforms(x, min, max, before)
+  if (size == 1 && (singles_drawn <<- singles_drawn + 1) >= SINGLES_BEFORE_A_TAPE) draw_ahead()
+  x
+}
+
+keep_uniforms <- function(u, min, max, before) {
+  if (!identical(min, 0) || !identical(max, 1)) {
+    after <- current_stream()
+    use_stream(before)
+    u <- .Call(C_runif, length(u), 0, 1)
+    use_stream(after)
+  }
+  uniforms[recorded + seq_along(u)] <<- u
+  recorded <<- recorded + length(u)
+  recording <<- keeping <<- recorded <= MOST_UNIFORMS
+}
+
+# Code that handles R's state itself must get its numbers from that state, as it asks for them.
+draw_ahead <- function() {
+  handles_state <- function(f) is.function(f) && ".Random.seed" %in% all.names(body(f))
+  if (singles_drawn == SINGLES_BEFORE_A_TAPE && any(unlist(eapply(globalenv(), handles_state)))) {
+    return(leave_tape())
+  }
+  if (position >= ready) {
+    tape <<- .Call(C_runif, TAPE_LENGTH, 0, 1)
+    position <<- 0
+    ready <<- TAPE_LENGTH
+  }
 }
 
 extend_tape <- function(size) {
-  size <- max(2 * size, FIRST_TAPE_LENGTH, length(steer$places))
-  more <- size - length(seeded_tape)
+  ready <<- max(2 * size, TAPE_LENGTH, length(steer$places))
+  more <- ready - length(seeded_tape)
   if (more > 0) seeded_tape <<- c(seeded_tape, from_other_stream(.Call(C_runif, more, 0, 1)))
-  tape <<- seeded_tape[seq_len(size)]
-  reached <- steer$places < size
+  tape <<- seeded_tape[seq_len(ready)]
+  reached <- steer$places < ready
   tape[steer$places[reached] + 1] <<- steer$uniforms[reached]
 }
 
 take <- function(size) {
   start <- position
   position <<- start + size
-  if (position > length(tape)) extend_tape(position)
-  if (noting_blocks && size > 0) blocks[blocks_noted <<- blocks_noted + 1] <<- size
-  if (size == 1) tape[[position]] else tape[start + seq_len(size)]
+  if (position > ready) extend_tape(position)
+  if (size == 1) {
+    return(tape[[position]])
+  }
+  if (noting_blocks && size > 0) {
+    block_starts[blocks_noted <<- blocks_noted + 1] <<- start
+    block_sizes[blocks_noted] <<- size
+  }
+  tape[start + seq_len(size)]
 }
 
-tape_seen <- function() {
-  list(uniforms = if (recording) seeded_tape[seq_len(max(longest, position))], blocks = blocks)
+uniforms_seen <- function() {
+  if (!recording || length(steering) == 0) {
+    return(list(uniforms = if (recording) uniforms, blocks = NULL))
+  }
+  # Any uniform that is in no block was drawn alone.
+  sizes <- rep(1, if (length(steering) > 1) first_length else position)
+  sizes[sequence(block_sizes, block_starts + 1)] <- 0
+  sizes[block_starts + 1] <- block_sizes
+  list(uniforms = seeded_tape[seq_len(max(longest, position))], blocks = sizes[sizes > 0])
 }
 
 pick_index <- function(count, size, replace, prob) {
