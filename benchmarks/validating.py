@@ -1,13 +1,13 @@
 """The whole battery against one KS test of the same draws: `python benchmarks/validating.py`.
 
-Each check starts from a newly frozen law, so tabulating its CDF is part of the time. It exits
-with 1 if the battery is the slower.
+Each check starts from a newly frozen law, so tabulating its CDF is part of the time, which is
+processor time. It exits with 1 if the battery takes more than half as long.
 """
 
 import statistics
 import sys
 from collections.abc import Callable
-from time import perf_counter
+from time import process_time
 from typing import Any
 
 import numpy as np
@@ -16,19 +16,22 @@ from scipy import stats
 import harness
 
 DRAWS = 1_000_000
-REPEATS = 9
+REPEATS = 5
 LAWS: dict[str, Callable[[], Any]] = {
     "exponential": lambda: stats.expon(scale=0.4),
     "normal": lambda: stats.norm(3, 2),
     "gamma": lambda: stats.gamma(2.5),
     "t": lambda: stats.t(5),
+    "Poisson": lambda: stats.poisson(30),
+    "wide counts": lambda: stats.nbinom(3, 1e-3),
+    "integers": lambda: stats.randint(0, 25_000),
 }
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
-    begun = perf_counter()
+    begun = process_time()
     work(*arguments)
-    return perf_counter() - begun
+    return process_time() - begun
 
 
 def main() -> int:
@@ -43,7 +46,7 @@ def main() -> int:
         ours, theirs = map(statistics.median, zip(*pairs, strict=True))
         ratios.append(ours / theirs)
         print(f"{name:12}{ratios[-1]:6.2f}   {ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms")
-    return int(max(ratios) > 1)
+    return int(max(ratios) > 0.5)
 
 
 if __name__ == "__main__":

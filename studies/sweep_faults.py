@@ -7,10 +7,12 @@ Exits with 1 if a fault does not show, as when a library has mended it.
 
 import argparse
 import math
+import shutil
 import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -30,6 +32,12 @@ class Fault:
     case: str
     what: str
     measure: Measure
+
+
+def is_installed(library: str) -> bool:
+    if library == "R":
+        return bool(shutil.which("Rscript"))
+    return library not in ("torch", "jax") or bool(find_spec(library))
 
 
 def share(event: Callable[[Generator], Any], due: float) -> Measure:

@@ -87,7 +87,7 @@ def _of_numpyro(dist: Any) -> Callable[[Floats], Floats]:
     def widened(leaf: Any) -> Any:
         return numbers(leaf) if np.asarray(leaf).dtype.kind in "fV" else leaf
 
-    in_double = getattr(jax, "enable_x64", None) or jax.experimental.enable_x64
+    in_double = (jax if hasattr(jax, "enable_x64") else jax.experimental).enable_x64
     dist = jax.tree_util.tree_map(widened, dist)
     compiled = jax.jit(dist.log_prob)
 

@@ -28,6 +28,7 @@ class Translator:
     def __init__(self, form: Form) -> None:
         self.form = form
         self.half_type = ""  # the narrow float type that the tensors declared
+        self.tensors = False
         self.stranger = ""  # the first draw that was no key of the table
         self.last: Any = None  # kept only while `peeking`
         self.peeking = False
@@ -55,6 +56,7 @@ class Translator:
         kind = str(getattr(value, "dtype", "")).removeprefix("torch.")
         if not _is_tensor(value) and kind != BFLOAT16:
             return value
+        self.tensors = True
         self.half_type = kind if kind in HALF_TYPES else self.half_type
         if hasattr(value, "detach"):
             return (value.float() if kind in HALF_TYPES else value).numpy(force=True)

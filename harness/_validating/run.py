@@ -136,7 +136,7 @@ class Validation:
             return findings
 
         try:
-            self._prepare(sampler)
+            self._prepare(sampler, session)
             found = sampler.start()
             session.own_size = found.own_size
             result = self._judged(trial, self.draws)
@@ -152,7 +152,7 @@ class Validation:
         result.notes += result.attention + [own_state] * (not self.repeatable)
         return result
 
-    def _prepare(self, sampler: Sampler) -> None:
+    def _prepare(self, sampler: Sampler, session: Session) -> None:
         form = self.target.form
         if isinstance(sampler, LocalSampler):
             sampler.expect(form, self.columns)
@@ -160,6 +160,11 @@ class Validation:
             if {"torch", "jax", "ml_dtypes"} & sys.modules.keys():
                 sampler.draw(self._short_request())
                 self._allow(sampler.translator.half_type)
+            # Compiling for each new size would pass for slowness, and make the run unrepeatable.
+            if sampler.translator.tensors:
+                session.largest_call = np.inf
+                if not sampler.one_at_a_time:
+                    self._plan = replace(self._plan, seconds=np.inf)
         elif form.keys and not isinstance(sampler, CommandSampler):
             raise HarnessError(
                 "only a Python function, a file or a --command can give draws that are not numbers"

@@ -155,7 +155,7 @@ def test_a_second_look_that_raises_hides_no_sure_failure():
 
 def test_a_slight_misfit_with_a_cdf_that_nothing_confirms_blames_no_one():
     with pytest.raises(HarnessError, match="either may be at fault"):
-        check(normal(), normal_law(_cdf=rippled, _pdf=lambda x: x * np.nan), n=10 * N)
+        check(normal(), normal_law(_cdf=rippled, _pdf=raising, _sf=raising), n=10 * N)
 
 
 def test_a_density_too_slow_to_integrate_mends_the_cdf_cell_by_cell(monkeypatch):

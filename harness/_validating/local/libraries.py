@@ -22,7 +22,7 @@ def as_function(given: Any) -> Callable[..., Any] | None:
     if hasattr(given, "icdf") and hasattr(given, "sample") and not isinstance(given, type):
         return lambda n, rng: given.sample(n, rng=rng)
     inner = given.func if isinstance(given, partial) else given
-    if getattr(inner, "__module__", "") == "torch" and inner.__name__ in _OF_TORCH:
+    if getattr(inner, "__module__", "") == "torch" and getattr(inner, "__name__", "") in _OF_TORCH:
         return lambda n, **parameters: given(size=(n,), **parameters)
     given = getattr(given, "rvs", given)
     return given if callable(given) else None
