@@ -78,7 +78,15 @@ def _in_double(value: Any) -> Any:
 def _of_torch(dist: Any) -> Callable[[Floats], Floats]:
     import torch
 
-    return lambda x: numbers(dist.log_prob(torch.tensor(x, dtype=torch.float64)))
+    def log_prob(x: Floats) -> Floats:
+        default = torch.get_default_dtype()
+        torch.set_default_dtype(torch.float64)  # for the constants that it makes
+        try:
+            return numbers(dist.log_prob(torch.tensor(x, dtype=torch.float64)))
+        finally:
+            torch.set_default_dtype(default)
+
+    return log_prob
 
 
 def _of_numpyro(dist: Any) -> Callable[[Floats], Floats]:

@@ -74,13 +74,14 @@ class _Watched(Session):
 
     first: Array | None = None
     varied = False
+    timed = True
 
     def draw(self, request: Request) -> tuple[Reply, float]:
         reply, took = super().draw(request)
         if not self.varied and len(reply.values):
             self.first = reply.values[0] if self.first is None else self.first
             self.varied = bool((reply.values != self.first).any())
-        return reply, took
+        return reply, took if self.timed else 0.0
 
 
 class _Trial(Trial):
@@ -152,7 +153,7 @@ class Validation:
         result.notes += result.attention + [own_state] * (not self.repeatable)
         return result
 
-    def _prepare(self, sampler: Sampler, session: Session) -> None:
+    def _prepare(self, sampler: Sampler, session: _Watched) -> None:
         form = self.target.form
         if isinstance(sampler, LocalSampler):
             sampler.expect(form, self.columns)
@@ -161,10 +162,8 @@ class Validation:
                 sampler.draw(self._short_request())
                 self._allow(sampler.translator.half_type)
             # Compiling for each new size would pass for slowness, and make the run unrepeatable.
-            if sampler.translator.tensors:
-                session.largest_call = np.inf
-                if not sampler.one_at_a_time:
-                    self._plan = replace(self._plan, seconds=np.inf)
+            if sampler.translator.tensors and not sampler.one_at_a_time:
+                session.timed, self._plan = False, replace(self._plan, seconds=np.inf)
         elif form.keys and not isinstance(sampler, CommandSampler):
             raise HarnessError(
                 "only a Python function, a file or a --command can give draws that are not numbers"
