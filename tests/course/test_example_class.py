@@ -8,6 +8,8 @@ from tests.course.classes import by_id, write
 EXAMPLES = Path(__file__).parents[2] / "submissions"
 # For each task that does not pass: its first diagnosis, or else its verdict.
 FAULTS = {
+    "held_for_you": {"exponential": "error"},
+    "right_as_it_comes": {},
     "right_in_r": {},
     "right_loops": {},
     "right_messy_script": {},
@@ -63,3 +65,6 @@ def test_each_example_shows_what_its_name_says(tmp_path):
     crashed = graded["crashing"]["tasks"][0]
     assert 'crashing.py", line 7' in crashed["traceback"]
     assert (crashed["computed_score"], crashed["score"]) == (0, 7)
+    held = graded["held_for_you"]["tasks"][0]
+    assert held["score"] is None
+    assert [each["result"]["score"] for each in held["candidates"]] == [10, 5]
