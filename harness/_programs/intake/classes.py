@@ -24,7 +24,7 @@ def is_instructors(name: str) -> bool:
     """Whether a file at the top of a class folder is about the class, and not part of it."""
     name = name.lower()
     is_readme = name.partition(".")[0] == "readme" and not code_ending(name)
-    return is_readme or name.endswith(".toml")
+    return is_readme or f".{name}".endswith((".toml", ".choices.json"))
 
 
 def read_class(nodes: Sequence[Node], depth: int = 0) -> list[Submission]:

@@ -43,6 +43,7 @@ def test_litter_and_the_instructors_files_are_no_submissions(read_class):
     litter += ["venv/pyvenv.cfg", "venv/bin/activate_this.py"]
     files = dict.fromkeys([*litter, *(f"b/{name}" for name in litter)], "stale = 1\n")
     files |= {"assignment.toml": "", "overrides.toml": "", "README.md": "About the class"}
+    files |= {"choices.json": "{}", "hw1.choices.json": "{}"}
     found = read_class(files | {"a.py": CODE, "b/main.py": CODE})
     assert {name: each.files for name, each in found.items()} == {"a": ("a.py",), "b": ("main.py",)}
 
