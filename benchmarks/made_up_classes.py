@@ -1,4 +1,4 @@
-"""The classes that benchmarks/grading.py grades. Every file differs, as real ones do."""
+"""Large classes that answer one task with numpy or R's vectors. Every file differs."""
 
 from pathlib import Path
 
@@ -13,51 +13,10 @@ WRONG = (
 )
 RIGHT_IN_R = "-log(runif(n)) / rate"
 WRONG_IN_R = "-log(runif(n)) * rate"
-
-LOOPS = """\
-import math, random
-
-def uniform(n, low, high):
-    return [low + (high - low) * random.random() for _ in range(n)]
-
-def exponential(n, rate):
-    return [-math.log(1 - random.random()) / rate for _ in range(n)]
-
-def cauchy(n, loc, scale):
-    return [loc + scale * math.tan(math.pi * (random.random() - 0.5)) for _ in range(n)]
-
-def weibull(shape, scale):
-    return scale * (-math.log(1 - random.random())) ** (1 / shape)
-
-def bernoulli(n, p):
-    return [int(random.random() < p) for _ in range(n)]
-
-def geometric(p):
-    trials = 1
-    while random.random() >= p:
-        trials += 1
-    return trials
-
-def poisson(rate):
-    k, product = 0, random.random()
-    while product >= math.exp(-rate):
-        k, product = k + 1, product * random.random()
-    return k
-
-def gamma_sum(n, shape, rate):
-    return [sum(exponential(shape, rate)) for _ in range(n)]
-
-def box_muller():
-    radius, angle = math.sqrt(-2 * math.log(1 - random.random())), 2 * math.pi * random.random()
-    return radius * math.cos(angle), radius * math.sin(angle)
-
-def disk_rejection(n):
-    points, tries = [], 0
-    while len(points) < n:
-        x, y, tries = random.uniform(-1, 1), random.uniform(-1, 1), tries + 1
-        if x * x + y * y <= 1:
-            points.append((x, y))
-    return points, tries
+KS_TEST = """\
+from scipy import stats
+draws = exponential(100_000, 2.5, np.random.default_rng(1))
+print(stats.kstest(draws, stats.expon(scale=1 / 2.5).cdf).pvalue, "tests were made")
 """
 
 

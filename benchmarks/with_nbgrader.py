@@ -1,19 +1,12 @@
-"""Time nbgrader on the class that benchmarks/grading.py grades, with one KS test as its check."""
+"""Time nbgrader on the answers that benchmarks/grading.py grades, with KS tests as its check."""
 
 import json
 import os
 import subprocess
 import sys
 from pathlib import Path
-from time import perf_counter
 
-from made_up_classes import python_answer
-
-TEST = """\
-from scipy import stats
-draws = exponential(100_000, 2.5, np.random.default_rng(1))
-assert stats.kstest(draws, stats.expon(scale=1 / 2.5).cdf).pvalue > 0.05
-"""
+from timing import Cost, timed
 
 
 def install(environment: Path) -> None:
@@ -29,36 +22,29 @@ def install(environment: Path) -> None:
         subprocess.run([*pip, "nbgrader", "ipykernel", "scipy"], check=True)
 
 
-def seconds_to_autograde(environment: Path, course: Path, size: int) -> float:
+def autograde(environment: Path, course: Path, answers: list[str], test: str) -> Cost:
     """`nbgrader autograde` alone. Its feedback pages are a further command, not counted here."""
-    return autograde(environment, course, [*map(python_answer, range(size))], TEST)
-
-
-def autograde(environment: Path, course: Path, answers: list[str], test: str) -> float:
     _write_notebook(course / "source" / "hw", answers[0], test)
     for student, answer in enumerate(answers):
         _write_notebook(course / "submitted" / f"s{student}" / "hw", answer, test)
     (course / "nbgrader_config.py").write_text('c.CourseDirectory.course_id = "course"\n')
     _nbgrader(environment, course, "generate_assignment", "hw")
-    begun = perf_counter()
-    _nbgrader(environment, course, "autograde", "hw")
-    seconds = perf_counter() - begun
+    cost = _nbgrader(environment, course, "autograde", "hw")
     graded = list(course.glob("autograded/*/hw/hw.ipynb"))
-    if len(graded) != len(answers) or "ModuleNotFoundError" in graded[0].read_text():
+    if len(graded) != len(answers) or not all(map(_made_its_tests, graded)):
         raise RuntimeError(f"nbgrader did not grade the class in {course}")
-    return seconds
+    return cost
 
 
-def _nbgrader(environment: Path, course: Path, *arguments: str) -> None:
+def _made_its_tests(notebook: Path) -> bool:
+    outputs = json.loads(notebook.read_text())["cells"][-1]["outputs"]
+    return "tests were made" in json.dumps([each.get("text") for each in outputs])
+
+
+def _nbgrader(environment: Path, course: Path, *arguments: str) -> Cost:
     programs = environment.resolve() / "bin"
     settings = {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "HOME": str(course)}
-    subprocess.run(
-        [programs / "nbgrader", *arguments],
-        cwd=course,
-        env=os.environ | settings,
-        capture_output=True,
-        check=True,
-    )
+    return timed([programs / "nbgrader", *arguments], course, os.environ | settings)
 
 
 def _write_notebook(folder: Path, answer: str, test: str) -> None:

@@ -64,6 +64,6 @@ def beta_rejection(a, b):
 
 
 def normal_mixture(weights, means, sds):
-    k = discrete(range(len(weights)), weights)
+    k = random.choices(range(len(weights)), weights)[0]
     radius = math.sqrt(-2 * math.log(1 - random.random()))
     return means[k] + sds[k] * radius * math.cos(2 * math.pi * random.random())
