@@ -118,7 +118,7 @@ def test_a_messy_script_costs_nothing(r_sampler, tmp_path):
           for (i in 1:2) if (n > 0) cat("mean", undefined)
           figure <- ggplot(data) + guides(fill = "none")
           pdf("x.pdf"); plot(density(x)); par(mfrow = c(1, 2)); dev.off()
-          rep(x + sum(bars$counts), n)
+          rep(x + sum(bars$counts), n) * nrow(as.data.frame(table(rate))["rate"])
         }
         repeat {}
         quit()

@@ -50,7 +50,11 @@ unpiped <- function(e) {
   if (shows && !"." %in% all.names(step)) as.call(append(as.list(step), list(e[[2]]), 1)) else e
 }
 
-data_positions <- function(e, most) {
+data_positions <- function(e, by) {
+  if (!by %in% c(SUMMARIES, PRINTS) && !grepl(PLOTS_DATA, by)) {
+    return(NULL)
+  }
+  most <- if (by == "cat") Inf else if (by %in% c(SUMMARIES, PRINTS)) 1 else 2
   labels <- if (is.null(names(e))) character(length(e)) else names(e)
   holds_data <- function(i) {
     labels[i] %in% DATA_PARAMETERS && (is.call(e[[i]]) || is.name(e[[i]])) &&
@@ -87,19 +91,31 @@ rewrite_display <- function(statement, id) {
     for (i in seq_along(e)) {
       if (is.call(e[[i]])) e[[i]] <- visit(e[[i]], is_bare(e, i, bare), by %in% PRINTS)
     }
-    most <- if (by == "cat") Inf else if (by %in% c(SUMMARIES, PRINTS)) 1 else 2 * grepl(PLOTS_DATA, by)
     previous <- NULL
-    for (i in if (most > 0) data_positions(written, most)) {
+    for (i in data_positions(written, by)) {
       point <- sprintf(".at%d.%d", id, count <<- count + 1)
-      against <- if (by %in% SCATTERS) previous
-      points_at[[point]] <- list(statement = id, expression = written[[i]], by = by, against = against)
-      e[[i]] <- call(".seen", as.name(point), e[[i]])
+      points_at[[point]] <- list(
+        statement = id, expression = written[[i]], by = by, against = if (by %in% SCATTERS) previous
+      )
+      e <- with_point(e, i, point)
       previous <- point
     }
-    if (is_layered(written)) call(".layers", e[[2]], e[[3]]) else if (bare && nzchar(by)) call(".aside", e) else e
+    if (is_layered(written)) {
+      return(call(".layers", e[[2]], e[[3]]))
+    }
+    if (bare && nzchar(by)) call(".aside", e) else e
   }
-  for (i in seq_along(statement)) if (is.call(statement[[i]])) statement[[i]] <- visit(statement[[i]])
+  for (i in which(vapply(statement, is.call, NA))) statement[[i]] <- visit(statement[[i]])
   statement
+}
+
+with_point <- function(e, i, point) {
+  if (callee_of(e) == "table" && is.name(e[[i]]) && !nzchar(labels_of(e)[i])) {
+    if (is.null(names(e))) names(e) <- character(length(e))
+    names(e)[i] <- as.character(e[[i]]) # a table is labelled with the variable's name
+  }
+  e[[i]] <- call(".seen", as.name(point), e[[i]])
+  e
 }
 
 shown_key <- function(point, pass) paste0("shown:", point, "#", pass)
@@ -112,14 +128,17 @@ new_ear <- function() {
   hear <- function(point, value) {
     passes[[point]] <<- pass <- sum(passes[[point]], 1)
     if (length(value) == 1 && is.numeric(value)) {
-      if (pass <= LONGEST_STREAM && !points_at[[point]]$by %in% SUMMARIES) streams[[point]][pass] <<- value
+      kept <- pass <= LONGEST_STREAM && !points_at[[point]]$by %in% SUMMARIES
+      if (kept) streams[[point]][pass] <<- value
     } else if (pass <= MOST_CALLS) {
       shown[[shown_key(point, pass)]] <<- value
       return(pass)
     }
     0
   }
-  heard <- function() c(shown, `names<-`(streams, if (length(streams)) shown_key(names(streams), 0)))
+  heard <- function() {
+    c(shown, if (length(streams)) structure(streams, names = shown_key(names(streams), 0)))
+  }
   list(hear = hear, heard = heard, passes = function(point) passes[[point]])
 }
 

@@ -20,11 +20,12 @@ table_of <- function(x) {
 }
 
 part_of <- function(x, step) {
-  switch(substr(step, 1, 1),
-    c = if (is.matrix(x)) x[, as.integer(substring(step, 2))] else x[as.integer(substring(step, 2))],
-    r = if (is.matrix(x)) x[as.integer(substring(step, 2)), ] else x[as.integer(substring(step, 2))],
-    x[[as.integer(step)]]
-  )
+  side <- substr(step, 1, 1)
+  if (side != "c" && side != "r") {
+    return(x[[as.integer(step)]])
+  }
+  i <- as.integer(substring(step, 2))
+  if (!is.matrix(x)) x[i] else if (side == "c") x[, i] else x[i, ]
 }
 
 # A function that takes the output `key` from a list of roots.
@@ -80,8 +81,9 @@ outputs_of <- function(roots, most_values) {
     }
     steps <- if (length(path) < DEEPEST_OUTPUT) steps_into(x)
     for (i in seq_along(steps)) {
-      part <- part_of(x, steps[[i]])
-      add(part, paste0(key, "/", steps[[i]]), c(names(steps)[i], path), if (length(table)) key else "")
+      step <- steps[[i]]
+      whole <- if (length(table)) key else ""
+      add(part_of(x, step), paste0(key, "/", step), c(names(steps)[i], path), whole)
     }
   }
   for (key in names(roots)) add(roots[[key]], key, NULL, "")

@@ -152,7 +152,8 @@ value_taker <- function(site) {
   step <- step_for(site$last$id, site$last$text, site$last$loops)
   if (length(site$shown)) {
     function() {
-      shown <- unname(overhear(if (site$last$fails) tolerate(step()) else step(), site$shown)[site$shown])
+      shown <- overhear(if (site$last$fails) tolerate(step()) else step(), site$shown)
+      shown <- unname(shown[site$shown])
       list(value = if (length(shown) == 1) shown[[1]] else do.call(cbind, lapply(shown, c)))
     }
   } else {
@@ -192,7 +193,8 @@ site_runner <- function(site, form) {
     learned$size <- -1
     learned$subject <- subject
   }
-  finish <- finisher(site$outputs, form, form$columns == 1 && (site$own_size || "count" %in% site$slots))
+  flattens <- form$columns == 1 && (site$own_size || "count" %in% site$slots)
+  finish <- finisher(site$outputs, form, flattens)
   call <- site_call(site, unique(sub("/.*", "", site$outputs)), finish)
   if (site$is_function) function_runner(call, site, form) else function(size) call(1)
 }

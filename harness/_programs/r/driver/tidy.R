@@ -43,8 +43,10 @@ install_tidy_verbs <- function() {
       sides <- function(f) lapply(as.list(f)[2:3], eval, environment(f))
       cases <- lapply(list(...), sides)
       rows <- max(unlist(lapply(cases, lengths)))
-      Reduce(function(case, rest) ifelse(rep_len(case[[1]], rows), case[[2]], rest), cases, NA, TRUE)
+      choose <- function(case, rest) ifelse(rep_len(case[[1]], rows), case[[2]], rest)
+      Reduce(choose, cases, NA, right = TRUE)
     },
-    map = mapper(identity), map_dbl = mapper(unlist), map_int = mapper(unlist), map_lgl = mapper(unlist)
+    map = mapper(identity),
+    map_dbl = mapper(unlist), map_int = mapper(unlist), map_lgl = mapper(unlist)
   ))
 }

@@ -4,7 +4,9 @@ MOST_CALLS <- 6
 MOST_SEEN_VALUES <- 400
 MOST_KEPT_BYTES <- 4e5
 THINNING <- 1.3 # of a function that is called again and again, ever fewer calls are looked at
-ARITHMETIC <- c("c", "+", "-", "*", "/", "^", "(", ":", "sqrt", "exp", "log", "pi", "rep", "diag", "matrix")
+ARITHMETIC <- c(
+  "c", "+", "-", "*", "/", "^", "(", ":", "sqrt", "exp", "log", "pi", "rep", "diag", "matrix"
+)
 NO_RESULT <- new.env()
 
 open_calls <- list()
@@ -135,10 +137,12 @@ source_of <- function(expression) paste(deparse(expression, width.cutoff = 500),
 describe_value <- function(value, random = FALSE) {
   numbers <- if (is.numeric(value) || (random && is.list(value))) tolerate(as.double(unlist(value)))
   whole <- length(numbers) <= MOST_SEEN_VALUES
-  is_runif <- identical(value, stats::runif)
+  holds <- c(
+    random = random, generator = identical(value, stats::runif), "function" = is.function(value),
+    number = length(numbers) == 1, numbers = length(numbers) > 1, other = TRUE
+  )
   list(
-    kind = if (random) "random" else if (is_runif) "generator" else if (is.function(value)) "function"
-      else if (length(numbers) == 1) "number" else if (length(numbers)) "numbers" else "other",
+    kind = names(which.max(holds)),
     numbers = if (whole || random) utils::head(numbers, MOST_SEEN_VALUES),
     dim = if (whole && !random && is.matrix(value)) dim(value),
     size = length(numbers)
