@@ -8,7 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["Density", "HarnessError", "Task", "assert_samples", "check", "grade"]
+__all__ = [
+    "Chain",
+    "Density",
+    "Estimator",
+    "HarnessError",
+    "Task",
+    "Weighted",
+    "assert_samples",
+    "check",
+    "grade",
+]
 
 if TYPE_CHECKING:
     from harness._course.api import grade
@@ -16,12 +26,18 @@ if TYPE_CHECKING:
     from harness._targets.density import Density
     from harness._tasks.model import Task
     from harness._validating.api import assert_samples, check
+    from harness._validating.chains import Chain
+    from harness._validating.estimators import Estimator
+    from harness._validating.weighted import Weighted
 
 # Imported on first use, so that `harness --help` and pytest's start-up never load scipy.
 _HOMES = {
+    "Chain": "harness._validating.chains",
     "Density": "harness._targets.density",
+    "Estimator": "harness._validating.estimators",
     "HarnessError": "harness._errors",
     "Task": "harness._tasks.model",
+    "Weighted": "harness._validating.weighted",
     "assert_samples": "harness._validating.api",
     "check": "harness._validating.api",
     "grade": "harness._course.api",

@@ -15,7 +15,7 @@ from harness._tasks.model import TaskSpec
 
 START = "start"
 _STATES, _STATES_OF_A_KNOWN_MOVE = 60_000, 24_000
-_START_NAMES = Aliases(
+START_NAMES = Aliases(
     firm="(x|y|z|theta|state|s)(0|init|initial|start)|(init|initial|start|starting|current|curr)"
     "(x|state|val|value|values|point|guess|theta|ize)?|xt|xcurr(ent)?|state",
     silent="x1?|theta",
@@ -55,7 +55,7 @@ def chain_task(
     if any(START in case for case in cases):
         raise ValueError("a case cannot set `start`: each chain starts at a draw of the target")
     more.setdefault("method", "a Markov chain that leaves this law invariant")
-    more["conventions"] = {START: _START_NAMES, **more.get("conventions", {})}
+    more["conventions"] = {START: START_NAMES, **more.get("conventions", {})}
     return ChainSpec(name=name, target=target, cases=cases, **more)
 
 

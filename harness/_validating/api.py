@@ -4,6 +4,7 @@ import operator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from numbers import Real
 from textwrap import shorten
 from typing import Any
 
@@ -21,6 +22,7 @@ from harness._validating.report import Report
 from harness._validating.rows import Translator
 from harness._validating.run import Options, Validation
 from harness._validating.trusted import is_sampler
+from harness._validating.wrapped import Wrapped, if_a_chain
 
 _WIDEST_ARGUMENTS = 70
 
@@ -42,8 +44,13 @@ def check(
     `Density`, or a trusted sampler. A sampler within `tolerance` of the target (in its CDF, or in
     total variation for a discrete law) fails with probability at most `false_fail_rate`. `seed` is
     0 unless given; a Generator is asked for one. A wrong call, or a target that cannot be
-    evaluated, raises HarnessError.
+    evaluated, raises HarnessError. `Chain`, `Weighted` and `Estimator` mark what is not
+    independent draws.
     """
+    if isinstance(sampler_or_draws, Wrapped):
+        n, seed = None if n is None else _whole("n", n), _seed(seed)
+        options = Options(n=n, seed=seed, false_fail_rate=false_fail_rate, tolerance=tolerance)
+        return _of_wrapped(sampler_or_draws, target, options)
     function = as_function(sampler_or_draws)
     n = _whole("n", n) if n is not None else DEFAULTS.draws if function else None
     seed = _seed(seed)
@@ -56,6 +63,7 @@ def check(
     # A trusted sampler needs the seed even where the draws are fixed.
     if validation.repeatable and (function or is_sampler(target)):
         result.repeat = f"harness.check(…, seed={seed}" + (f", n={n})" if n else ")")
+    result.notes += if_a_chain(result, "harness.Chain(…)")
     subject = _name_of(sampler_or_draws, "the sampler") if function else "the draws"
     return Report(
         f"{subject} against {_name_of(target, 'a function')}", result, seed, validation.cause
@@ -84,6 +92,16 @@ def assert_samples(
     if not report.passed:
         raise AssertionError(repr(report)) from report._cause
     return report
+
+
+def _of_wrapped(wrapped: Wrapped, target: Any, options: Options) -> Report:
+    result, subject = wrapped._judged(target, options), f"the {wrapped.what}"
+    if callable(wrapped.given):
+        subject = _name_of(wrapped.given, subject)
+        n = f", n={options.n}" if options.n else ""
+        result.repeat = f"harness.check(…, seed={options.seed}{n})"
+    against = f"{target:.10g}" if isinstance(target, Real) else _name_of(target, "a function")
+    return Report(f"{subject} against {against}", result, options.seed, wrapped.cause)
 
 
 def _seed(given: Any) -> int:

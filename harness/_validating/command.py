@@ -15,7 +15,7 @@ from harness._validating.defaults import count
 
 if TYPE_CHECKING:
     from harness._results import TaskResult
-    from harness._validating.run import Validation
+    from harness._validating.run import Options, Validation
 
 PASSED, FAILED, WRONG_CALL = 0, 1, 2
 _SIGNATURE = b"Checked by sampler-harness"
@@ -43,6 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="LAW",
         help="a law as 'expon(scale=0.5)', a table, a formula, or a trusted sampler as file:name",
+    )
+    add(
+        "--as",
+        dest="kind",
+        choices=("chain", "weighted", "estimator"),
+        help="what SOURCE gives, if not independent draws; an estimator's --target is a number",
     )
     add(
         "--target-arg",
@@ -89,7 +95,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from harness._validating.run import TOO_FEW, Options, Validation
+    from harness._validating.run import TOO_FEW, Options
 
     options = Options(
         n=args.n,
@@ -104,14 +110,8 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         _require_room(args.out)
     with _printing_to_stderr():
-        validation = Validation(_target(args), options)
-        if args.program is not None:
-            result = _of_command(args, validation)
-        elif _names_a_sampler(args.source):
-            result = _of_sampler(args, arguments, validation)
-        else:
-            result = _of_file(args, validation)
-    result.repeat = _repeat(args) if validation.repeatable else ""
+        result, repeatable = (_of_kind if args.kind else _of_draws)(args, arguments, options)
+    result.repeat = _repeat(args) if repeatable else ""
     source = "standard input" if args.source == "-" else args.source or args.program
     title = f"{source} against {args.target}"
     _show(title, result, args)
@@ -120,6 +120,40 @@ def run(args: argparse.Namespace) -> int:
     if any(diagnosis.code == TOO_FEW for diagnosis in result.diagnosis):
         return WRONG_CALL
     return PASSED if result.verdict == "pass" else FAILED
+
+
+def _of_draws(
+    args: argparse.Namespace, arguments: dict[str, Any], options: "Options"
+) -> tuple["TaskResult", bool]:
+    """The result, and whether the same command would give it again."""
+    from harness._validating.run import Validation
+    from harness._validating.wrapped import if_a_chain
+
+    validation = Validation(_target(args), options)
+    if args.program is not None:
+        result = _of_command(args, validation)
+    elif _names_a_sampler(args.source):
+        result = _of_sampler(args, arguments, validation)
+    else:
+        result = _of_file(args, validation)
+    result.notes += if_a_chain(result, "`--as chain`")
+    return result, validation.repeatable
+
+
+def _of_kind(
+    args: argparse.Namespace, arguments: dict[str, Any], options: "Options"
+) -> tuple["TaskResult", bool]:
+    from harness._validating import chain_sources as sources
+
+    if args.program is not None:
+        raise HarnessError("--as takes a SOURCE; pipe the command's output to `harness check -`")
+    if _names_a_sampler(args.source):
+        if args.column:
+            raise HarnessError("--column is for a file of draws, not for a sampler")
+        return sources.of_function(args.kind, args.source, arguments, _target(args), options), True
+    if args.arg:
+        raise HarnessError("--arg is for a sampler, not for a file of draws")
+    return sources.of_file(args.kind, args.source, args.column, _target(args), options), True
 
 
 @contextmanager
@@ -214,6 +248,7 @@ def _of_file(args: argparse.Namespace, validation: "Validation") -> "TaskResult"
 def _repeat(args: argparse.Namespace) -> str:
     source = [args.source] if args.source else ["--command", args.program]
     words = ["harness", "check", *source, "--target", args.target]
+    words += ["--as", args.kind] if args.kind else []
     words += [word for item in args.target_arg for word in ("--target-arg", item)]
     words += [word for item in args.arg for word in ("--arg", item)]
     defaults = {"n": None, "column": None, "tolerance": 1e-6, "false_fail_rate": 1e-6, "seed": None}

@@ -44,7 +44,8 @@ Named = tuple[str, str] | None
 def facts(seen: Seen, outcome: Outcome | None = None) -> str:
     failures = seen.failures("support") or seen.failures()
     outcome = outcome or min(failures, key=lambda one: one.check.name != estimates.BIAS)
-    return sentence(seen, f"at {outcome.check.view}, {outcome.evidence.describe()}")
+    at = f"at {outcome.check.view}, " if outcome.check.view else ""
+    return sentence(seen, at + outcome.evidence.describe())
 
 
 def diagnose(found: Sequence[Seen], account: Account) -> None:

@@ -1,14 +1,14 @@
 """From `module:function` or `file:name` to a Sampler."""
 
 import importlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
-from harness._contract import Binding, Contract, Names
+from harness._contract import Aliases, Binding, Contract, Names
 from harness._errors import HarnessError, unknown
 from harness._programs.binding import Definition
 from harness._programs.intake.read import read_program
@@ -27,18 +27,30 @@ from harness._validating.local.seeding import is_generator, seeded
 
 _CODE_SUFFIXES = (".py", ".ipynb", ".r", ".rmd", ".qmd")
 
+Local = Callable[..., Sampler]
 
-def open_source(spec: str, arguments: Mapping[str, Any] | None = None) -> Sampler:
-    """Raises HarnessError if there is no such sampler. What the sampler prints goes to stderr."""
+
+def open_source(
+    spec: str,
+    arguments: Mapping[str, Any] | None = None,
+    local: Local = LocalSampler,
+    supplied: Mapping[str, Aliases] | None = None,
+) -> Sampler:
+    """Raises HarnessError if there is no such sampler. What the sampler prints goes to stderr.
+
+    `local` wraps a Python function. `supplied` names what requests will give an R function.
+    """
     where, _, name = spec.rpartition(":")
     if not where or not name:
         raise HarnessError(f"{spec}: name the sampler as module:function or file.py:name")
     if where.lower().endswith(_CODE_SUFFIXES) or Path(where).is_file():
-        return _from_file(Path(where), name, arguments or {})
-    return _from_module(where, name, arguments or {})
+        return _from_file(Path(where), name, arguments or {}, local, supplied or {})
+    return _from_module(where, name, arguments or {}, local)
 
 
-def _from_module(module_name: str, name: str, arguments: Mapping[str, Any]) -> Sampler:
+def _from_module(
+    module_name: str, name: str, arguments: Mapping[str, Any], local: Local
+) -> Sampler:
     surroundings = partial(importing_from, Path.cwd())
     try:
         with surroundings():
@@ -50,10 +62,10 @@ def _from_module(module_name: str, name: str, arguments: Mapping[str, Any]) -> S
     function, left = _sampler_of(_member(module, name.split("."), module_name), arguments)
     if function:
         generators = [value for value in vars(module).values() if is_generator(value)]
-        return LocalSampler(function, left, generators=generators, surroundings=surroundings)
+        return local(function, left, generators=generators, surroundings=surroundings)
     if not str(getattr(module, "__file__", "")).endswith(".py"):
         raise HarnessError(f"{module_name}:{name} is not a function")
-    return _from_file(Path(str(module.__file__)), name, arguments)
+    return _from_file(Path(str(module.__file__)), name, arguments, local, {})
 
 
 def _member(owner: Any, names: Sequence[str], where: str) -> Any:
@@ -76,13 +88,19 @@ def _as_arrays(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {k: to_python(v) if isinstance(v, list) else v for k, v in arguments.items()}
 
 
-def _from_file(path: Path, name: str, arguments: Mapping[str, Any]) -> Sampler:
+def _from_file(
+    path: Path,
+    name: str,
+    arguments: Mapping[str, Any],
+    local: Local,
+    supplied: Mapping[str, Aliases],
+) -> Sampler:
     program = read_program(path)
     layout = Layout(program)
     first, *rest = name.split(".")
     outline = next((o for o in map(outline_of, layout.sources) if first in o.binders), None)
     if outline is None and any(source.language == "r" for source in program.files):
-        contract = _contract(name, arguments, Binding(function=name))
+        contract = _contract(name, arguments, Binding(function=name), supplied)
         return _Delegate(RSampler(program, contract, path.resolve().parent), arguments, path)
     if outline is None:
         return _from_script(program, name, arguments, path)
@@ -99,7 +117,7 @@ def _from_file(path: Path, name: str, arguments: Mapping[str, Any]) -> Sampler:
     function, left = _sampler_of(value if entry else _member(value, rest, str(path)), arguments)
     if function is None:
         return _from_script(program, name, arguments, path)
-    return LocalSampler(
+    return local(
         function,
         left,
         written=entry.definition if entry else Definition(name),
@@ -109,15 +127,18 @@ def _from_file(path: Path, name: str, arguments: Mapping[str, Any]) -> Sampler:
     )
 
 
-def _contract(name: str, arguments: Mapping[str, Any], binding: Binding) -> Contract:
-    names = Names(parameters={parameter: aliases_of(parameter) for parameter in arguments})
+def _contract(
+    name: str, arguments: Mapping[str, Any], binding: Binding, supplied: Mapping[str, Aliases]
+) -> Contract:
+    known = {parameter: aliases_of(parameter) for parameter in arguments} | {**supplied}
+    names = Names(parameters=known)
     return Contract(
-        task="sampler", function=name, parameters=tuple(arguments), names=names, binding=binding
+        task="sampler", function=name, parameters=tuple(known), names=names, binding=binding
     )
 
 
 def _from_script(program: Program, name: str, arguments: Mapping[str, Any], path: Path) -> Sampler:
-    contract = _contract(name, {}, Binding(variable=name))
+    contract = _contract(name, {}, Binding(variable=name), {})
     sampler = PythonSampler(program, contract, Path.cwd(), importer=partial(OwnImporter, path))
     try:
         sampler.start()
@@ -146,7 +167,9 @@ class _Delegate(Unlimited):
 
     def draw(self, request: Request) -> Reply:
         with importing_from(*import_roots(self._path)):
-            reply: Reply = self._sampler.draw(replace(request, arguments=self._arguments))
+            reply: Reply = self._sampler.draw(
+                replace(request, arguments=request.arguments | self._arguments)
+            )
         return reply
 
     def close(self) -> None:

@@ -45,6 +45,7 @@ class ChainCaller(ManyCalls):
         super().__init__(session, case, index, seconds)
         self.takes_start = is_given(session, START)
         self.takes_count = is_given(session, "n") and not session.own_size
+        self._doubted = bool(session.sampler.start().doubts)
         self.one_step = False
         self.burn_in = 0
         self.guessed = False  # which part of the result holds the states
@@ -58,7 +59,8 @@ class ChainCaller(ManyCalls):
     @property
     def as_asked(self) -> bool:
         """Each row is surely one step: nothing was thinned out, or chosen by a guess."""
-        return self.takes_start and self.takes_count and not (self.burn_in or self.guessed)
+        guessed = self.guessed or self._doubted
+        return self.takes_start and self.takes_count and not (self.burn_in or guessed)
 
     def pilot(self) -> None:
         """Learn the form. A burn-in may make a short call raise, or return nothing."""

@@ -10,6 +10,7 @@ from harness._judging.many_calls import COUNT, without_its_seed
 from harness._judging.method import Breach
 from harness._sampling import SamplerFailure
 from harness._targets.grid import Precision
+from harness._targets.target import Target
 
 MOVES = "the chain moves"
 # A right chain moves, in a short run from an exact start, with at least this chance.
@@ -73,16 +74,23 @@ def stuck(caller: ChainCaller, short: Runs, long: Runs, level: float) -> list[Br
     return [Breach(MOVES, "chain_stuck", message)]
 
 
+def depends(runs: Runs, target: Target) -> bool:
+    """Whether each state plainly depends on the one before."""
+    if not target.law.discrete and runs.moved.mean() < 0.99:
+        return True
+    return any(
+        abs(effective.autocorrelation(scores, 1)[-1]) > 4.5 / np.sqrt(scores.size)
+        for view in target.views
+        for states in [runs.seen_in(view)]
+        for scores in (states, np.abs(states - np.median(states)))
+    )
+
+
 def is_a_chain(caller: ChainCaller, long: Runs) -> list[str]:
     """Where a chain was set as the method, direct draws would be invariant too."""
     if caller.session.plan.fair is None or long.moved.size < 1000:
         return []
-    for view in caller.case.target.views:
-        states = long.seen_in(view)
-        for scores in states, np.abs(states - np.median(states)):
-            if abs(effective.autocorrelation(scores, 1)[-1]) > 4.5 / np.sqrt(states.size):
-                return []
-    if not caller.case.target.law.discrete and long.moved.mean() < 0.999:
+    if depends(long, caller.case.target):
         return []
     return [
         "The states have the right law, but each is independent of the one before. They may be "

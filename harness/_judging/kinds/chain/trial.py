@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harness._evidence.checks import battery, effective, invariance, prescribed
+from harness._evidence.checks import battery, invariance, prescribed
 from harness._evidence.checks.invariance import Runs
 from harness._evidence.diagnosis.of_chains import ChainCase, ChainSeen
 from harness._evidence.verdict import EAGER_LEVEL, Experiment, Outcome
@@ -12,6 +12,7 @@ from harness._judging import method
 from harness._judging.findings import Findings, retest
 from harness._judging.kinds.chain import conduct
 from harness._judging.kinds.chain.calls import ChainCaller, Uneven
+from harness._judging.kinds.chain.unstarted import outcomes_of
 from harness._judging.many_calls import COUNT, affordable, forbidden_use
 from harness._judging.method import Breach
 from harness._judging.session import Session
@@ -136,8 +137,11 @@ class ChainTrial:
             caller, states * shape.short_share, shape.short_steps, 2 * FEWEST_CHAINS
         )
         short = self._sample(run, "short", count, shape.short_steps, 0.7)
+        # Of a trusted sampler's law, the ends are not known.
+        possible = battery.possible_values(target, run.precision, True)
+        possible = possible[:1] if self.session.plan.trusted else possible
         short.checks = [
-            *battery.possible_values(target, run.precision, True),
+            *possible,
             *invariance.over_time(target, run.precision),
             *invariance.at_indices(target, run.precision, run.samples[0].paths.shape[1]),
         ]
@@ -152,7 +156,7 @@ class ChainTrial:
                 raise
             return
         long.checks = [
-            *battery.possible_values(target, run.precision, True),
+            *possible,
             *invariance.over_time(target, run.precision),
             *([prescribed.check(case.move.right, target)] if case.move else []),
         ]
@@ -171,24 +175,14 @@ class ChainTrial:
         # The first row may be the author's own start, which need not be a likely one.
         kept = Runs.along(paths[:, round(paths.shape[1] * _BURN_IN) :], seed=run.samples[0].seed)
         run.samples.insert(0, kept)
-        possible = battery.possible_values(case.target, run.precision, False)
-        run.settled = [
-            Outcome(check, evidence, len(kept.values), "fail" if evidence.p == 0 else "pass")
-            for check in possible
-            for evidence in [check.judge(check.tally(kept))]
-        ]
+        if not case.move:
+            run.experiments.clear()
+        run.settled, size = outcomes_of(kept, case.target, run.precision, _UNSTARTED_LEVEL)
         if case.move:
             long.checks = [prescribed.check(case.move.right, case.target)]
             long.first_look()
-        else:
-            run.experiments.clear()
-        for one in effective.occupation(kept, case.target, run.precision):
-            p = one.evidence.p
-            failed = p is not None and p < _UNSTARTED_LEVEL
-            status = "fail" if failed else "skip" if p is None else "pass"
-            run.settled.append(Outcome(one.check, one.evidence, len(kept.values), status))  # type: ignore[arg-type]
-            if one.size < _EFFECTIVE_FOR_A_PASS and not case.move:
-                self.findings.doubts[:] = [conduct.says_little(one.size)]
+        elif size < _EFFECTIVE_FOR_A_PASS:
+            self.findings.doubts[:] = [conduct.says_little(size)]
 
     def _conduct(self) -> None:
         findings = self.findings

@@ -50,18 +50,22 @@ def judge_estimator(name: str, session: Session, cases: list[Any], with_plots: b
     trial = EstimatorTrial(session, cases)
     with np.errstate(all="ignore"):  # wrong estimates may be of any size
         findings = trial.run()
-    result = result_of(
+    result = described(name, findings, session.plan, with_plots)
+    reason = _why_unsure(trial, result) if result.verdict == "fail" else ""
+    return held_instead(result, reason) if reason else result
+
+
+def described(name: str, findings: Findings, plan: Plan, with_plots: bool) -> TaskResult:
+    return result_of(
         name,
         findings,
-        session.plan,
+        plan,
         with_plots,
         explain=lambda findings, account: of_estimators.diagnose(findings.cases, account),
         plots=plots_of,
         rules_out=_ruled_out,
         facts=of_estimators.facts,
     )
-    reason = _why_unsure(trial, result) if result.verdict == "fail" else ""
-    return held_instead(result, reason) if reason else result
 
 
 def _why_unsure(trial: EstimatorTrial, result: TaskResult) -> str:
