@@ -42,7 +42,7 @@ def reason(task: TaskResult) -> str:
 
 def verdict(candidate: Candidate) -> str:
     result = candidate.result
-    return ": ".join(filter(None, [words.mark(result), words.headline(result)]))
+    return ": ".join(filter(None, [f"Would get {words.mark(result)}", words.headline(result)]))
 
 
 def side_by_side(student: SubmissionResult, task: TaskResult, settle: str = "") -> "RenderableType":
@@ -73,7 +73,7 @@ def _panel(task: TaskResult, number: int, candidate: Candidate) -> "RenderableTy
     result = candidate.result
     shown = words.numbered(result.code)[-_LINES_SHOWN:] if result.code else []
     lines = [f"{at:>3} {line.expandtabs(4)}" for at, line in shown]
-    parts = [plain(f"{number}. Would get {verdict(candidate)}", "bold")]
+    parts = [plain(f"{number}. {verdict(candidate)}", "bold")]
     if candidate.remark not in ("", reason(task)):
         parts.append(plain(candidate.remark))
     parts += [plain("\n".join(["", *lines, ""])), plain(words.graded(result), "dim")]

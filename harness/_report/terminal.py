@@ -99,7 +99,7 @@ def feedback(submission: SubmissionResult) -> RenderableType:
             parts += _explanation(task)
         if task.called_as:
             parts.append(_indented(f"Graded {words.graded(task)}", "dim"))
-        remarks = list(task.notes)
+        remarks = [words.HELD] * (state == "ungraded") + task.notes
         if words.overridden(task):
             remarks.append(words.override(task))
         if task.comment:

@@ -26,6 +26,8 @@ UNNAMED = {
     "missing": "No answer was found",
 }
 
+HELD = "This is not a zero. The instructor will decide the mark."
+
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 # Controls, marks that reverse the text after them, and halves of characters, which UTF-8 refuses.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
