@@ -95,6 +95,7 @@ def graded(name: str, tasks: list[str], turn: int, copies: int, **options: Any) 
         if task["score"] != task["max_score"] or task["attention"]:
             said = [*(one["message"] for one in task["diagnosis"]), *task["attention"]]
             print(f"{who}, {task['task']}: {task['score']}.", task["summary"], *said, flush=True)
+    print(f"{name}: {len(found)} graded, at {processor_minutes():.1f} CPU-minutes", flush=True)
     return found
 
 
