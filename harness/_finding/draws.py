@@ -1,5 +1,6 @@
 """Looking for independent draws of a law. Another kind of answer may bring a Seeker of its own."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -27,8 +28,9 @@ _ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
 _PROBE_SECONDS = 0.4
 _SITE_SECONDS = 1.5  # for all the readings of a function whose name says nothing
 _FEWEST = 20  # values, for the screen to say anything
-# What a found function is asked for in one call. A loop may take quadratic time.
-_COUNT, _COUNT_OF_ONE_STREAM = 4_000, 50_000
+# What a found function is asked for in one call. A loop is steered, which repeats whole calls.
+_COUNT, _COUNT_OF_A_LOOP, _COUNT_OF_ONE_STREAM = 4_000, 200, 50_000
+_LOOP = r"\b(for|while|repeat|replicate|[slv]apply)\b"
 _LINES_APART = 8  # of variables that are columns of one sample
 _NEIGHBOURS = 4
 
@@ -178,7 +180,8 @@ class Seeker:
                 return []
             outputs = _as_parts([by_key[key] for key in keys], (site, *call.beside))
         own_numbers = not probed.consumed
-        count = rows if slow else _COUNT_OF_ONE_STREAM if own_numbers else _COUNT
+        count = _COUNT_OF_A_LOOP if re.search(_LOOP, site.code.text) else _COUNT
+        count = min(rows, count) if slow else _COUNT_OF_ONE_STREAM if own_numbers else count
         ways = self._ways(call, outputs, screened)
         if call.having("count"):  # or else it was no count, and we have changed the law
             ways = [way for way in ways if way.take.rows > 1]
