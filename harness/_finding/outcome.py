@@ -33,8 +33,8 @@ class _Decision:
         if found := self.search.run(self.sites):
             if not (rival := scales.rival(found)):
                 return self._marked(found)
-            passes = subject(found.attempt.first.site)
-            reason = f"{passes} passes, but `{rival.site.name}` does not."
+            passes, fails = (self._placed(way.site) for way in (found.attempt.first, rival))
+            reason = f"{passes} passes, but {fails} does not, and may be meant as the answer."
             return self._hold(reason, [found, self._judged(rival)])
         if self._name_stands():
             return self._by_name()
@@ -57,14 +57,18 @@ class _Decision:
             doubtful = [each for each in doubtful if not each.attempt.values]
         if doubtful:
             return self._hold(scales.doubt(doubtful[0]), tried)
-        if plain:
+        # Its own error says more than a far-fetched call in which it happens to run.
+        if plain and not (self.first.stands and plain.attempt.first.take.returned):
             return self._marked(plain)
         return self._by_name() if self.first.stands else self._nothing_fits(tried, suspects)
+
+    def _placed(self, site: Site) -> str:
+        return f"{subject(site)} at {self.signs.place(site.file, site.line)}"
 
     def _name_stands(self) -> bool:
         """The function that names chose has failed, and nothing else may be right."""
         first = self.first
-        if not first.stands or first.result.verdict != "fail" or fails_only_the_rate(first.result):
+        if not first.stands or not first.result.draws or fails_only_the_rate(first.result):
             return False
         others = [t for t in self.search.tried if t.attempt.first.site.name != first.function]
         return not any(map(self.scales.doubt, others))
@@ -151,7 +155,9 @@ class _Decision:
         return Outcome(self.first.result, claims=self.signs.accounted_for(sites))
 
     def _hold(self, reason: str, tried: list[Tried]) -> Outcome:
-        offered = [each for each in tried if each.result.score is not None][:MOST_CANDIDATES]
+        offered = [each for each in tried if each.result.verdict in ("pass", "fail")][
+            :MOST_CANDIDATES
+        ]
         candidates = [Candidate(self._binding(t), t.result, self.scales.doubt(t)) for t in offered]
         return Outcome(
             held_for(self.question.task.name, reason[0].upper() + reason[1:], candidates),

@@ -52,7 +52,8 @@ class Signs:
 
     def borrows(self, site: Site) -> bool:
         """It made a library draw that the task does not allow, which may or may not feed it."""
-        return bool(site.library.keys() - {*self._question.task.fair})
+        task = self._question.task
+        return not task.any_draw_is_fair and bool(site.library.keys() - {*task.fair})
 
     def has_values(self, site: Site, values: Mapping[str, Any]) -> bool:
         """The course's own values stand in it. Zeros and ones stand anywhere, and say nothing."""

@@ -1,11 +1,15 @@
 """How sure we may be about a failure: that it is the attempt's, and that it is not our doing."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from harness._finding.model import Way
+from harness._finding.model import Attempt, Call, Way
+from harness._finding.readings import numbers_in
 from harness._finding.replayed import is_sorted
 from harness._finding.search import Search, Tried
-from harness._finding.signs import home, is_function, looks_random, related
+from harness._finding.signs import home, is_function, looks_random, numbers_of, related
 from harness._finding.words import subject
 from harness._judging.cases import label
 from harness._programs.binding.spelling import Match
@@ -73,6 +77,34 @@ class Scales:
         return any(shown) if way.call.parametrised else sum(shown) == 1 and not way.site.turn
 
     def rival(self, found: Tried) -> Way | None:
+        """What is wrong, and has a better claim to be the answer than what passed."""
+        return self._better_named(found) or self._at_the_values(found.attempt)
+
+    def _at_the_values(self, attempt: Attempt) -> Way | None:
+        """The same code run at the course's values, where it fits only when run at others."""
+        way, values = attempt.first, self.question.cases[next(iter(attempt.ways))].parameters
+        if way.call.parametrised or self.question.is_answer or self._leads(way.site, values):
+            return None
+        for site in self.signs.sites:
+            if (
+                site.name == way.site.name
+                and site.file == way.site.file
+                and self._leads(site, values)
+            ):
+                ways = self.search.seeker.ways(Call(site))
+                if ways and not any(each.fits for each in ways):
+                    return min(ways, key=self.rank)
+        return None
+
+    def _leads(self, site: Site, values: Mapping[str, Any]) -> bool:
+        """Each parameter's first value stands in it, just as the course wrote it."""
+        numbers = [numbers_in(value) for value in values.values()]
+        wanted = {abs(float(x.flat[0])) for x in numbers if x is not None and x.size} - {0.0, 1.0}
+        there = [*site.constants.values()] if site.turn else numbers_of(site)
+        found = (np.isclose(np.abs(there), x, rtol=1e-6, atol=0).any() for x in wanted)
+        return self.question.course_values and bool(wanted) and all(found)
+
+    def _better_named(self, found: Tried) -> Way | None:
         """A function whose name says that it is the answer, and which is plainly wrong."""
         site, signs = found.attempt.first.site, self.signs
         if self.question.is_answer or signs.name(site) <= Match.MENTIONED:

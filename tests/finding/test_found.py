@@ -123,6 +123,19 @@ NOT_RIGHT = {
         "pareto",
         PARETO,
     ),
+    "a slip that another run of the same code happens to undo": (
+        "held",
+        "lam = 2\nx = -lam * np.log(np.random.rand(900))\n"
+        "lam = 0.5\nx = -lam * np.log(np.random.rand(900))",
+        "exponential",
+        RATE_2,
+    ),
+    "an error in the function that was asked for": (
+        "error",
+        "def mvn_cholesky(n, mean, cov):\n"
+        " return mean + np.random.randn(n, len(mean)) * np.linalg.cholesky(cov)",
+        "mvn_cholesky",
+    ),
     "a seed inside the function": (
         "held",
         "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
