@@ -86,6 +86,7 @@ def test_the_method_is_observed_with_no_law(expression, method):
         ("half_normal_rejection", "2 * ndtri(0.5 + U(n) / 2)", {}),
         ("normal_inversion", f"mean + sd * {BOX_MULLER}", {}),
         ("normal_inversion", "mean + sd * refilled(n, rng) * rng.choice([-1, 1], n)", {}),
+        ("normal_rejection", "ndtri(U(9 * n + 40))[U(9 * n + 40) < 0.76][:n]", {}),
         ("box_muller", "ndtri(U((n, 2)))", {}),
         ("binomial", "(U((n, trials)) < p).sum(axis=1)", {"required_method": "inversion"}),
         (

@@ -28,10 +28,13 @@ def fault(caller: Caller, sighting: Sighting, any_bound: bool) -> Breach | None:
 
 def _fault(caller: Caller, sighting: Sighting, any_bound: bool) -> tuple[str, str, str] | None:
     case, least = caller.case, max(LEAST, caller.plan.precision.tolerance)
-    if sighting.measured:
-        return _too_small(sighting.measured, case.acceptance or 1, least)
     steerer = Steerer.of(caller, "probe")
     size = int(min(_LONG_CALL * (2 if caller.cheap else 1), caller.session.largest_call))
+    if sighting.measured:
+        too_small = _too_small(sighting.measured, case.acceptance or 1, least)
+        # A store of uniforms may last through short calls, and be used again in a long one.
+        long_due = sighting.scheme and caller.cheap and caller.stream == 0
+        return too_small or (_shared_test(sighting, steerer, size) if long_due else None)
     if not sighting.scheme:
         shared = probing.shared_factor(case, steerer, min(size, _LONG_CALL))
         return (
@@ -39,7 +42,7 @@ def _fault(caller: Caller, sighting: Sighting, any_bound: bool) -> tuple[str, st
         )
     chances = probing.chances(sighting.scheme, steerer)
     if chances is None:
-        return _shared_test(caller, sighting, steerer, size)
+        return _shared_test(sighting, steerer, size)
     if chances.error > least:
         facts = (
             f"It accepts a proposal of {chances.point:.4g} with chance {chances.found:.4g}, where "
@@ -54,9 +57,7 @@ def _fault(caller: Caller, sighting: Sighting, any_bound: bool) -> tuple[str, st
     return None
 
 
-def _shared_test(
-    caller: Caller, sighting: Sighting, steerer: Steerer, size: int
-) -> tuple[str, str, str] | None:
+def _shared_test(sighting: Sighting, steerer: Steerer, size: int) -> tuple[str, str, str] | None:
     assert sighting.scheme
     if lag := probing.shared_test(sighting.scheme, steerer, size):
         facts = f"With n = {size:,}, one uniform decides on proposals that are {lag:,} apart."

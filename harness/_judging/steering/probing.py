@@ -88,7 +88,7 @@ def shared_test(scheme: Scheme, steerer: Steerer, size: int) -> int | None:
     run = steerer.run(size, turn="long")
     if (tries := scheme.tries(run)) is None:
         return None
-    count = min(steady(tries, run), tries.used)
+    count = min(int((tries.places[:, 0] < run.blocks[0]).sum()), tries.used)  # the first batch
     accepted, best = tries.accepted[:count], curve_of(scheme.case).best(tries.shares[:count])
     if count < _FEWEST_NODES:
         return None

@@ -9,6 +9,7 @@ from harness._judging.findings import Findings
 from harness._judging.method import METHOD, Breach
 from harness._judging.steering.observing import Observation, is_not_inversion, observe
 from harness._judging.steering.replays import Steerer
+from harness._judging.steering.tries import places_of
 
 _SEEN = {
     "inversion": "inversion: each value rises or falls with one uniform",
@@ -30,12 +31,17 @@ _WRONG = {
         "by its own transformation."
     ),
 }
+_THINNED = (
+    "Each draw is the target's own quantile function at one uniform, so no test has shaped its "
+    "law. This task is to sample by rejection, from another law."
+)
 _NO_RANDOMNESS = (
     "It uses no random number: the values are a grid, the same on every call. Make each draw from "
     "a fresh uniform."
 )
 # Where nearly every proposal is accepted, a rejection sampler need never be seen to reject.
 _NEARLY_ALL = 0.95
+_SAME_UNIFORM = 1e-10
 
 
 def apply(callers: list[Caller], findings: Findings) -> None:
@@ -58,7 +64,9 @@ def apply(callers: list[Caller], findings: Findings) -> None:
         "rejection": rule == "rejection" and _never_rejects(observed, seen),
         "transformation": observed.method == "inversion",
     }
-    if wrong.get(rule):
+    if rule == "rejection" and not findings.failed and _only_thins(observed, seen):
+        findings.breaches.append(Breach(METHOD, "wrong_method", _THINNED))
+    elif wrong.get(rule):
         findings.breaches.append(Breach(METHOD, "wrong_method", _WRONG[rule]))
     elif observed.method == "unknown":
         findings.observed[METHOD] = ("pass" if rule == "any" else "skip", _UNSEEN)
@@ -77,6 +85,18 @@ def _is_a_grid(seen: Seen) -> bool:
         return False
     too_good = any(one.check.name == battery.TOO_GOOD for one in seen.failures())
     return too_good and len(draws.counts) == 1 and not seen.constant
+
+
+def _only_thins(observed: Observation, seen: Seen) -> bool:
+    """Its proposals have the target's law already, so whatever it rejects is for show."""
+    run, case, law = observed.run, seen.case, seen.case.target.law
+    if run is None or observed.never_rejects or case.target.columns > 1 or law.discrete:
+        return False
+    if (case.acceptance or 1) >= _NEARLY_ALL:
+        return False
+    shares = law.below(run.values)
+    ways = (shares, 1 - shares, np.abs(2 * shares - 1), 1 - np.abs(2 * shares - 1))
+    return any((places_of(way, run.uniforms, _SAME_UNIFORM) >= 0).all() for way in ways)
 
 
 def _never_rejects(observed: Observation, seen: Seen) -> bool:

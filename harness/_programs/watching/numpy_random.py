@@ -14,6 +14,7 @@ from numpy.random import PCG64, Generator, RandomState
 from harness._programs.watching import bits, kinds
 from harness._programs.watching.bits import StandIn
 from harness._programs.watching.patches import Patch
+from harness._programs.watching.size_one import usable_as_number
 from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Watched, size_of
 
 _KINDS = {
@@ -42,7 +43,7 @@ class _Draws(Watched):
             return u
         u = self._stream.source("modern", "uniform").random(size, dtype, out)
         WATCH.note_uniforms(u)
-        return u
+        return usable_as_number(u) if out is None else u
 
     random_sample = ranf = sample = random
     __call__ = __next__ = next = random  # for code that expects a generator of its own making
@@ -92,7 +93,7 @@ class _Draws(Watched):
             WATCH.note_uniforms((np.asarray(result, float) - start + 0.5) / np.asarray(span, float))
         else:
             WATCH.note_library(kind, f"{self._label}.{name}", size_of(result))
-        return result
+        return usable_as_number(result)
 
     def bytes(self, length: int) -> Any:
         WATCH.steps += 1
@@ -174,7 +175,7 @@ def _library_method(family: str, name: str) -> Callable[..., Any]:
             WATCH.note_uniforms((result + 0.5) / (args[0] if args else kwargs["a"]))
         else:
             WATCH.note_library(kind, f"{self._label}.{name}", size_of(result))
-        return result
+        return result if type(result) is float else usable_as_number(result)
 
     real = getattr(Generator if family == "modern" else RandomState, name)
     method.__name__, method.__doc__ = name, real.__doc__

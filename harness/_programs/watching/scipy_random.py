@@ -12,6 +12,7 @@ from scipy.stats import sampling
 from harness._programs.watching import kinds
 from harness._programs.watching.numpy_random import GLOBAL, WatchedGenerator
 from harness._programs.watching.patches import Patch
+from harness._programs.watching.size_one import usable_as_number
 from harness._programs.watching.state import WATCH, Watched, size_of
 
 _KINDS = {
@@ -75,10 +76,11 @@ def _watched(real: Callable[..., Any], keyword: str) -> Callable[..., Any]:
         call = f"scipy.stats.{name.replace('rv_sample', 'rv_discrete')}.{real.__name__}"
         generator = _generator(given, call, keyword)
         if _is_transparent(law, kind):
-            return real(law, *args, **kwargs | {keyword: WatchedGenerator(generator)})
+            seen_through = kwargs | {keyword: WatchedGenerator(generator)}
+            return usable_as_number(real(law, *args, **seen_through))
         result = real(law, *args, **kwargs | {keyword: generator._stream.source("modern", kind)})
         WATCH.note_library(kind, call, size_of(result))
-        return result
+        return usable_as_number(result)
 
     return draw
 

@@ -13,7 +13,7 @@ from numpy.random import PCG64, BitGenerator, Generator, RandomState, SeedSequen
 from numpy.typing import NDArray
 
 from harness._programs.calling.numeric import joined
-from harness._programs.watching.tape import Tape
+from harness._programs.watching.tape import Tape, by_quantiles
 from harness._sampling import Steer
 
 _Random = random.Random  # the real one, whatever is patched later
@@ -67,6 +67,8 @@ class Stream:
         engine = None if perturbed or kind in _OURS else self.engine
         if family == "python":
             return engine if isinstance(engine, _Random) else _Random(seed)
+        if isinstance(engine, BitGenerator) and kind != "uniform":
+            return by_quantiles(family, engine)
         bits = engine if isinstance(engine, BitGenerator) else PCG64(seed)
         return (Generator if family == "modern" else RandomState)(bits)
 

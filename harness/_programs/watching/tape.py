@@ -73,8 +73,26 @@ class Tape:
 
     def source(self, family: str, seed: int) -> Any:
         source: Any = _SOURCES[family](seed if family == "python" else PCG64(seed))
-        source.tape = self
+        source.tape, source.checker = self, source
         return source
+
+
+class _Running:
+    """The uniforms of a real bit generator, as a tape that has no end."""
+
+    def __init__(self, bits: Any) -> None:
+        self.scalar = self.take = Generator(bits).random
+
+
+def by_quantiles(family: str, bits: Any) -> Any:
+    """For a generator whose state can be copied or rewound.
+
+    Numbers that are then used twice give dependent draws, whatever their laws. numpy's own methods
+    would blur that, since each reads other bits.
+    """
+    source = _SOURCES[family](bits)
+    source.tape, source.checker = _Running(bits), _SOURCES[family](PCG64(0))
+    return source
 
 
 def _whole(
@@ -119,7 +137,7 @@ _QUANTILES: dict[str, Callable[..., Any]] = {
 def _steered(real: Callable[..., Any], quantile: Callable[..., Any]) -> Callable[..., Any]:
     def method(self: Any, *args: Any, **kwargs: Any) -> Any:
         # numpy's own draw checks the arguments, and shows the result's shape and type.
-        drawn = real(self, *args, **kwargs)
+        drawn = real(self.checker, *args, **kwargs)
         if not isinstance(drawn, np.ndarray):
             return type(drawn)(quantile(self.tape.scalar(), *args, **kwargs))
         drawn[...] = quantile(self.tape.take(drawn.shape), *args, **kwargs)

@@ -154,6 +154,18 @@ def test_a_saved_state_gives_the_same_numbers_again(save, draw, restore):
     assert (first.consumed.tolist(), first.seeded) == ([6], "")
 
 
+def test_a_copy_of_a_generator_shares_its_numbers_whatever_is_drawn():
+    pair = "[*copy.deepcopy(rng).random(n), *special.ndtr(rng.normal(size=n))]"
+    values = returning(pair, top="import copy\nfrom scipy import special").ask(4).values
+    np.testing.assert_allclose(values[:4], values[4:])
+
+
+def test_an_array_of_one_draw_serves_as_a_number():
+    body = "out = np.zeros(n)\n for i in range(n): out[i] = math.log(np.random.uniform(size=1))"
+    answer = Answer(f"{IMPORTS}def exponential(n, rate):\n {body}\n return -out")
+    assert (answer.ask(5).values > 0).all()
+
+
 def test_the_raw_bits_of_a_library_are_counted():
     assert returning("np.random.Philox(5).random_raw(n)").ask(9).consumed.tolist() == [9]
 
