@@ -131,12 +131,12 @@ def of_jax(call: str, n: int, seed: int) -> Any:
 _DRAWN = {"random.": of_python, "stats.": of_scipy, "R: ": of_r, "torch ": of_torch, "jax ": of_jax}
 
 
-def mean(case: str, what: str, score: Callable[[Any], Any], due: float) -> Fault:
+def mean(case: str, what: str, score: Callable[[Any], Any], due: float, n: int = FEWER) -> Fault:
     """The case's name is the call that draws, and the mean of a score of its draws is known."""
     prefix = next(filter(case.startswith, _DRAWN))
 
     def measure(rng: Generator) -> tuple[float, float, float]:
-        scores = score(_DRAWN[prefix](case.removeprefix(prefix), FEWER, int(rng.integers(2**31))))
+        scores = score(_DRAWN[prefix](case.removeprefix(prefix), n, int(rng.integers(2**31))))
         return scores.mean(), due, (scores.std() + len(scores) ** -0.5) / math.sqrt(len(scores))
 
     return Fault(case, what, measure, prefix.strip(".: "))
@@ -188,7 +188,7 @@ FAULTS += [
     mean("jax truncated_normal(k, 5., 9., s)", "mean", lambda x: x, stats.truncnorm.mean(5, 9)),
     mean("jax generalized_normal(k, 100., s)", "share exactly 0", is_zero, 0),
     mean("jax wald(k, 1e4, s)", "share negative", lambda x: x < 0, 0),
-    mean("jax binomial(k, 10**7, 0.5, s)", "unevenness of neighbouring counts", unevenness, 1),
+    mean("jax binomial(k, 10**7, 0.5, s)", "unevenness of neighbouring counts", unevenness, 1, N),
     spread("jax poisson(k, 1e7, s)", 1e7, 1e7),
     mean("jax geometric(k, 1e-7, s)", "share odd", lambda x: x % 2, 0.5),
     mean(

@@ -63,6 +63,9 @@ def _of_column(view: View, at: int) -> Callable[[Array], Array]:
 
 def _outside(values: Array, law: Law) -> Mask:
     margin = _MARGIN * (np.abs(values) + law.scale) + law.blur
+    if (atoms := law.atoms) is not None:
+        nearest = (atoms[:-1] + np.diff(atoms) / 2).searchsorted(values)
+        return np.asarray(np.abs(values - atoms[nearest]) > margin)
     outside = (values < law.low - margin) | (values > law.high + margin)
     return np.asarray(outside | (law.whole & (np.abs(values - np.rint(values)) > _MARGIN)))
 

@@ -92,7 +92,9 @@ def _rarest_event(law: Law) -> tuple[float, str]:
         return float(masses.min()), f"the value {law.named(law.atoms[masses.argmin()])}"
     if law.whole:
         middle = np.array([float(law.quantile(0.5))])
-        above = law.survival(middle) if law.survival else 1 - law.below(middle)
+        above = 1 - law.below(middle)
+        if law.survival and above[0] < LEAST_TOLERANCE:  # the difference has lost its digits
+            above = law.survival(middle)
         return float((law.below(middle - 1) + above)[0]), f"a value other than {middle[0] + 0:.15g}"
     return 1 - float(jumps_of(law.table)[1].max(initial=0)), "a value other than the commonest"
 

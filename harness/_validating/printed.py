@@ -53,7 +53,8 @@ def as_printed(precision: Precision, target: Target, values: Array) -> tuple[Pre
     if target.gaussian:
         share = max(share, steps.max() * np.abs(target.gaussian.whiten).max())
     mixed = plain.of_mixed_columns(share * target.columns / 2)
-    printed = float((steps / np.abs(quartiles).max(axis=1)).max())
+    smooth = [not one.discrete for one in coordinates]
+    printed = float((steps[smooth] / np.abs(quartiles[smooth]).max(axis=1)).max())
     return replace(mixed, collision=1.0, printed=printed), [note]
 
 

@@ -9,14 +9,13 @@ import numpy as np
 from harness._arrays import Array
 from harness._errors import HarnessError
 from harness._evidence.seen import Case
-from harness._judging.calls import Caller, Session
 from harness._judging.findings import Findings
 from harness._judging.fixed import judge_draws
 from harness._judging.judge import failure_to_run
 from harness._judging.plan import Plan
-from harness._judging.trial import Trial, examine, of_target
+from harness._judging.trial import examine, of_target
 from harness._results import Diagnosis, TaskResult
-from harness._sampling import Reply, Request, Sampler, SamplerFailure
+from harness._sampling import Request, Sampler, SamplerFailure
 from harness._targets.adapt import Adapted, adapted
 from harness._targets.grid import Precision, precision_of
 from harness._validating import second_look, trusted
@@ -26,6 +25,7 @@ from harness._validating.local.commands import CommandSampler
 from harness._validating.mapped import in_slices
 from harness._validating.printed import as_printed, printed_target
 from harness._validating.progress import progress
+from harness._validating.session import CheckTrial, Watched
 
 DEFAULT_DRAWS = 1_000_000
 # Draws of many entries get fewer by default, so that the check takes seconds.
@@ -69,28 +69,6 @@ class Options:
             raise HarnessError(f"the tolerance must be from 0 to below 0.5, not {self.tolerance}")
 
 
-class _Watched(Session):
-    """A session that notes whether any two of all its draws differ."""
-
-    first: Array | None = None
-    varied = False
-    timed = True
-
-    def draw(self, request: Request) -> tuple[Reply, float]:
-        reply, took = super().draw(request)
-        if not self.varied and len(reply.values):
-            self.first = reply.values[0] if self.first is None else self.first
-            self.varied = bool((reply.values != self.first).any())
-        return reply, took if self.timed else 0.0
-
-
-class _Trial(Trial):
-    def replays(self, caller: Caller, twice: Reply, precision: Precision) -> bool:
-        """A sampler that nearly always gives one value repeats itself with no seed to blame."""
-        varied = (twice.values != twice.values[:1]).any()
-        return bool(varied) and super().replays(caller, twice, precision)
-
-
 class Validation:
     def __init__(self, target: Any, options: Options) -> None:
         """`target`: anything that `adapted` takes, a trusted function, or a trusted Sampler."""
@@ -122,7 +100,7 @@ class Validation:
         )
 
     def of_sampler(self, sampler: Sampler) -> TaskResult:
-        session = _Watched(sampler, self._plan)
+        session = Watched(sampler, self._plan)
 
         def trial(case: Case, plan: Plan) -> Findings:
             notes: list[str] = []
@@ -130,7 +108,7 @@ class Validation:
                 case, plan, notes = _as_read(case, plan, first.values, first.text)
                 notes[:0] = first.notes
             session.plan, session.spent = plan, 0.0
-            findings = examine(session, [case], _Trial)
+            findings = examine(session, [case], CheckTrial)
             findings.notes += notes
             for seen in findings.cases if session.varied else ():
                 seen.constant = False
@@ -153,7 +131,7 @@ class Validation:
         result.notes += result.attention + [own_state] * (not self.repeatable)
         return result
 
-    def _prepare(self, sampler: Sampler, session: _Watched) -> None:
+    def _prepare(self, sampler: Sampler, session: Watched) -> None:
         form = self.target.form
         if isinstance(sampler, LocalSampler):
             sampler.expect(form, self.columns)
