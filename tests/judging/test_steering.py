@@ -170,6 +170,19 @@ def test_a_loop_is_spared_its_draws_only_if_each_is_exact(inverse, proven):
     assert (result.draws < 25_000, "right construction" in result.summary) == (proven, proven)
 
 
+@pytest.mark.parametrize(("sign", "proven"), [("U()", True), ("u", False)])
+def test_a_rejection_loop_is_proven_only_if_its_sign_is_its_own(sign, proven):
+    body = f"""\
+kept = []
+while len(kept) < n:
+    x, u = -log(U()), U()
+    if u < exp(-((x - 1) ** 2) / 2):
+        kept.append(x if {sign} < 0.5 else -x)
+return kept"""
+    result = judged("normal_rejection", body, top=TOP, draws=8000)
+    assert (result.verdict == "pass", "right construction" in result.summary) == (proven, proven)
+
+
 @pytest.mark.parametrize(("chance", "proven"), [("p", True), ("p + 1e-5", False)])
 def test_a_proof_reaches_the_uniforms_beside_a_jump(chance, proven):
     body = f"return [sum(random.random() < {chance} for _ in range(trials)) for _ in range(n)]"

@@ -55,7 +55,9 @@ class _RejectionCaller(Caller):
 
     def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
         reply, took = super().ask(purpose, sizes)
-        return replace(reply, extras=self.meaning(reply.extras)) if self.meaning else reply, took
+        return replace(
+            reply, extras=self.meaning(reply.extras, reply.counts)
+        ) if self.meaning else reply, took
 
     def pilot(self) -> Reply:
         twice = super().pilot()
@@ -108,7 +110,7 @@ class _RejectionTrial(SteeredTrial):
 
         best, rate = _rate(run), measured.rate
         words = f"{rate:.1%} of proposals are accepted; with the best bound it is {best:.1%}"
-        wasteful = rate < best * (1 - acceptance.SLACK)
+        wasteful = measured.highest_rate < best * (1 - acceptance.SLACK)
         settle(_any_bound(self.plan) or not wasteful, acceptance.FROM_ITS_TEST, words)
         loose = _any_bound(self.plan) and rate < _WASTEFUL * best
         if loose and run is self.runs[0] and not run.caller.case.hidden:

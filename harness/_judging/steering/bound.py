@@ -48,6 +48,10 @@ class Measured(Protocol):
     def rate(self) -> float: ...
 
     @property
+    def highest_rate(self) -> float:
+        """That what was seen allows."""
+
+    @property
     def error(self) -> float:
         """In the CDF, from a bound that is too small."""
 
@@ -92,7 +96,11 @@ class Bound:
     @property
     def error(self) -> float:
         curve, shares = curve_of(self.scheme.case), (np.arange(4096) + 0.5) / 4096
-        return cdf_error(curve, shares, np.minimum(self.factor * curve.best(shares), 1))
+        return cdf_error(curve, shares, np.minimum(self.low * curve.best(shares), 1))
+
+    @property
+    def highest_rate(self) -> float:
+        return self.high * (self.scheme.case.acceptance or 0)
 
     def narrow(self, tries: Tries | None) -> bool:
         """Returns whether some factor still explains every try."""
@@ -112,14 +120,18 @@ class Bound:
 
     def fits(self, run: Run) -> bool:
         tries = self.scheme.tries(run)
-        if tries is None or self.scheme.folded or (np.diff(tries.taken) < 0).any():
+        if tries is None or (np.diff(tries.taken) < 0).any():
             return False
-        return self.narrow(tries)
+        signed = not self.scheme.folded or self.scheme.has_fair_signs(run, tries)
+        return signed and self.narrow(tries)
 
     def extremes(self, rng: np.random.Generator) -> Steer:
         """Proposals far out, with tests on either side of their chance."""
         places = self.first.places[: self.steady]
-        shares = in_tails(len(places), rng, _TAIL)
+        if self.scheme.layout is None:  # no place is a proposal's for sure
+            far = rng.random(places.size) < 0.3
+            return from_start(np.where(far, in_tails(len(far), rng, _TAIL), rng.random(len(far))))
+        shares = self.scheme.spread(in_tails(len(places), rng, _TAIL))
         chances = self.factor * curve_of(self.scheme.case).best(shares)
         return self.scheme.steer(places, shares, chances * rng.uniform(0, 2, len(places)))
 
@@ -145,6 +157,8 @@ class Cube:
     @property
     def rate(self) -> float:
         return self.best_rate * (2 / self.side) ** self.dim
+
+    highest_rate = rate
 
     def effort(self, run: Run) -> Effort | None:
         points = self.corner + self.side * run.uniforms[self.layout(run, self.dim)]

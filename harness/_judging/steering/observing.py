@@ -47,7 +47,7 @@ class Observation:
 def observe_method(
     sampler: Sampler, arguments: dict[str, Any], columns: int, seed: int = 0
 ) -> Method:
-    """In two round trips: seven calls for 128 draws at most, or as many runs of a script."""
+    """In three round trips: seven calls for 128 draws at most, or as many runs of a script."""
     request = Request(arguments=arguments, sizes=(), seed=seed, columns=columns, ignore_seeds=True)
     try:
         return observe(Steerer(sampler.draw, request)).method
@@ -99,17 +99,19 @@ def _under_pressure(steerer: Steerer, run: Run, inverts: bool) -> Observation:
     length = min(2 * used, _MOST_CHOSEN)
     low = _EXTREME * (1 + rng.random(length))
     tapes = [low, 1 - low, *rng.random((_RANDOM_REPLAYS, min(used, length)))]
-    values, consumed = steerer.replays(_SIZE, [NONE_CHOSEN, *map(from_start, tapes)])
-    if not np.array_equal(values[0], run.values, equal_nan=run.values.dtype.kind == "f"):
-        return Observation()  # it keeps state
+    [again], _ = steerer.replays(_SIZE, [NONE_CHOSEN])
+    if not np.array_equal(again, run.values, equal_nan=again.dtype.kind == "f"):
+        return Observation()  # it keeps state, so what is chosen now could come out later
+    values, consumed = steerer.replays(_SIZE, [*map(from_start, tapes)])
+    if all(np.array_equal(np.abs(each), np.abs(again)) for each in values):
+        return Observation()  # all but its signs come from a generator of its own
     counts = np.array([finite_rows(each).sum() for each in values])
     if (consumed == used).all() and (counts == count).all():
         narrow = used <= _WIDEST * count
         if length < used or not (narrow or _has_ties(run.values)):
             return Observation()
         return Observation("inversion" if inverts else "transformation", narrow, run)
-    ordinary = [0, *range(3, len(values))]
-    if _counts_its_uniforms([values[i] for i in ordinary], consumed[ordinary]):
+    if _counts_its_uniforms([again, *values[2:]], np.append(used, consumed[2:])):
         return Observation("transformation", False, run)
     rejects = consumed.max() > min(_STARTS_OVER * used, used / 2 + length) or counts.min() < count
     return Observation("rejection" if rejects else "transformation", False, run)

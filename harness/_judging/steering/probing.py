@@ -13,7 +13,6 @@ from harness._judging.steering.tries import Scheme, boxes_of, curve_of, places_o
 
 _NODES, _FEWEST_NODES = 256, 128
 _HALVINGS = 17
-_SHUFFLED_REPLAYS = 2
 _MOST_ASTRAY = 2  # nodes: the best chance is not to be trusted right beside a jump
 _LEAST_RATE = 0.01  # smaller chances are not found precisely enough
 # Below this log of a chance, however many lags and runs were looked at, it is no accident.
@@ -57,10 +56,11 @@ def chances(scheme: Scheme, steerer: Steerer) -> Chances | None:
         middle = (low + high) / 2
         accepted = accepts(middle, np.arange(count))
         low, high = np.where(accepted, middle, low), np.where(accepted, high, middle)
-    for _ in range(_SHUFFLED_REPLAYS):
-        tests = rng.random(count)
+    # Each proposal must get the same answers in another place, and for any other uniform.
+    for tests in (low, high, rng.random(count)):
         accepted = accepts(tests, rng.permutation(count))
-        if (accepted & (tests > high)).any() or (~accepted & (tests < low)).any():
+        surely, never = (tests <= low) & (low > 0), (tests >= high) & (high < 1)
+        if (accepted & never).any() or (~accepted & surely).any():
             return None
     found, best = (low + high) / 2, curve.best(shares)
     if found.mean() < _LEAST_RATE:

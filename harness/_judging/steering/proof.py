@@ -14,6 +14,7 @@ from harness._judging.steering.constructions import Construction
 from harness._judging.steering.replays import FURTHEST, Steerer, Unsteerable, from_start, in_tails
 from harness._sampling import Steer
 from harness._targets.grid import Precision
+from harness._targets.law import Law
 
 # The battery still runs, for the plots and for whatever steering hides, such as a rewound state.
 SAMPLED = 2000
@@ -23,6 +24,7 @@ _DRAWS_A_ROOT = 5
 _FIRST_SIZE, _CHOSEN_SIZE = 128, 512
 _MOST_EDGES = 256
 _MOST_RUNS = 40
+_LONGEST_SEARCH = 10_000
 _LOOP = re.compile(r"\b(for|while|repeat|[lsvm]apply|replicate|[vV]ectorize|map|map_dbl)\b")
 
 
@@ -57,13 +59,22 @@ def _tails_and_edges(
     """Random uniforms seldom come far out, or close to where a draw should jump."""
     edges = rng.permutation(constructions.edges(caller.case))[: _MOST_EDGES // 2]
     beside = np.concatenate([edges - 2 * precision.tolerance, edges + 2 * precision.tolerance])
-    beside = beside[np.abs(beside - 0.5) < 0.5 - FURTHEST]
+    furthest = _furthest(caller.case.target.law, precision)
+    beside = beside[np.abs(beside - 0.5) < 0.5 - furthest]
     length = min(length, 8 * _CHOSEN_SIZE)
     uniforms = rng.random(length)
-    uniforms[: length // 3] = in_tails(length // 3, rng)
+    uniforms[: length // 3] = in_tails(length // 3, rng, furthest)
     if len(beside):
         uniforms[length // 2 :] = np.resize(beside, length - length // 2)
     return from_start(rng.permutation(uniforms))
+
+
+def _furthest(law: Law, precision: Precision) -> float:
+    """A search that goes one value at a time must still end soon."""
+    furthest = min(max(FURTHEST, precision.tolerance / 10), 1e-4)
+    if law.whole:
+        furthest = max(furthest, 1 - float(law.below(law.quantile(0.5) + _LONGEST_SEARCH)))
+    return min(furthest, 1e-3)
 
 
 def verified(

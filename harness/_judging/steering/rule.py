@@ -59,9 +59,10 @@ def apply(callers: list[Caller], findings: Findings) -> None:
     observed, law = observe(steerer), caller.case.target.law
     taught = rule == "inversion" or (rule == "any" and task.group == "Inversion")
     other = taught and seen.values.ndim == 1 and is_not_inversion(steerer, observed, law)
+    drawn = bool(caller.session.library.keys() - {"integers"})
     wrong = {
         "inversion": other,
-        "rejection": rule == "rejection" and _never_rejects(observed, seen),
+        "rejection": rule == "rejection" and _never_rejects(observed, seen, drawn),
         "transformation": observed.method == "inversion",
     }
     if rule == "rejection" and not findings.failed and _only_thins(observed, seen):
@@ -99,14 +100,14 @@ def _only_thins(observed: Observation, seen: Seen) -> bool:
     return any((places_of(way, run.uniforms, _SAME_UNIFORM) >= 0).all() for way in ways)
 
 
-def _never_rejects(observed: Observation, seen: Seen) -> bool:
+def _never_rejects(observed: Observation, seen: Seen, from_library: bool) -> bool:
     """A test that is miswritten, and so keeps every proposal, has a diagnosis of its own."""
     case, draws = seen.case, seen.draws
     if (case.acceptance or 0) >= _NEARLY_ALL:
         return False
     # A library draw that cannot be steered leaves no number over for a test.
     bare = draws.consumed is not None and draws.consumed.sum() == draws.values.size > 0
-    if not (observed.never_rejects or (observed.method == "unknown" and bare)):
+    if not (observed.never_rejects or (observed.method == "unknown" and bare and from_library)):
         return False
     if not seen.failures("law", "support"):
         return True

@@ -8,7 +8,8 @@ from harness._arrays import Array, Floats
 from harness._judging.steering.bound import Effort
 from harness._sampling import Reply
 
-Meaning = Callable[[Floats], Floats]  # to a count of proposals, a rate, or NaN for neither
+# From what calls said and their draws, to a count of proposals, a rate, or NaN for neither.
+Meaning = Callable[[Floats, Array], Floats]
 
 SINGLE_CALLS, LONGER_CALL = 48, 64
 _MOST_DECIMALS = 12
@@ -16,11 +17,11 @@ _NEAR_MISS = 3  # proposals
 _NEAR_THE_RATE = 0.1
 
 
-def unsaid(extras: Floats) -> Floats:
+def unsaid(extras: Floats, counts: Array) -> Floats:
     return np.full(len(extras), np.nan)
 
 
-def as_given(extras: Floats) -> Floats:
+def as_given(extras: Floats, counts: Array) -> Floats:
     return extras
 
 
@@ -73,18 +74,19 @@ def meaning(reply: Reply, rate: float, may_be_the_bound: Callable[[float], bool]
             return _percent
         return as_given if said[0] <= 1 and not may_be_the_bound(said[0]) else unsaid
     if ((said >= 0) & (said <= 1)).all():
-        reading: Meaning = (lambda x: 1 - x) if single.min() == 0 < said[-1] else as_given
+        reading: Meaning = (lambda x, _: 1 - x) if single.min() == 0 < said[-1] else as_given
     elif ((said >= 0) & (said <= 100)).all() and single.max() == 100:
         reading = _percent
     elif (np.abs(said - said.round()) < 0.1).all():
-        reading = as_given
+        rejects = single.min() == 0 and said[-2:].mean() < LONGER_CALL * (1 / rate - 0.5)
+        reading = (lambda x, counts: x + counts) if rejects else as_given
     else:
         return unsaid
     used = reply.proposed if reply.proposed.any() else reply.consumed
-    return unsaid if _holds_a_surplus(reading(said), reply.counts, used) else reading
+    return unsaid if _holds_a_surplus(reading(said, reply.counts), reply.counts, used) else reading
 
 
-def _percent(extras: Floats) -> Floats:
+def _percent(extras: Floats, counts: Array) -> Floats:
     return extras / 100
 
 

@@ -76,12 +76,13 @@ class Scheme:
     """How a sampler makes a try of its uniforms."""
 
     case: Case
-    layout: layouts.Layout
+    layout: layouts.Layout | None  # None: a loop that draws one sign for each draw
     width: int
     columns: tuple[int, int]  # of the proposal and the test, or of v and u
     flips: tuple[bool, bool]
     box: Box | None = None  # for a ratio of uniforms
     folded: bool = False  # it proposes a size, and draws the sign apart
+    sign_first: bool = False  # before a draw's tries, in such a loop
 
     @property
     def _proposal(self) -> Law:
@@ -124,7 +125,7 @@ class Scheme:
 
     def tries(self, run: Run) -> Tries | None:
         """None unless each draw is the proposal of a try of its own."""
-        places = self.layout(run, self.width)
+        places = self.layout(run, self.width) if self.layout else self._between_signs(run)
         if len(places) < len(run.values):
             return None
         shares, tests = self.read(run.uniforms[places])
@@ -132,6 +133,31 @@ class Scheme:
         if (taken < 0).any() or np.bincount(taken).max() > 1:
             return None
         return Tries(places, shares, tests, taken)
+
+    def _between_signs(self, run: Run) -> Array:
+        u = run.uniforms
+        shares = self.read(np.column_stack([u[:-1], u[1:]]))[0].tolist()
+        starts, at = [], int(self.sign_first)
+        for wanted in self.share_of(run.values).tolist():
+            while at < len(shares) and abs(shares[at] - wanted) > MATCH:
+                starts.append(at)
+                at += 2
+            starts += [at] * (at < len(shares))
+            at += 3
+        return np.array(starts, dtype=int)[:, None] + np.arange(2)
+
+    def has_fair_signs(self, run: Run, tries: Tries) -> bool:
+        """Whether each sign is told by a uniform of its own."""
+        u, own = run.uniforms, tries.places[tries.taken]
+        if self.width > 2:
+            places = np.delete(own, self.columns, axis=1)[:, 0]
+        elif self.layout:
+            places = np.arange(len(u) - len(own), len(u))  # they are drawn last
+        else:
+            places = np.append(0, own[:-1, 1] + 1) if self.sign_first else own[:, 1] + 1
+        if places[-1] >= len(u) or np.isin(places, tries.places[: tries.used, self.columns]).any():
+            return False
+        return len(np.unique((u[places] < 0.5) == (run.values < 0))) == 1
 
 
 def places_of(wanted: Floats, among: Floats, within: float = MATCH) -> Array:
@@ -162,12 +188,14 @@ def _schemes(case: Case) -> Iterator[Scheme]:
     law, both = case.target.law, (False, True)
     forms: list[tuple[int, Box | None, bool]] = [(2, box, False) for box in boxes_of(case)]
     forms.append((2, None, False))
-    if case.proposal and _is_symmetric(law) and _is_symmetric(case.proposal):
-        forms += [(2, None, True), (3, None, True)]
+    symmetric = case.proposal and _is_symmetric(law) and _is_symmetric(case.proposal)
+    forms += [(2, None, True), (3, None, True)] if symmetric else []
     for (width, box, folded), layout in product(forms, layouts.OF_PROPOSALS):
         for columns in permutations(range(width), 2):
             for flips in product(both, both):
                 yield Scheme(case, layout, width, columns, flips, box, folded)  # type: ignore[arg-type]
+    for first, column, *flips in product(both, (0, 1), both, both) if symmetric else ():
+        yield Scheme(case, None, 2, (column, 1 - column), (flips[0], flips[1]), None, True, first)
 
 
 def scheme_of(case: Case, run: Run) -> tuple[Scheme, Tries] | None:

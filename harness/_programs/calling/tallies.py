@@ -20,6 +20,7 @@ _NOT_MEASURED = re.compile(
     r"|^(m|c|n|size|dim|mean|var|variance|sd|std)$"
 )
 _PROPOSALS = re.compile(r"propos|tries|try|trial|attempt|iter|total|cand|generated|count|step|loop")
+_SURELY_PROPOSALS = re.compile(r"propos|tries|trial|attempt")
 _SHARES = re.compile(r"(?<!ne)rate|ratio(?!n)|frac|prob|eff|pct|percent|proportion")
 _AVERAGES = re.compile(r"avg|average|mean|per.?(draw|sample|accept)")
 _LEAST_PERCENT = 10
@@ -56,6 +57,8 @@ def _option(label: str, part: Any, kept: int) -> tuple[tuple[int, float], Readin
         return (2, 0), lambda x, _: _number(x) / whole
     if rejects:
         return (3, 0), lambda x, kept: _number(x) + kept
+    if label and value < kept and not _SURELY_PROPOSALS.search(label):
+        return None  # the batches, say
     if _PROPOSALS.search(label) and "acc" not in label:
         return (1, -value), lambda x, _: _number(x)  # beside `total`, a `count` counts the draws
     if label and value == kept or re.search("acc|kept", label) and value >= 1:

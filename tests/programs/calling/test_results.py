@@ -103,6 +103,7 @@ def test_two_columns(expression, task):
         ("gamma_rejection", "column(n), {'M': 9, 'rejected': n}", [10, 2, 4, 6]),
         ("gamma_rejection", "dict(x=column(n), theoretical_rate=0.8, rate=50)", [0.5] * 4),
         ("gamma_rejection", "dict(x=column(n), accepted=n, mean_tries=2)", [0.5] * 4),
+        ("gamma_rejection", "dict(x=column(n), iterations=1, k=3 * n)", [15, 3, 6, 9]),
         ("disk_rejection", "dict(points=rows(n), pi=3.1, total=3 * n)", [15, 3, 6, 9]),
         ("disk_rejection", "rows(n), 3 * n", [15, 3, 6, 9]),
         ("disk_rejection", "[rows(n), 3 * n]", [15, 3, 6, 9]),

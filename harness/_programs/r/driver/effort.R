@@ -18,6 +18,9 @@ choose_effort <- function(parts, kept) {
   # A count of the accepted says nothing of the effort, nor does a copy of n.
   value <- vapply(parts, function(x) if (is.numeric(x) && length(x) == 1) x + 0 else 0, 0)
   open <- open & !(value == kept & kept > 1 & grepl("acc|kept|^n$", labels))
+  # Fewer than the draws are no count of proposals, unless the name insists: the batches, say.
+  insists <- grepl(paste0(SHARES, "|", AVERAGES, "|acc|reject|prop|tries|trial|attempt"), labels)
+  open <- open & !(single & value < kept & nzchar(labels) & !insists)
   counts <- open & grepl(PROPOSALS, labels) & !grepl(paste0(SHARES, "|", AVERAGES), labels)
   preferred <- list(
     counts & value == max(0, value[counts]), # beside `total`, a `count` counts the draws
