@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import msgspec
@@ -8,7 +7,7 @@ import pytest
 import harness
 from harness._results import Covariance, Histogram, Quantiles, Scatter
 from harness._tasks.catalogue import FIRST_COURSE
-from tests.judging.judged import codes, judged, row
+from tests.judging.judged import judged, row
 
 ANSWERS = Path(__file__).parent / "answers"
 RIGHT = "return -np.log(rng.random(n)) / rate"
@@ -132,17 +131,3 @@ def test_the_plot_that_shows_the_fault_comes_first():
     )
     right = judged("exponential", RIGHT).plots
     assert [type(plot) for plot in right] == [Histogram, Quantiles] and not right[0].misfit
-
-
-@pytest.mark.parametrize(
-    "task", ["exponential", "poisson", "discrete", "mvn_cholesky", "disk_rejection"]
-)
-@pytest.mark.parametrize(
-    "value", ["0", "np.inf", "-1e308", "2**62", "1e308 * rng.uniform(-1, 1, shape)"]
-)
-def test_wild_draws_give_a_strict_result(task, value, recwarn):
-    columns = {"mvn_cholesky": "(n, len(mean))", "disk_rejection": "(n, 2)"}.get(task, "n")
-    result = judged(task, f"shape = {columns}\nreturn np.full(shape, {value})", draws=2000)
-    assert (result.verdict, result.slip) == ("fail", None), codes(result)
-    json.dumps(msgspec.to_builtins(result), allow_nan=False)
-    assert not recwarn.list

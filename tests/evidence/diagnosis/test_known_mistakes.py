@@ -1,4 +1,7 @@
-"""The mistakes found in public homework, and the misprints of lecture notes, all fail."""
+"""Mistakes of public homework and misprints of lecture notes, at a task's own number of draws.
+
+Those that show in fewer draws are in wrong_samplers.txt.
+"""
 
 import pytest
 
@@ -17,26 +20,13 @@ PRODUCTS = """
     while (running := product > exp(-rate)).any():
         counts += running
         product = product * U(n)
-    counts + {}
+    counts
 """
 RATIO = (
     "until(n, lambda k: (x := rng.uniform(v_min, v_max, k) / (u := {} * U(k)), {} <= kernel(x)))"
 )
 SEEN = {
-    "operator precedence": ("weibull", "scale * (-log(U(n))) ** 1 / shape"),
-    "the density for the quantile": ("exponential", "rate * exp(-rate * U(n))"),
     "the CDF for the quantile": ("logistic", "1 / (1 + exp(-(U(n) - loc) / scale))"),
-    "mean for rate": ("exponential", "[-rate * math.log(random.random()) for _ in range(n)]"),
-    "off by one": ("geometric", "np.floor(log(U(n)) / log(1 - p))"),
-    "only the second of a pair": (
-        "box_muller",
-        "u, v = U(n), U(n) ;; np.column_stack([sqrt(-2 * log(u)) * cos(2 * pi * v), "
-        "sqrt(-2 * log(v)) * sin(2 * pi * u)])",
-    ),
-    "uniforms shared by neighbours": (
-        "box_muller",
-        "u = U(n + 1) ;; sqrt(-2 * log(u[1:])) * cos(2 * pi * u[:-1])",
-    ),
     "another proposal than the ratio's": (
         "gamma_rejection",
         "until(n, lambda k: (x := -log(U(k)), U(k) < sqrt(2 * np.e * x / 3) * exp(-x / 3)))",
@@ -45,17 +35,13 @@ SEEN = {
         "half_normal_rejection",
         "until(n, lambda k: (x := -log(U(k)), U(k) * 1.26 * exp(-x) < 2 * bell(x)))",
     ),
-    "unfilled slots": ("exponential", "x = np.zeros(n) ;; x[1:] = -log(U(n - 1)) / rate ;; x"),
     "no test of the support": (
         "ratio_of_uniforms",
         RATIO.format("u_max", "u * u").replace("v_min,", "-v_max,").replace("l(x)", "l(abs(x))"),
     ),
-    "a missing root": ("ratio_of_uniforms", RATIO.format("u_max", "u")),
     "a small box": ("ratio_of_uniforms", RATIO.format("0.9 * u_max", "u * u")),
     "a seed inside": ("uniform", "random.seed(1) ;; [random.uniform(low, high) for _ in range(n)]"),
-    "3.14 for pi": ("cauchy", "loc + scale * tan(3.14 * (U(n) - 0.5))"),
     "twelve uniforms": ("normal_inversion", "mean + sd * (U((n, 12)).sum(axis=1) - 6)"),
-    "right at one value only": ("pareto", "2 * U(n) ** (-1 / 5)"),
 }
 MISPRINTS = {
     "a coefficient's sign": (
@@ -63,18 +49,11 @@ MISPRINTS = {
         RATIONAL.format(last=0.0000453642210148),
         "inexact_quantile",
     ),
-    "no logarithm": ("exponential", "-rate * (1 - U(n))", "out_of_support"),
-    "one more for one less": ("poisson", PRODUCTS.format(2), "shifted"),
     "radius U": ("disk_polar", "polar(U(n), 2 * pi * U(n))", "radius_not_rooted"),
     "angles recycled": (
         "disk_polar",
         "polar(sqrt(U(n)), np.resize(2 * pi * U(1000), n))",
         "dependent_draws",
-    ),
-    "zeros for rejects": (
-        "disk_rejection",
-        "x = 2 * U((n, 2)) - 1 ;; x * ((x**2).sum(axis=1) < 1)[:, None]",
-        "rejects_kept",
     ),
 }
 
@@ -99,8 +78,8 @@ def test_the_right_coefficient_passes():
 
 
 def test_the_product_of_uniforms_is_right_until_it_underflows():
-    assert judged("poisson", PRODUCTS.format(0)).verdict == "pass"
-    large = judged("poisson", PRODUCTS.format(0), draws=1_000, cases=[{"rate": 1000.0}])
+    assert judged("poisson", PRODUCTS).verdict == "pass"
+    large = judged("poisson", PRODUCTS, draws=1_000, cases=[{"rate": 1000.0}])
     assert large.verdict == "fail"
     assert "they should average 1,000." in said(large)
 

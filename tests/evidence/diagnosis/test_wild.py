@@ -28,6 +28,7 @@ WILD = [
     "np.full(S, np.nan)",
     "np.full(S, -np.inf)",
     "np.full(S, 1e308)",
+    "np.full(S, 2**62)",
     "(2 * U(S) - 1) * 1.7e308",
     "np.where(U(S) < 0.5, -1.7e308, 1.7e308)",
     "np.where(U(S) < 0.999, np.nan, 1.0)",
