@@ -8,7 +8,7 @@ import numpy as np
 from harness._arrays import Floats
 from harness._evidence.seen import Case
 from harness._judging.steering import layouts
-from harness._judging.steering.replays import Run, Steerer, from_start, in_tails
+from harness._judging.steering.replays import NONE_CHOSEN, Run, Steerer, from_start, in_tails
 from harness._judging.steering.tries import (
     MATCH,
     Curve,
@@ -136,6 +136,8 @@ class Bound:
         return self.scheme.steer(places, shares, chances * rng.uniform(0, 2, len(places)))
 
     def close_calls(self, rng: np.random.Generator) -> Steer:
+        if self.scheme.layout is None:  # no place is a test's for sure
+            return NONE_CHOSEN
         places = self.first.places[: min(self.steady, SIZE)]
         shares = self.scheme.spread(rng.random(len(places)))
         factors = rng.uniform(self.low, min(self.high, 2 * self.low), len(places))
