@@ -15,6 +15,7 @@ SINGLE_CALLS, LONGER_CALL = 48, 64
 _MOST_DECIMALS = 12
 _NEAR_MISS = 3  # proposals
 _NEAR_THE_RATE = 0.1
+_LEAST_RATE = 1e-12
 
 
 def unsaid(extras: Floats, counts: Array) -> Floats:
@@ -92,7 +93,7 @@ def _percent(extras: Floats, counts: Array) -> Floats:
 
 def _holds_a_surplus(said: Floats, counts: Array, used: Array) -> bool:
     """An honest total of whole batches, which says nothing of the rate."""
-    if said.min() <= 0:
+    if not _LEAST_RATE < said.min() <= said.max() < 1 / _LEAST_RATE:
         return False
     tries = said if said.max() > 1 else counts / said
     # The numbers that it used are so many for each proposal, and so many for each draw.

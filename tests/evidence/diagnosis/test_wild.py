@@ -52,7 +52,7 @@ def test_a_wild_sampler_fails_and_earns_nothing(task):
         json.dumps(msgspec.to_builtins(result), allow_nan=False)
 
 
-@pytest.mark.parametrize("count", ["0", "-1", "1e308", "np.inf", "1e-320", "10**30"])
+@pytest.mark.parametrize("count", ["0", "-1e30", "1e308", "np.inf", "1e-320", "10**30"])
 def test_a_wild_count_of_proposals_fails(count):
     draws = "until(n, lambda k: (x := -log(U(k)), U(k) < exp(-(x - 1) ** 2 / 2)))[0]"
     result = judged("half_normal_rejection", f"{draws}, {count} * (1 + U() / 2)", draws=2_000)
