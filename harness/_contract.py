@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 # What a function's parameter is given in place of the task's own value.
-Conversion = Literal["", "reciprocal", "square", "length"]
+Conversion = Literal["", "reciprocal", "square", "complement", "length"]
 
 
 class Binding(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -21,7 +21,7 @@ class Binding(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=Tru
     line: Annotated[int, Meta(ge=1)] | None = None  # of the definition, or of the statement
     chunk: Annotated[int, Meta(ge=1)] | None = None  # a notebook's cell or a document's chunk
     output: str | None = None  # which of a function's values are the draws, as a page names it
-    conversions: dict[str, Literal["reciprocal", "square"]] = {}  # by our name
+    conversions: dict[str, Literal["reciprocal", "square", "complement"]] = {}  # by our name
 
     @property
     def needs_survey(self) -> bool:

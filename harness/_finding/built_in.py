@@ -1,13 +1,18 @@
 """The parameter values at which code that fits no case is right all the same."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, product
 from typing import Any
 
 import numpy as np
 
-from harness._finding.model import Question, Way
+from harness._contract import Contract
+from harness._finding.model import Call, Question, Take, Way
 from harness._finding.screen import could_fit, distance
 from harness._finding.signs import numbers_of
+from harness._programs.binding.arguments import standard_value
+from harness._targets.target import Target
 
 _MOST_NUMBERS = 10
 _MOST_TRIED = 400
@@ -37,6 +42,40 @@ def values_that_fit(way: Way, question: Question) -> dict[str, Any]:
         if gap < nearest and could_fit(gap, len(sample)):
             best, nearest = values, gap
     return best
+
+
+def standardised(take: Take, call: Call, contract: Contract, target: Target) -> Iterator[Take]:
+    """Normals may have been asked for with a mean and an sd, and a disk with a radius.
+
+    Values that its author calls so are believed. Any other number may as well be a slip.
+    """
+    values = take.values
+    if not contract.names.standard or len(values) < _FEWEST_DRAWS or not np.isfinite(values).all():
+        return
+    if could_fit(distance(values, target), len(values)):
+        return
+    site = call.site
+    given = {a.name: a.value for a in site.arguments if a.kind == "number"} | site.constants
+    named = {(standard_value(name, contract), float(value)) for name, value in given.items()}
+    numbers = numbers_of(site).tolist()[: 2 * _MOST_NUMBERS]
+    lengths = [form for x in numbers if x > 0 for form in (x, x**0.5)]
+    shifts = 0.0 in contract.names.standard.values()
+    centres = [0.0, *numbers, *(-x for x in numbers)] if shifts else [0.0]
+    centre = min(centres, key=lambda x: abs(x - values.mean()))
+    due = np.sqrt(np.mean(target.views[0].law.quantile((np.arange(200) + 0.5) / 200) ** 2))
+    seen = np.sqrt(np.mean((values - centre) ** 2)) / due
+    spread = min([1.0, *lengths], key=lambda x: abs(x - seen))
+    if not could_fit(distance((values - centre) / spread, target), len(values)):
+        return
+    spreads = [x for kind, x in named if kind == 1 and x > 0]
+    believed = (centre == 0 or (0.0, centre) in named) and (
+        spread == 1 or any(spread in (x, x**0.5) for x in spreads)
+    )
+    caveat = f"It is right only with the centre {centre:g} and the scale {spread:g} taken out."
+    if believed or spread in numbers or centre:
+        yield replace(
+            take, centre=centre, spread=spread, caveat=take.caveat or caveat * (not believed)
+        )
 
 
 def _choices(like: Any, way: Way) -> list[Any]:

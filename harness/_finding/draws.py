@@ -4,14 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 from math import prod, sqrt
 from typing import Any
 
 import numpy as np
 from msgspec import structs
 
-from harness._finding import built_in
+from harness._finding import built_in, columns
 from harness._finding.model import Attempt, Call, Question, Take, Way
 from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
@@ -31,8 +30,6 @@ _FEWEST = 20  # values, for the screen to say anything
 # What a found function is asked for in one call. A loop is steered, which repeats whole calls.
 _COUNT, _COUNT_OF_A_LOOP, _COUNT_OF_ONE_STREAM = 4_000, 200, 50_000
 _LOOP = r"\b(for|while|repeat|replicate|[slv]apply)\b"
-_LINES_APART = 8  # of variables that are columns of one sample
-_NEIGHBOURS = 4
 
 
 class Seeker:
@@ -49,13 +46,17 @@ class Seeker:
             for call in filter(self._is_worth_trying, calls_of(site, self.question)):
                 yield replace(call, cost=call.cost + promise)
         for group in self._columns(sites):
-            promise = self._promise(_side_by_side(group)) - 0.3
+            promise = self._promise(columns.side_by_side(group)) - 0.3
             yield Call(group[0], beside=group[1:], cost=promise)
 
     def ways(self, call: Call) -> list[Way]:
         """Screen it. The author's own run is enough to rule out what it did."""
         if not call.parametrised:
-            seen = _side_by_side((call.site, *call.beside)) if call.beside else call.site.outputs
+            seen = (
+                columns.side_by_side((call.site, *call.beside))
+                if call.beside
+                else call.site.outputs
+            )
             as_run = not call.having("constant") and not call.having("uniforms")
             every = range(len(self.question.cases))
             ways = self._ways(call, self._unbiased(call, seen), every, 1) if as_run else []
@@ -68,9 +69,9 @@ class Seeker:
         for index in range(1, len(self.question.cases)):
             if not any(way.fits for way in ways):
                 break
-            fitting = {_id(way.take) for way in self._probed(call, index, [index]) if way.fits}
+            again = {_id(way.take) for way in self._probed(call, index, [index]) if way.fits}
             ways = [
-                replace(way, fits=way.fits | {index}) if _id(way.take) in fitting else way
+                replace(way, fits=way.fits | {index}) if _id(way.take) in again else way
                 for way in ways
             ]
         return ways
@@ -150,12 +151,8 @@ class Seeker:
         return min(min(gaps, default=2.0), 4.0)
 
     def _columns(self, sites: Sequence[Site]) -> Iterator[tuple[Site, ...]]:
-        vectors = [site for site in sites if not is_function(site) and _vector(site)]
-        for columns in {case.target.columns for case in self.question.cases} - {1}:
-            for index, first in enumerate(vectors):
-                alike = [each for each in vectors[index + 1 :] if _beside(first, each)]
-                for others in combinations(alike[:_NEIGHBOURS], columns - 1):
-                    yield first, *others
+        for width in {case.target.columns for case in self.question.cases} - {1}:
+            yield from columns.groups(sites, width)
 
     def _probed(self, call: Call, case: int, screened: Sequence[int]) -> list[Way]:
         site = call.site
@@ -178,7 +175,7 @@ class Seeker:
             by_key = {each.key: each for each in outputs}
             if not by_key.keys() >= {*keys}:
                 return []
-            outputs = _as_parts([by_key[key] for key in keys], (site, *call.beside))
+            outputs = columns.as_parts([by_key[key] for key in keys], (site, *call.beside))
         own_numbers = not probed.consumed
         count = _COUNT_OF_A_LOOP if re.search(_LOOP, site.code.text) else _COUNT
         count = min(rows, count) if slow else _COUNT_OF_ONE_STREAM if own_numbers else count
@@ -210,7 +207,7 @@ class Seeker:
         for index in screened:
             case = self.question.cases[index]
             for take in self._takes(call, outputs, index):
-                values = take.values
+                values = (take.values - take.centre) / take.spread
                 if take.first_index is not None:
                     listed = case.parameters[self.question.task.indexed]
                     values = looked_up(values, take.first_index, listed)
@@ -238,9 +235,10 @@ class Seeker:
         for take in takes_of(outputs, case.target.columns, self._flat):
             if call.beside and len(take.keys) == 1:
                 continue
-            if self._flat and take.values.ndim == 1 and self._has_partner(call.site):
+            if self._flat and take.values.ndim == 1 and columns.has_partner(call.site, self.signs):
                 continue
             yield take
+            yield from built_in.standardised(take, call, self.question.contract, case.target)
             if indexed and indexed not in (slot.ours for slot in call.slots):
                 listed = list(case.parameters[indexed])
                 for each in as_indices(take, len(listed)):
@@ -257,56 +255,6 @@ class Seeker:
             return ""
         return f"The indices in `{site.name}` are right, but no values made from them are."
 
-    def _has_partner(self, site: Site) -> bool:
-        """Half of a pair must not pass for the whole answer."""
-        mine = _vector(site)
-        return mine is not None and any(
-            (theirs := _vector(other)) is not None
-            and _beside(site, other)
-            and not self.signs.borrows(other)
-            and (site.line == other.line or not related(site, other))
-            and (site.line == other.line or bool({*site.upstream} & {*other.upstream}))
-            and are_a_pair(mine, theirs)
-            for other in self.signs.sites
-            if other is not site and other.name != site.name
-        )
-
 
 def _id(take: Take) -> object:
-    return take.keys, take.first_index, take.values.ndim
-
-
-def _vector(site: Site) -> Output | None:
-    whole = next((each for each in site.outputs if each.key == VALUE), None)
-    flat = whole is not None and prod(whole.shape) in (*whole.shape, 1)
-    return whole if flat and not is_function(site) else None
-
-
-def _beside(first: Site, second: Site) -> bool:
-    a, b = _vector(first), _vector(second)
-    near = first.file == second.file and abs(first.last_line - second.last_line) <= _LINES_APART
-    return (
-        near
-        and first.turn == second.turn
-        and a is not None
-        and b is not None
-        and a.shape == b.shape
-    )
-
-
-def _side_by_side(sites: Sequence[Site]) -> tuple[Output, ...]:
-    return _as_parts([out for site in sites if (out := _vector(site))], sites)
-
-
-def _as_parts(outputs: Sequence[Output], sites: Sequence[Site]) -> tuple[Output, ...]:
-    return tuple(
-        structs.replace(
-            output,
-            key=site.key if index else VALUE,
-            label=f"`{site.name}`",
-            origin="part",
-            parent="",
-            shape=(int(np.prod(output.shape)),),
-        )
-        for index, (output, site) in enumerate(zip(outputs, sites, strict=True))
-    )
+    return take.keys, take.first_index, take.values.ndim, take.centre, take.spread

@@ -70,6 +70,9 @@ class Take:
     rows: int  # in one run
     returned: bool = True  # and not only plotted, or left in a local variable
     first_index: int | None = None  # the values are indices, which count from this
+    # It has these built in, where the task has 0 and 1.
+    centre: float = 0.0
+    spread: float = 1.0
     caveat: str = ""
 
 

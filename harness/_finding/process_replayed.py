@@ -65,7 +65,6 @@ class ReplayedPaths(Replayed):
         def run(times: int) -> tuple[Paths, Reply]:
             asked = structs.replace(request, sizes=(1,) * times)
             reply = self._replays.draw(self.reading(way), asked)
-            self.seeded = self.seeded or reply.seeded
             return layout.paths(max(parts_of(reply), key=lambda part: len(part.values))), reply
 
         if layout.axis is not None and (not self._a_run or len(self._attempt.ways) > 1):

@@ -253,7 +253,9 @@ class _Reader:
         if argument.kind == "random":
             given = numbers_in(argument.value)
             within = given is not None and given.size and given.min() >= 0 and given.max() <= 1
-            return 0.4 if within else None
+            # Without a slot, each lone number would cost a run of all that made it.
+            lone = given is not None and given.ndim == 0 and self.site.consumed > 0
+            return (-0.1 if lone else 0.4) if within else None
         if argument.source != "none":
             return None
         if is_named(argument.name, aliases.UNIFORMS):

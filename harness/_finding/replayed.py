@@ -1,15 +1,19 @@
 """A sampler made of found sites, which the judge treats as it does any other."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from msgspec import structs
 
+from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.readings import same
 from harness._finding.signs import is_function
 from harness._finding.takes import in_order, looked_up
 from harness._finding.words import called_as, code_of
+from harness._judging.kinds import kind_of
+from harness._judging.kinds.draws import IndependentDraws
 from harness._programs.binding import Slot
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import RETURNED, Reading
@@ -62,19 +66,33 @@ class Replayed:
     def seeded(self) -> str:
         """A call by which it fixes its seed, and which the verdict was made to ignore."""
         way = self._attempt.first
-        if not (self._own_size and way.call.having("count") and way.take.returned):
+        if not (way.call.having("count") and way.take.returned):
             return ""
-        reading = structs.replace(self.reading(replace(way, count=_TRIAL)), ignore_seeds=False)
+        first, second, seeded = self._twice(ignore_seeds=False)
+        return seeded if np.array_equal(first, second) else ""
+
+    @property
+    def carries_over(self) -> bool:
+        """A second run holds the draws of the first, which its author never had to mind."""
+        first, second, _ = self._twice(ignore_seeds=True)
+        return len(first) >= _FEWEST_SORTED and np.array_equal(first, second[: len(first)])
+
+    def _twice(self, ignore_seeds: bool) -> tuple[Array, Array, str]:
+        way, nothing = self._attempt.first, (np.empty(0), np.empty(0), "")
+        if not self._own_size or not isinstance(kind_of(self._question.task), IndependentDraws):
+            return nothing
+        reading = structs.replace(
+            self.reading(replace(way, count=_TRIAL)), ignore_seeds=ignore_seeds
+        )
         case = self._question.cases[next(iter(self._attempt.ways))]
         columns = case.target.columns if way.take.values.ndim > 1 else 1
         request = Request(arguments=dict(case.parameters), sizes=(1, 1), seed=0, columns=columns)
         self._link.allow(self._link.order.limits.seconds)
-        try:
+        with suppress(SamplerFailure):
             reply = self._replays.draw(reading, request)
-        except SamplerFailure:
-            return ""
-        first, second = np.split(reply.values, reply.counts[:1])
-        return reply.seeded if np.array_equal(first, second) else ""
+            first, second = np.split(reply.values, reply.counts[:1])
+            return first, second, reply.seeded
+        return nothing
 
     def seconds_left(self) -> float:
         return self._link.clock.seconds_left()
@@ -107,6 +125,8 @@ class Replayed:
         if take.first_index is not None:
             listed = request.arguments[self._question.task.indexed]
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
+        if (take.centre, take.spread) != (0, 1):
+            reply = replace(reply, values=(reply.values - take.centre) / take.spread)
         if is_sorted(way):
             rng = np.random.default_rng(request.seed)
             calls = np.split(reply.values, reply.counts.cumsum()[:-1])

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 from harness._finding import draws
 from harness._finding.model import Attempt, Call, Question, Way
+from harness._finding.readings import same
 from harness._finding.replayed import Replayed
 from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._finding.words import subject
@@ -82,6 +83,8 @@ class Search:
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
         if result.verdict == "pass":
             caveats += self._against(way, sampler)
+        elif "dependent_draws" in (d.code for d in result.diagnosis) and sampler.carries_over:
+            caveats.append(f"{subject(way.site)} keeps its draws from one run to the next.")
         self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
         return self.tried[-1]
 
@@ -98,12 +101,27 @@ class Search:
                 yield f"{name} is right, but `{fixed.name}` sets a seed that makes its calls alike."
         if site.kind == "function" and not looks_random(site) and self._has_company():
             yield f"{name} would turn uniforms into right draws, but is never given any."
-        failed = [t.attempt.first for t in self.tried if t.result.verdict == "fail"]
-        fed = [
-            w for w in failed if w.fits and (home(w.site) == home(site) or related(w.site, site))
-        ]
-        if fed and way.call.having("uniforms"):
+        if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
+
+    def _is_fed_badly(self, way: Way) -> bool:
+        site = way.site
+        failed = [t.attempt.first for t in self.tried if t.result.verdict == "fail"]
+        if any(w.fits and (home(w.site) == home(site) or related(w.site, site)) for w in failed):
+            return True
+        calls = [each for each in self.signs.sites if home(each) == home(site) and each.outputs]
+        # Only a call at a case's values can be held against it.
+        alike = [each for each in calls if self._passes_a_case(each, way.call)]
+        ways = [each for call in alike for each in self.seeker.ways(Call(call))]
+        return bool(ways) and not any(each.fits for each in ways)
+
+    def _passes_a_case(self, site: Site, call: Call) -> bool:
+        passed = {each.name: each.value for each in site.arguments}
+        slots = call.having("parameter") + call.having("constant")
+        return site.consumed > 0 and any(
+            all(same(passed.get(slot.theirs), slot.value(case.parameters)) for slot in slots)
+            for case in self.question.cases
+        )
 
     def _has_company(self) -> bool:
         """Something else is random, so a quantile function may be there only to compare with."""
@@ -129,9 +147,7 @@ class Search:
         everything = range(len(self.question.cases))
         cover: dict[int, Way] = {}
         for call in self._calls(sites):
-            if self.replays.probing_seconds > self.seconds:
-                self.complete = False
-                return
+            self.complete &= not self.replays.exhausted
             ways = sorted(
                 self.seeker.ways(call),
                 key=lambda w: (

@@ -50,10 +50,14 @@ class Signs:
         telltale = self._question.task.telltale
         return bool(telltale and re.search(telltale, site.code.text, re.IGNORECASE))
 
-    def borrows(self, site: Site) -> bool:
-        """It made a library draw that the task does not allow, which may or may not feed it."""
+    def borrows(self, site: Site, picks: bool = False) -> bool:
+        """It made a library draw that the task does not allow, which may or may not feed it.
+
+        With `picks`, dice count too: they are fair in an attempt, but no sign of one.
+        """
         task = self._question.task
-        return not task.any_draw_is_fair and bool(site.library.keys() - {*task.fair})
+        fair = {*task.fair} if picks else self._question.fair
+        return not task.any_draw_is_fair and bool(site.library.keys() - fair)
 
     def has_values(self, site: Site, values: Mapping[str, Any]) -> bool:
         """The course's own values stand in it. Zeros and ones stand anywhere, and say nothing."""

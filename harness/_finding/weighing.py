@@ -1,6 +1,7 @@
 """How sure we may be about a failure: that it is the attempt's, and that it is not our doing."""
 
 from collections.abc import Mapping
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,12 @@ _FEWEST_VALUES = 20  # fewer in a script are a summary, unless they fit
 _VAGUE = {
     *("out_of_support", "ignored_parameter", "coarse_values", "constant_draws", "dependent_draws"),
     *("unfilled_slots", "truncated_tail", "wrong_count", "wrong_method", "library_sampler"),
-    *("bound_too_small", "bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
+    *("bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
+}
+# A parameter that was read in the wrong way would give these too.
+_OF_MEANING = {
+    *("scaled", "reciprocal_parameter", "swapped_parameters", "ignored_parameter"),
+    *("variance_for_sd", "complement_probability"),
 }
 # In the label of values for which the survey answered input(), or made a long simulation short.
 _ALTERED = ("as the input", "as the count", "with smaller counts")
@@ -41,7 +47,7 @@ class Scales:
         if self.question.is_answer or self._is_named(site):
             return self.question.is_answer or looks_random(site) or site.kind == "call"
         free = site.key not in self.signs.explained
-        return free and looks_random(site) and not self.signs.borrows(site)
+        return free and looks_random(site) and not self.signs.borrows(site, picks=True)
 
     def suspects(self) -> list[Way]:
         """The best way to read each place that could be the attempt, likeliest first."""
@@ -129,13 +135,33 @@ class Scales:
             return tried.caveat
         if result.score is None:
             return f"{what} may be right. {result.diagnosis[0].message}" if way.fits else ""
-        if self.question.is_answer or result.verdict != "fail" or tried.borrowed or not way.fits:
+        if result.verdict != "fail" or tried.borrowed:
             return ""
+        codes = {each.code for each in result.diagnosis}
+        if self._may_be_misread(way, codes):
+            return f"{what} fails as we read it, but its parameters may mean something else."
+        if self.question.is_answer or not way.fits:
+            return ""
+        if (
+            codes == {"coarse_values"}
+            and "round" in way.site.code.text
+            and not way.call.having("count")
+        ):
+            return f"{what} has the right law, but is rounded, which may be only for display."
         if way.own_numbers and not self.question.task.own_generator and not _is_gross(way):
             return f"{what} comes close, and what fails may be only its own generator of uniforms."
         if fails_only_the_rate(result):
             return f"{what} has the right law, from another bound or proposal than the task's."
         return ""
+
+    def _may_be_misread(self, way: Way, codes: set[str]) -> bool:
+        """With two parameters there are conventions that we do not try, as in exp(-a x^b)."""
+        guessed = (
+            way.call.parametrised and not way.call.sure and not self.question.binding.arguments
+        )
+        named = self.question.is_answer or self._is_named(way.site)
+        several = len(way.call.having("parameter")) > 1
+        return guessed and named and several and (bool(codes & _OF_MEANING) or not codes - _VAGUE)
 
     def is_plain(self, tried: Tried) -> bool:
         """Whether this failure is surely that of the attempt, read as its author meant it."""
@@ -152,7 +178,11 @@ class Scales:
             return self._is_named(way.site) or self._stands_alone(way)
         known = any(each.code not in _VAGUE for each in result.diagnosis)
         near = way.distance < _NEAR and len(way.take.values) >= 1 / _NEAR**2
-        if (way.fits and near and not way.site.turn) or self.search.seeker.is_half_right(way):
+        if self.search.seeker.is_half_right(way):
+            return True
+        if way.fits and near and not way.site.turn and not self._serves_another(way):
+            return True
+        if self._is_all_there_is(way) and not tried.borrowed:
             return True
         if self._is_named(way.site) and way.take.returned:
             return known or self._is_meant(way) or not self.question.contract.parameters
@@ -160,7 +190,36 @@ class Scales:
             # Whole rows, made with the course's very vectors, can be nothing but the attempt.
             rows = way.take.values.ndim > 1 and len(way.take.keys) == 1 and not is_sorted(way)
             return self._is_meant(way) and (known or near or rows)
-        return (known or near) and self.signs.spoken_of(way.site) and not is_raw(way)
+        if is_raw(way) or tried.borrowed or self._serves_another(way):
+            return False
+        # Its method speaks for it: had it not rejected, it would have been told so.
+        rejects = self.question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
+        return (known or near) and (rejects or self.signs.spoken_of(way.site))
+
+    def _serves_another(self, way: Way) -> bool:
+        """It may be the proposal of a function that draws more, and is the real attempt."""
+        site = way.site
+        return any(
+            is_function(each.site)
+            and site.key in each.site.upstream
+            and each.distance < _WITHIN_SIGHT
+            and each.site not in self.signs.with_twins([site])
+            for each in self.suspects()
+        )
+
+    def _is_all_there_is(self, way: Way) -> bool:
+        """Everything random in the submission leads to it, and everything ran."""
+        question, site = self.question, way.site
+        valued = (
+            not question.contract.parameters or self._is_meant(way) or self._has_only_plain_values()
+        )
+        seen = (site.shown or is_function(site)) and len(way.take.values) >= 1 / _NEAR**2
+        if not valued or not seen or way.distance > _WITHIN_SIGHT or is_raw(way):
+            return False
+        own = self.signs.with_sources(self.signs.with_twins([site, *way.call.beside]))
+        others = [s for s in self.signs.sites if s.key not in own and self.could_be(s)]
+        others = [s for s in others if is_function(s) or any(prod(o.shape) > 1 for o in s.outputs)]
+        return not others and not any(each.draws for each in question.survey.setbacks)
 
     def _stands_alone(self, way: Way) -> bool:
         """A library's sample with no sign of an attempt that it could be compared with."""

@@ -36,6 +36,8 @@ def _read(way: Way) -> str:
         parts.append(f"taking {take.label}")
     if take.first_index is not None:
         parts.append(f"read as indices from {take.first_index}")
+    if (take.centre, take.spread) != (0, 1):
+        parts.append(f"less {take.centre:g} and over {take.spread:g}")
     return ", ".join(parts)
 
 

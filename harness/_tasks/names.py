@@ -42,7 +42,9 @@ USUAL: Mapping[str, Aliases] = {
     "sd": Aliases(f"{SIGMA}|scale", silent="s", converted=VARIANCE, conversion="square"),
     "quantile": Aliases("q|ppf|quantile.*|.*inv.*|icdf"),
     "cdf": Aliases("f|.*cdf.*"),
-    "p": Aliases("prob|probability|psuccess|successprob|theta|pzero|p0|pi"),
+    "p": Aliases(
+        "prob|probability|psuccess|successprob|theta|pzero|p0|pi", conversion="complement"
+    ),
     "values": Aliases("x|xs|v|vals|support|outcomes|states|items"),
     "probs": Aliases(_PROBS),
     "trials": Aliases("(n|num|number)(of)?trials?", counts=f"{_LETTERS}|size"),

@@ -61,6 +61,15 @@ RIGHT = {
         "x = vec(500, np.zeros(2), np.eye(2))",
         "mvn_cholesky",
     ),
+    "normals with the mean and sd that their script sets": (
+        "mu, sigma = 5, 2\nu, v = np.random.rand(2, 900)\n"
+        "x = mu + sigma * np.sqrt(-2 * np.log(u)) * np.cos(2 * np.pi * v)",
+        "box_muller",
+    ),
+    "the chance of a failure for that of a success": (
+        "def geometric(n, q):\n return np.ceil(np.log(np.random.rand(n)) / np.log(q))",
+        "geometric",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -136,6 +145,17 @@ NOT_RIGHT = {
         " return mean + np.random.randn(n, len(mean)) * np.linalg.cholesky(cov)",
         "mvn_cholesky",
     ),
+    "a convention that we do not try": (
+        "held",
+        "def weibull(n, a, b):\n return (-np.log(np.random.rand(n)) / a) ** (1 / b)",
+        "weibull",
+    ),
+    "a radius that is only a number": (
+        "held",
+        "rho, phi = 3 * np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
+        "disk = np.column_stack([rho * np.cos(phi), rho * np.sin(phi)])",
+        "disk_polar",
+    ),
     "a seed inside the function": (
         "held",
         "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
@@ -171,6 +191,17 @@ def test_half_of_a_pair_does_not_pass_for_the_whole():
         y = np.sqrt(-np.log(u)) * np.sin(2 * np.pi * v)
     """
     assert result(python(text), "box_muller").verdict == "fail"
+
+
+def test_a_right_map_that_is_given_one_uniform_twice_does_not_pass():
+    text = """
+        def pair(u1, u2):
+            return np.sqrt(-2 * np.log(u1)) * np.cos(2 * np.pi * u2)
+        z = [pair(u, u) for u in np.random.rand(900)]
+    """
+    assert outcome(result(python(text), "box_muller")) != "pass"
+    right = text.replace("pair(u, u) for u in", "pair(u, v) for u, v in").replace("900", "900, 2")
+    assert outcome(result(python(right), "box_muller")) == "pass"
 
 
 def test_one_survey_serves_every_task_and_the_lines_graded_are_told():

@@ -12,7 +12,13 @@ from harness._contract import Conversion
 # that, unless one is given, is not numpy's.
 Use = Literal["", "count", "rng", "foreign", "value", "other"]
 Role = Literal["count", "rng", "seed", "uniforms", "parameter", "constant"]
-_FORMS = {"": "{}", "reciprocal": "1/{}", "square": "{}**2", "length": "len({})"}
+_FORMS = {
+    "": "{}",
+    "reciprocal": "1/{}",
+    "square": "{}**2",
+    "complement": "1-{}",
+    "length": "len({})",
+}
 
 
 class Parameter(Struct, frozen=True):
@@ -51,6 +57,8 @@ class Slot(Struct, frozen=True):
         if self.conversion == "length":
             return len(value)
         numbers = np.asarray(value, dtype=float)
+        if self.conversion == "complement":
+            return (1 - numbers).tolist()
         return (1 / numbers if self.conversion == "reciprocal" else numbers**2).tolist()
 
     @property

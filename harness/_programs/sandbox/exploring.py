@@ -96,6 +96,11 @@ class Replays:
         self._links: dict[Language, Link] = {}
         self.probing_seconds = 0.0
 
+    @property
+    def exhausted(self) -> bool:
+        """Probes have had their time. Drawing goes on, by a clock of its own."""
+        return self.probing_seconds > self._order.limits.seconds
+
     def link(self, language: Language) -> Link:
         if language not in self._links:
             self._links[language] = Link(self._program, self._order)
@@ -103,6 +108,8 @@ class Replays:
 
     def probe(self, probe: Probe) -> Probed:
         """Raises SamplerFailure only of kind "unavailable"."""
+        if self.exhausted:
+            return Probed(error="there was no time left to try it")
         language = probe.reading.site.language
         link = self.link(language)
         allowed = 2 * probe.seconds + STATEMENT_SECONDS + _GRACE_SECONDS
