@@ -16,7 +16,15 @@ from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
 from harness._finding.screen import could_fit, distance
 from harness._finding.signs import Signs, home, is_function, looks_random, related
-from harness._finding.takes import are_a_pair, as_indices, in_order, is_a_grid, looked_up, takes_of
+from harness._finding.takes import (
+    are_a_pair,
+    as_indices,
+    in_order,
+    is_a_grid,
+    looked_up,
+    takes_of,
+    without_gaps,
+)
 from harness._judging.plan import derived_seed
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
@@ -238,6 +246,8 @@ class Seeker:
             if self._flat and take.values.ndim == 1 and columns.has_partner(call.site, self.signs):
                 continue
             yield take
+            if self.question.task.required_method == "rejection" and not self.question.is_answer:
+                yield from without_gaps(take, is_function(call.site))
             yield from built_in.standardised(take, call, self.question.contract, case.target)
             if indexed and indexed not in (slot.ours for slot in call.slots):
                 listed = list(case.parameters[indexed])
@@ -257,4 +267,4 @@ class Seeker:
 
 
 def _id(take: Take) -> object:
-    return take.keys, take.first_index, take.values.ndim, take.centre, take.spread
+    return take.keys, take.first_index, take.values.ndim, take.centre, take.spread, take.has_gaps

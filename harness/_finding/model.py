@@ -70,6 +70,7 @@ class Take:
     rows: int  # in one run
     returned: bool = True  # and not only plotted, or left in a local variable
     first_index: int | None = None  # the values are indices, which count from this
+    has_gaps: bool = False  # NaN stands for a rejected proposal
     # It has these built in, where the task has 0 and 1.
     centre: float = 0.0
     spread: float = 1.0

@@ -11,7 +11,7 @@ from harness._finding.verdicts import Offer, Outcome, held_for
 from harness._finding.weighing import Scales, fails_only_the_rate, is_raw
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Setback, Site
+from harness._programs.sites import Site
 from harness._results import Candidate
 
 MOST_CANDIDATES = 3
@@ -101,7 +101,7 @@ class _Decision:
             if (is_function(site) or site.key in errors) and home(site) not in ran
             if self.scales.could_be(site)
         ]
-        setbacks = list(filter(self._may_hide, self.question.survey.setbacks))
+        setbacks = [] if self.question.is_answer else self.signs.setbacks
         otherwise = next(
             (self._marked(t) for t in tried if t.borrowed and self._is_its_own(t)), self._missing()
         )
@@ -124,7 +124,7 @@ class _Decision:
             reason = "Nothing follows the law, but there is random code that could be the attempt"
         elif setbacks:
             file, line, why, _ = msgspec.structs.astuple(setbacks[0])
-            reason = f"{self.signs.place(file, line)} may hide the answer, and did not run: {why}"
+            reason = f"{self.signs.place(file, line)} may hide the answer: {why}"
         else:
             return otherwise
         outcome = self._hold(f"{reason.rstrip('.')}.", tried)
@@ -138,10 +138,6 @@ class _Decision:
     def _is_its_own(self, tried: Tried) -> bool:
         way = tried.attempt.first
         return bool(way.fits) and way.site.key not in self.signs.explained
-
-    def _may_hide(self, setback: Setback) -> bool:
-        unwritten = "NotImplementedError" in setback.reason
-        return setback.draws and not unwritten and not self.question.is_answer
 
     def _missing(self) -> Outcome:
         result = self.first.result

@@ -10,7 +10,7 @@ from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.readings import same
 from harness._finding.signs import is_function
-from harness._finding.takes import in_order, looked_up
+from harness._finding.takes import gaps_in, in_order, looked_up
 from harness._finding.words import called_as, code_of
 from harness._judging.kinds import kind_of
 from harness._judging.kinds.draws import IndependentDraws
@@ -125,6 +125,10 @@ class Replayed:
         if take.first_index is not None:
             listed = request.arguments[self._question.task.indexed]
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
+        if take.has_gaps:
+            kept = ~gaps_in(reply.values)
+            counts = np.array([call.sum() for call in np.split(kept, reply.counts.cumsum()[:-1])])
+            reply = replace(reply, values=reply.values[kept], counts=counts)
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
         if is_sorted(way):

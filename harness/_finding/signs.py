@@ -1,6 +1,7 @@
 """What a site's name, numbers and neighbours say about whether it is the attempt."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -15,12 +16,13 @@ from harness._finding.readings import numbers_in
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import place
-from harness._programs.sites import Site
+from harness._programs.sites import Setback, Site
 
 _NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b|%%|\w\)? ?% ?\w"
 )
+_UNIFORM = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _LINES_AROUND = 8
 _TWIN_BYTES = 8 * 16  # so many equal values are the same draws
 
@@ -81,6 +83,30 @@ class Signs:
     def explained(self) -> frozenset[str]:
         """With what those were built from."""
         return self.with_sources(s for s in self.sites if s.key in self.of_other_tasks)
+
+    @cached_property
+    def setbacks(self) -> list[Setback]:
+        """What draws random numbers and gave us nothing to look at, and so may hide an answer."""
+        found = [
+            each
+            for each in self._question.survey.setbacks
+            if each.draws and "NotImplementedError" not in each.reason
+        ]
+        spans = defaultdict(set)
+        for site in self.sites:
+            spans[site.file].update((*site.lines, (site.line, site.last_line)))
+        # A site knows the lines of its own file only, and may draw through a module beside it.
+        texts = "\n".join(site.code.text for site in self.sites)
+        for file, lines in self._lines.items():
+            for number, line in enumerate(lines, 1):
+                code = line.partition("#")[0].strip()
+                if (
+                    re.search(_UNIFORM, code)
+                    and code not in texts
+                    and not any(a <= number <= b for a, b in spans[file])
+                ):
+                    found.append(Setback(file, number, "its draws are not kept as numbers", True))
+        return found
 
     def with_sources(self, sites: Iterable[Site]) -> frozenset[str]:
         return frozenset(key for site in sites for key in (site.key, *site.upstream))

@@ -7,7 +7,7 @@ from math import prod
 
 import numpy as np
 
-from harness._arrays import Floats
+from harness._arrays import Floats, Mask
 from harness._finding.model import Take
 from harness._programs.sites import Output
 
@@ -111,6 +111,20 @@ def as_indices(take: Take, length: int) -> Iterator[Take]:
     for first in 0, 1:
         if values.ndim == 1 and np.isin(values, np.arange(first, first + length)).all():
             yield replace(take, first_index=first)
+
+
+def without_gaps(take: Take, of_a_function: bool) -> Iterator[Take]:
+    """R's plots and summaries pass over NA, so it is often left in place of what was rejected."""
+    kept = take.values[~gaps_in(take.values)]
+    if _FEWEST_IN_A_GRID < len(kept) < 0.99 * len(take.values):
+        caveat = "It returns NaN in place of what it rejects." * (of_a_function and take.returned)
+        yield replace(take, values=kept, has_gaps=True, caveat=take.caveat or caveat)
+
+
+def gaps_in(values: Floats) -> Mask:
+    return (
+        np.isnan(values.reshape(len(values), -1)).all(axis=1) if len(values) else np.zeros(0, bool)
+    )
 
 
 def looked_up(indices: Floats, first: int, listed: Sequence[float]) -> Floats:

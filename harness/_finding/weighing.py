@@ -19,6 +19,7 @@ from harness._results import TaskResult
 
 _NEAR, _WITHIN_SIGHT = 0.1, 0.3  # distances from the law
 _FEWEST_VALUES = 20  # fewer in a script are a summary, unless they fit
+_ENOUGH_TO_NAME = 1_000  # draws; among fewer, many a mistake seems to fit
 # Almost any draws of some other law get these, so they do not show an attempt at this one.
 _VAGUE = {
     *("out_of_support", "ignored_parameter", "coarse_values", "constant_draws", "dependent_draws"),
@@ -148,6 +149,12 @@ class Scales:
             and not way.call.having("count")
         ):
             return f"{what} has the right law, but is rounded, which may be only for display."
+        if (
+            self.question.task.own_generator
+            and not way.call.parametrised
+            and codes & {"fixed_seed", "seed_misused"}
+        ):
+            return f"{what} has its seed built in, so it could not be tried with others."
         if way.own_numbers and not self.question.task.own_generator and not _is_gross(way):
             return f"{what} comes close, and what fails may be only its own generator of uniforms."
         if fails_only_the_rate(result):
@@ -176,11 +183,17 @@ class Scales:
             return said
         if tried.borrowed and way.fits:
             return self._is_named(way.site) or self._stands_alone(way)
-        known = any(each.code not in _VAGUE for each in result.diagnosis)
+        if 1 < way.take.rows < _FEWEST_VALUES and not way.fits and way.surplus != 0:
+            return False  # a mean and a variance, say
+        if not self._is_named(way.site) and self._serves_another(way):
+            return False
+        known = result.draws >= _ENOUGH_TO_NAME and any(
+            each.code not in _VAGUE for each in result.diagnosis
+        )
         near = way.distance < _NEAR and len(way.take.values) >= 1 / _NEAR**2
         if self.search.seeker.is_half_right(way):
             return True
-        if way.fits and near and not way.site.turn and not self._serves_another(way):
+        if way.fits and near and not way.site.turn:
             return True
         if self._is_all_there_is(way) and not tried.borrowed:
             return True
@@ -190,21 +203,23 @@ class Scales:
             # Whole rows, made with the course's very vectors, can be nothing but the attempt.
             rows = way.take.values.ndim > 1 and len(way.take.keys) == 1 and not is_sorted(way)
             return self._is_meant(way) and (known or near or rows)
-        if is_raw(way) or tried.borrowed or self._serves_another(way):
+        if is_raw(way) or tried.borrowed:
             return False
         # Its method speaks for it: had it not rejected, it would have been told so.
         rejects = self.question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
         return (known or near) and (rejects or self.signs.spoken_of(way.site))
 
     def _serves_another(self, way: Way) -> bool:
-        """It may be the proposal of a function that draws more, and is the real attempt."""
+        """It may be the proposals of something that draws more, and is the real attempt."""
         site = way.site
+        own = {each.key for each in self.signs.with_twins([site])}
         return any(
-            is_function(each.site)
-            and site.key in each.site.upstream
-            and each.distance < _WITHIN_SIGHT
-            and each.site not in self.signs.with_twins([site])
-            for each in self.suspects()
+            site.key in each.site.upstream
+            and each.site.key not in own
+            and each.site.consumed > site.consumed
+            for each in self.search.ways
+            if each.take.rows >= _FEWEST_VALUES
+            or (is_function(each.site) and each.distance < _WITHIN_SIGHT)
         )
 
     def _is_all_there_is(self, way: Way) -> bool:
@@ -219,12 +234,12 @@ class Scales:
         own = self.signs.with_sources(self.signs.with_twins([site, *way.call.beside]))
         others = [s for s in self.signs.sites if s.key not in own and self.could_be(s)]
         others = [s for s in others if is_function(s) or any(prod(o.shape) > 1 for o in s.outputs)]
-        return not others and not any(each.draws for each in question.survey.setbacks)
+        return not others and not self.signs.setbacks
 
     def _stands_alone(self, way: Way) -> bool:
         """A library's sample with no sign of an attempt that it could be compared with."""
         file = way.site.file
-        if any(each.draws and each.file == file for each in self.question.survey.setbacks):
+        if any(each.file == file for each in self.signs.setbacks):
             return False
         return not any(
             each.distance < _WITHIN_SIGHT or each.site.file == file or self._is_meant(each)

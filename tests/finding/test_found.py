@@ -70,6 +70,11 @@ RIGHT = {
         "def geometric(n, q):\n return np.ceil(np.log(np.random.rand(n)) / np.log(q))",
         "geometric",
     ),
+    "NaN in place of what was rejected": (
+        "y, u = -np.log(np.random.rand(2000)), np.random.rand(2000)\n"
+        "x = np.where(u < np.exp(-(y - 1) ** 2 / 2), y, np.nan)",
+        "half_normal_rejection",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -155,6 +160,19 @@ NOT_RIGHT = {
         "rho, phi = 3 * np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "disk = np.column_stack([rho * np.cos(phi), rho * np.sin(phi)])",
         "disk_polar",
+    ),
+    "draws that are not kept as numbers": (
+        "held",
+        "names = ['abc'[np.searchsorted([0.2, 0.7], random.random())] for _ in range(99)]",
+        "discrete",
+        TABLE,
+    ),
+    "only a mean and a variance": (
+        "held",
+        "def ej(n):\n s = 0\n for _ in range(n):\n  s -= math.log(random.random()) / 2\n"
+        " return s / n, (s / n) ** 2\nej(99)",
+        "exponential",
+        RATE_2,
     ),
     "a seed inside the function": (
         "held",
