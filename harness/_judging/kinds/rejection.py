@@ -9,6 +9,7 @@ import numpy as np
 
 from harness._arrays import Array, Mask
 from harness._evidence.checks import acceptance, small_calls
+from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import Check, Evidence, proven
 from harness._evidence.diagnosis.of_counts import NOT_MEASURED
 from harness._evidence.verdict import Experiment, Outcome
@@ -55,9 +56,15 @@ class _RejectionCaller(Caller):
 
     def ask(self, purpose: tuple[Any, ...], sizes: tuple[int, ...]) -> tuple[Reply, float]:
         reply, took = super().ask(purpose, sizes)
-        return replace(
-            reply, extras=self.meaning(reply.extras, reply.counts)
-        ) if self.meaning else reply, took
+        if self.meaning and purpose[0] == "small":
+            reply = replace(reply, extras=self.meaning(reply.extras, reply.counts))
+        return reply, took
+
+    def read(self, draws: Draws) -> Draws:
+        """Some of these calls may have been made before the meaning was known."""
+        if self.meaning and draws.extras is not None:
+            draws.extras = self.meaning(draws.extras, draws.counts)
+        return draws
 
     def pilot(self) -> Reply:
         twice = super().pilot()
@@ -67,7 +74,6 @@ class _RejectionCaller(Caller):
     def learn_meaning(self, rate: float) -> None:
         """Of a script, or of calls too costly to repeat, only our own measurement is trusted."""
         sizes = (1,) * tallies.SINGLE_CALLS + (tallies.LONGER_CALL,) * 2
-        self.meaning = None
         if self.says_more and not self.session.own_size and self.affords(4, len(sizes)):
             self.meaning = tallies.meaning(self.ask(("meaning",), sizes)[0], rate, self._is_bound)
         else:
@@ -102,10 +108,8 @@ class _RejectionTrial(SteeredTrial):
 
     def _settle_rate(self, run: CaseRun, measured: Measured) -> None:
         def settle(passes: bool, how: str, words: str) -> None:
-            check = Check(
-                RATE, "acceptance", acceptance.tally, partial(acceptance.observed, rate=best), how
-            )
             evidence = proven(passes, lambda: words)
+            check = Check(RATE, "acceptance", acceptance.tally, lambda _: evidence, how)
             run.settled.append(Outcome(check, evidence, 0, "pass" if passes else "fail"))
 
         best, rate = _rate(run), measured.rate
@@ -115,9 +119,7 @@ class _RejectionTrial(SteeredTrial):
         loose = _any_bound(self.plan) and rate < _WASTEFUL * best
         if loose and run is self.runs[0] and not run.caller.case.hidden:
             self.findings.notes.append(f"The bound is valid, but larger than it need be: {words}.")
-        if not tallies.is_honest(measured.efforts) and (
-            miss := tallies.near_miss(measured.efforts)
-        ):
+        if miss := tallies.near_miss(measured.efforts):
             words = f"it counts {miss.said:g} proposals where it made {miss.used}"
             settle(False, acceptance.FROM_ITS_TRIES, words)
 

@@ -55,6 +55,7 @@ def apply(callers: list[Caller], findings: Findings) -> None:
         return
     both = zip(callers, findings.cases, strict=True)
     caller, seen = min(both, key=lambda pair: (pair[1].case.acceptance or 0) >= _NEARLY_ALL)
+    findings.observed[METHOD] = ("pass" if rule == "any" else "skip", _UNSEEN)
     steerer = Steerer.of(caller, "method", ignore_seeds=True)
     observed, law = observe(steerer), caller.case.target.law
     taught = rule == "inversion" or (rule == "any" and task.group == "Inversion")
@@ -69,9 +70,7 @@ def apply(callers: list[Caller], findings: Findings) -> None:
         findings.breaches.append(Breach(METHOD, "wrong_method", _THINNED))
     elif wrong.get(rule):
         findings.breaches.append(Breach(METHOD, "wrong_method", _WRONG[rule]))
-    elif observed.method == "unknown":
-        findings.observed[METHOD] = ("pass" if rule == "any" else "skip", _UNSEEN)
-    else:
+    elif observed.method != "unknown":
         findings.observed[METHOD] = ("pass", f"seen: {_SEEN[observed.method]}")
     if other and rule == "any":
         findings.notes.append(

@@ -58,7 +58,9 @@ def _true_readings(effort: Effort) -> list[bool]:
 
 def near_miss(efforts: Sequence[Effort]) -> Effort | None:
     """A call whose count is short, or not whole, if every count is close to the truth."""
-    if not all(abs(effort.said - effort.used) <= _NEAR_MISS for effort in efforts):
+    if is_honest(efforts) or not all(
+        abs(effort.said - effort.used) <= _NEAR_MISS for effort in efforts
+    ):
         return None
     return next(
         (effort for effort in efforts if effort.said < effort.used or effort.said % 1), None
