@@ -17,7 +17,14 @@ from pathlib import Path
 
 import with_nbgrader
 from homework_classes import FORMS, KS_TESTS, STYLES, answer, write_homework, wrong_tasks
-from made_up_classes import KS_TEST, is_wrong, python_answer, set_points, write_class
+from made_up_classes import (
+    KS_TEST,
+    is_wrong,
+    python_answer,
+    set_by_formula,
+    set_points,
+    write_class,
+)
 from timing import Cost, Row, against, each_further, median, timed
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -168,6 +175,13 @@ def nbgrader_vectorised(bench: Bench) -> Iterator[Row]:
     )
 
 
+def formula(bench: Bench) -> Iterator[Row]:
+    size = bench.sizes.r
+    listed = bench.grade(write_class(bench.scratch / "listed", size))
+    written = bench.grade(set_by_formula(write_class(bench.scratch / "written", size)))
+    yield against(f"class of {size} by formula / from the catalogue", written, listed, 1.5)
+
+
 def large(bench: Bench) -> Iterator[Row]:
     sizes = bench.sizes
     small = bench.grade(write_class(bench.scratch / "small", sizes.small))
@@ -189,7 +203,16 @@ def _own_use(cost: Cost) -> tuple[float, float]:
 
 ROWS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     each.__name__: each
-    for each in (homework, nbgrader, finding, start, vectorised, nbgrader_vectorised, large)
+    for each in (
+        homework,
+        nbgrader,
+        finding,
+        start,
+        vectorised,
+        nbgrader_vectorised,
+        formula,
+        large,
+    )
 }
 
 

@@ -44,5 +44,14 @@ def write_class(folder: Path, size: int, suffix: str = ".py") -> Path:
     return folder
 
 
+def set_by_formula(folder: Path) -> Path:
+    """The same task, with the same cases, from its density alone."""
+    (folder / "assignment.toml").write_text(
+        '[tasks.exponential]\ndensity = "exp(-rate * x)"\nsupport = [0, inf]\n'
+        "cases = [{ rate = 2.5 }, { rate = 0.3 }, { rate = 12 }]\n"
+    )
+    return folder
+
+
 def set_points(folder: Path, points: int) -> None:
     (folder / "assignment.toml").write_text(f"[tasks.exponential]\npoints = {points}\n")
