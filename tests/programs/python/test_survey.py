@@ -139,6 +139,32 @@ def test_a_function_that_is_defined_in_a_loop_is_called_as_in_each_pass():
     assert [int(found.draw(site).values[0]) for site in found.named("draw")] == [10, 20, 30]
 
 
+@pytest.mark.parametrize(
+    "tally",
+    [
+        "s += x",
+        "s = s + x**2",
+        "counts[x] += 1",
+        "counts[x] = counts.get(x) + 1",
+        "if x > 7: s += 1",
+    ],
+)
+def test_draws_that_are_only_tallied(tally):
+    lines = [
+        "s, counts = 0, {7: 0, 8: 0}",
+        "for i in range(50):",
+        "    x = 7",
+        "    if random.random() < 0.5: x += 1",
+        f"    {tally}",
+        "print(s, counts)",
+    ]
+    script = Surveyed("\n".join(lines))
+    function = Surveyed("\n    ".join(["def f():", *lines]) + "\nf()")
+    (key,) = [each.key for each in function["f"].outputs if each.shape == (50,)]
+    for reply in script.draw("x"), function.draw("f", outputs=(key,), own_size=True):
+        assert len(reply.values) == 50 and set(reply.values) == {7, 8}
+
+
 def test_our_vectors_take_the_form_of_the_author_s():
     found = Surveyed("""
         def f(mean, more):

@@ -3,7 +3,7 @@
 import __future__
 
 import ast
-from copy import deepcopy
+from copy import copy, deepcopy
 from functools import lru_cache
 from types import CodeType
 from typing import Any
@@ -100,18 +100,29 @@ class _Rewriter(ast.NodeTransformer):
         if self._function:
             return self._inside_function(node, self._function)
         tick = self._ticks.get((node.lineno, node.col_offset))
-        result = super().visit(node)
+        result = self._statement(node)
         if tick is None:
             return result
         if tick[1]:
             result = forgiving(result, ast.Expr(_tell("stumble")))
         return [ast.copy_location(ast.Expr(_tell("tick", tick[0])), node), result]
 
+    def _statement(self, node: ast.stmt) -> ast.stmt:
+        names = self._script.tallied.get((node.lineno, node.col_offset), ())
+        result: ast.stmt = super().visit(node)
+        if not names:
+            return result
+        self._line = node.lineno
+        notes: list[ast.stmt] = [ast.Expr(self._noted(copy(name), "tallied")) for name in names]
+        self._line = 0
+        noting = ast.If(_tell("shows", node.lineno), notes, [])
+        return ast.copy_location(ast.If(ast.Constant(True), [noting, result], []), node)
+
     def _inside_function(self, node: ast.stmt, function: ast.FunctionDef) -> ast.stmt:
         role = self._roles.get(node)
         # Where the draws are themselves only shown, a loop that fails must not be passed over.
         alone = node in function.body and not hasattr(node, "body")
-        result: ast.stmt = super().visit(node)
+        result = self._statement(node)
         if role is None or (isinstance(node, ast.Expr) and is_display(node)):
             return result
         if alone or returns_value(function):

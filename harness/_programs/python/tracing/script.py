@@ -9,6 +9,7 @@ from harness._programs.python.facts import Facts, Function, facts_of, last_name
 from harness._programs.python.outline import Outline
 from harness._programs.python.parsing import parse
 from harness._programs.python.tracing.sizes import Span, counts_in, typed_answers
+from harness._programs.python.tracing.tallies import tallied_in
 from harness._sampling import SourceFile
 
 Place = tuple[int, int]  # a line and a column
@@ -43,6 +44,13 @@ class Script:
         self.counts = counts_in(statements)
         self.typed = typed_answers(statements, self.counts)
         self.numbers = self.typed | dict(shortened)  # these take the place of expressions
+        self.tallied = {
+            (statement.lineno, statement.col_offset): names
+            for top in statements
+            for loop in ast.walk(top)
+            if isinstance(loop, ast.For | ast.While)
+            for statement, names in tallied_in(loop).items()
+        }
         self.functions = {
             each.place: each
             for index, step in enumerate(self.steps)
