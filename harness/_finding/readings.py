@@ -157,7 +157,7 @@ class _Reader:
                 *(
                     (each, how)
                     for each in open_
-                    if self._suits(each, ours)
+                    if self._suits(each, ours) and self._may_be(each, ours)
                     for how in dict.fromkeys(("", self.contract.aliases(ours).conversion))
                 ),
             ]
@@ -167,6 +167,13 @@ class _Reader:
             names = [place[0].name for place in chosen if place]
             if len(set(names)) == len(names):
                 yield {**self.firm, **dict(zip(silent, chosen, strict=True))}
+
+    def _may_be(self, argument: Argument, ours: str) -> bool:
+        """An `n` may be the trials of a binomial, but no rate."""
+        known = self.contract.aliases(ours)
+        if is_named(argument.name, known.counts) or self._is_sure(ours, (argument, "")):
+            return True
+        return not is_named(argument.name, aliases.PLAIN_COUNT)
 
     def _cost(self, places: dict[str, _Place]) -> float | None:
         """None if its author's own call shows that a parameter was meant otherwise."""

@@ -183,7 +183,7 @@ class Scales:
             return said
         if tried.borrowed and way.fits:
             return self._is_named(way.site) or self._stands_alone(way)
-        if 1 < way.take.rows < _FEWEST_VALUES and not way.fits and way.surplus != 0:
+        if 1 < way.take.rows < _FEWEST_VALUES and way.surplus != 0:
             return False  # a mean and a variance, say
         if not self._is_named(way.site) and self._serves_another(way):
             return False
