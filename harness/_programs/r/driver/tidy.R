@@ -1,6 +1,6 @@
 # The few verbs of the tidyverse with which homework builds a sample, for when it is absent.
 
-TIDY_PACKAGES <- c("tidyverse", "dplyr", "tibble", "purrr")
+TIDY_PACKAGES <- c("tidyverse", "dplyr", "tidyr", "tibble", "purrr")
 
 # Each new column can read those before it.
 with_columns <- function(data, expressions, caller) {
