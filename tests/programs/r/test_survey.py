@@ -63,6 +63,8 @@ TERM = """
     many <- 1e7
     long <- NULL
     for (i in 1:many) long <- c(long, 190 + runif(1))
+    sum <- 0; bins <- numeric(300)
+    for (i in 1:n) { lone <- 210 + runif(1); sum <- sum + lone; bins[lone] <- bins[lone] + 1 }
     grid <- qexp(1:9 / 10)
     unclosed <- (runif(
 """
@@ -126,6 +128,7 @@ def drawn(replayer, site, *sizes, seed=1, columns=1, **reading):
         ("each", "", 0, "`each`", 170),
         ("each", "", 1, "`each`", 180),
         ("long", "", 0, "`long`, with smaller counts", 190),
+        ("lone", "", 0, "`lone`", 210),
         ("generic", "", 0, "the result", 130),
         ("generic.default", "", 0, "the result", 130),
     ],

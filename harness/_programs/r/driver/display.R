@@ -105,7 +105,16 @@ rewrite_display <- function(statement, id) {
     }
     if (bare && nzchar(by)) call(".aside", e) else e
   }
-  for (i in which(vapply(statement, is.call, NA))) statement[[i]] <- visit(statement[[i]])
+  show <- function(name) {
+    point <- sprintf(".at%d.%d", id, count <<- count + 1)
+    points_at[[point]] <- list(statement = id, expression = as.name(name), by = "cat")
+    call(".seen", as.name(point), as.name(name))
+  }
+  for (i in which(vapply(statement, is.call, NA))) {
+    e <- visit(statement[[i]])
+    is_loop <- callee_of(e) %in% c("for", "while", "repeat")
+    statement[[i]] <- if (is_loop) with_tallies_shown(e, show) else e
+  }
   statement
 }
 
