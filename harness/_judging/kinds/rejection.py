@@ -13,6 +13,7 @@ from harness._evidence.checks.draws import Draws
 from harness._evidence.checks.evidence import Check, Evidence, proven
 from harness._evidence.diagnosis.of_counts import NOT_MEASURED
 from harness._evidence.verdict import Experiment, Outcome
+from harness._judging import early
 from harness._judging.calls import Caller
 from harness._judging.kinds.draws import IndependentDraws
 from harness._judging.plan import Plan
@@ -29,6 +30,8 @@ _SINGLE_CALLS = (250, 16_000)
 _SINGLE_CALL_ERRORS = 7
 # Where any bound is right, a rate below this share of the best is worth a word.
 _WASTEFUL = 0.9
+# A bound that moves the CDF this much has failed already, whatever the task's tolerance.
+_PLAIN_ERROR = 0.01
 
 
 def _n_may_count_tries(plan: Plan) -> bool:
@@ -100,6 +103,9 @@ class _RejectionTrial(SteeredTrial):
         if measured and measured.rate <= _rate(run) * (1 + acceptance.SLACK):
             caller.measured = measured
             self._settle_rate(run, measured)
+        if measured and measured.error > _PLAIN_ERROR:
+            self.session.most_draws = early.ENOUGH_TO_DIAGNOSE
+            caller.size = min(caller.size, early.ENOUGH_TO_DIAGNOSE)
         if caller.measured and tallies.is_honest(caller.measured.efforts):
             caller.meaning = tallies.unsaid
         else:

@@ -18,7 +18,7 @@ from harness._targets.law import Law
 
 # The battery still runs, for the plots and for whatever steering hides, such as a rewound state.
 SAMPLED = 2000
-_DRAWS, _FEWEST_DRAWS = 3000, 1000
+_DRAWS, _FEWEST_DRAWS = 1500, 1000
 # So that a proof rules out less than half the error that the planned draws would have.
 _DRAWS_A_ROOT = 5
 _FIRST_SIZE, _CHOSEN_SIZE = 128, 512

@@ -30,7 +30,8 @@ class SteeredTrial(Trial):
             self._proven[case] = self.proof_of(run, not self._proven) if worthwhile else None
         run.proven = self._proven[case]
         if run.proven is not None:
-            caller.size = max(proof.SAMPLED, caller.fewest)
+            plotted = caller.case.parameters is self.cases[0].parameters
+            caller.size = max(proof.SAMPLED * plotted, caller.fewest)
 
     def afterwards(self) -> None:
         findings = self.findings

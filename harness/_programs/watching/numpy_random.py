@@ -14,6 +14,7 @@ from numpy.random import PCG64, Generator, RandomState
 from harness._programs.watching import bits, kinds
 from harness._programs.watching.bits import StandIn
 from harness._programs.watching.patches import Patch
+from harness._programs.watching.picking import quickened
 from harness._programs.watching.size_one import usable_as_number
 from harness._programs.watching.state import UNIFORM_RANGE, WATCH, Watched, size_of
 
@@ -179,7 +180,7 @@ def _library_method(family: str, name: str) -> Callable[..., Any]:
 
     real = getattr(Generator if family == "modern" else RandomState, name)
     method.__name__, method.__doc__ = name, real.__doc__
-    return method
+    return quickened(method, family) if name == "choice" else method
 
 
 def _public(cls: type) -> set[str]:

@@ -166,6 +166,18 @@ def test_an_array_of_one_draw_serves_as_a_number():
     assert (answer.ask(5).values > 0).all()
 
 
+@pytest.mark.parametrize("choice", ["rng.choice(3", "np.random.choice(np.array([4, 2, 7])"])
+def test_picks_in_a_loop_are_those_that_numpy_makes_at_once(choice):
+    top = "P = np.array([0.2, 0.1, 0.7])"
+    singly = returning(f"[{choice}, p=P) for _ in range(n)]", top=top).ask(99)
+    assert (
+        singly.values.tolist() == returning(f"{choice}, n, p=P)", top=top).ask(99).values.tolist()
+    )
+    assert (singly.consumed.tolist(), singly.steps) == ([99], 99)
+    refused = returning(f"[{choice}, p=p) for p in (P, 2 * P)]", top=top).failure()
+    assert "sum to 1" in refused.message
+
+
 def test_the_raw_bits_of_a_library_are_counted():
     assert returning("np.random.Philox(5).random_raw(n)").ask(9).consumed.tolist() == [9]
 
