@@ -20,17 +20,16 @@ from typing import Any
 
 import numpy as np
 import scipy
-import sweep_standard
-import sweep_tensors
 from scipy import stats
-from sweep_case import Case, as_given
-from sweep_cases import FLOAT32, NUMPY, SCIPY
-from sweep_faults import FAULTS, is_installed
 
 import harness
 from harness._results import TaskResult
 from harness._validating.local import open_source
 from harness._validating.run import Options, Validation
+from studies import sweep_standard, sweep_tensors
+from studies.sweep_case import Case, as_given
+from studies.sweep_cases import FLOAT32, NUMPY, SCIPY
+from studies.sweep_faults import FAULTS, is_installed
 
 KNOWN = {fault.case for fault in FAULTS}
 

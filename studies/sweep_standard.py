@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from sweep_case import Case, as_given, member
+
+from studies.sweep_case import Case, as_given, member
 
 _NAMES = vars(stats) | {
     "eye": np.eye,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sweep_case import Case, member
+from studies.sweep_case import Case, member
 
 _DRAWS, _MATRICES = 500_000, 100_000
 

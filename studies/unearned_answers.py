@@ -8,10 +8,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from right_answers import AnswerSet
-
 import harness
 from harness._tasks.catalogue import CATALOGUE
+from studies.right_answers import AnswerSet
 
 
 def main() -> int:

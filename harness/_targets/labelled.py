@@ -48,7 +48,7 @@ def _are_rows(keys: Sequence[Any]) -> bool:
     """Such draws need no translating, so they may come from a file or from R as well."""
     if not all(isinstance(key, tuple) and len(key) == len(keys[0]) > 1 for key in keys):
         return False
-    return all(isinstance(part, Real) and abs(part) < 2**53 for key in keys for part in key)
+    return all(isinstance(part, Real) and abs(float(part)) < 2**53 for key in keys for part in key)
 
 
 def _of_rows(keys: Floats, masses: list[float], law: Law) -> Target:

@@ -114,7 +114,7 @@ def named_law(text: str) -> Any:
         raise HarnessError(f"cannot read the target {text!r}: {error}; give {_EXAMPLE}") from None
     for prefix in _PREFIXES:
         name = name.removeprefix(prefix)
-    laws = {
+    laws: dict[str, Any] = {
         known: member
         for known, member in vars(stats).items()
         if is_classic(member)

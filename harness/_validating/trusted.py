@@ -63,7 +63,8 @@ def _varies(given: Callable[..., Any]) -> bool:
 class Trusted:
     def __init__(self, given: Any, seed: int, draws: int) -> None:
         """`given` is a function, or a Sampler that has been opened."""
-        self._sampler: Sampler = LocalSampler(as_function(given)) if callable(given) else given
+        function = as_function(given)
+        self._sampler: Sampler = LocalSampler(function) if function else given
         try:
             self._own_size = self._sampler.start().own_size
             form, self._columns = self._find_form()

@@ -65,7 +65,8 @@ def _shares(grid: Grid) -> tuple[Floats, float]:
     if _is_summed(grid):
         values = np.arange(*np.floor(table.edges[[0, -1]]) + [0, 1])
         masses = np.diff(law.below(values))
-        return np.bincount((values[1:] % _PERIOD).astype(np.intp), masses, _PERIOD) * 1.0, slack
+        shares = np.bincount((values[1:] % _PERIOD).astype(np.intp), masses, _PERIOD)
+        return shares.astype(float), slack
     # Residues are uneven by no more than the variation of the masses.
     masses = np.diff(table.cdf) / np.maximum(np.diff(table.edges), 1)
     variation = np.abs(np.diff(masses, prepend=0, append=0)).sum()

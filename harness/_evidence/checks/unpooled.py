@@ -165,7 +165,7 @@ def among(ordered: Array, chosen: Array) -> int:
 
 def _again(value: Array, second: Array, values: _Values, tolerance: float) -> tuple[float, str]:
     """The commonest value of the first half, in the second."""
-    count, mass = np.count_nonzero(second == value), max(float(values.masses(value)[0]), 0.0)
+    count, mass = int((second == value).sum()), max(float(values.masses(value)[0]), 0.0)
     p = binomial.at_least(count, len(second), mass + tolerance)
     where = f"equal to {values.named(int(value[0]))}"
     return float(p), binomial.worded(count, len(second), mass, where)
