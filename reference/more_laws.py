@@ -10,6 +10,7 @@ from ._parameters import Floats, Integers, array, finite, positive, whole
 from ._randomness import Seed, as_generator, open_unit
 from .discrete_laws import geometric_failures
 from .inversion import exponential
+from .transformations import gamma_sum
 
 
 def normal(n: int, mean: float, sd: float, rng: Seed = None) -> Floats:
@@ -51,24 +52,23 @@ def triangular(n: int, low: float, mode: float, high: float, rng: Seed = None) -
 
 
 def gamma(n: int, shape: float, rate: float, rng: Seed = None) -> Floats:
-    """Gamma with any shape, by Marsaglia and Tsang's rejection from a cubed normal.
+    """Gamma with any shape. Shapes add, so split it into a whole number and a part below 1.
 
-    For a shape of 1 or more let d = shape − 1/3 and V = (1 + Z/√(9d))³. Then d·V is gamma if Z has
-    a density ∝ exp(d·(1 − V + ln V)), which lies under the normal's exp(−Z²/2). For a smaller
-    shape, a Gamma(shape + 1) times U^(1/shape) is a Gamma(shape).
+    The whole number is a sum of exponentials. For the part a, an exponential is a Gamma(a) plus a
+    Gamma(1 − a), and the first one's share of it is an independent Beta(a, 1 − a). Jöhnk's method
+    draws that share as X/(X + Y), for X = U^(1/a) and Y = V^(1/(1 − a)), kept if X + Y ≤ 1.
     """
-    n, shape, rate = whole("n", n), positive("shape", shape), positive("rate", rate)
-    rng = as_generator(rng)
-    if shape < 1:
-        return gamma(n, shape + 1, rate, rng) * open_unit(n, rng) ** (1 / shape)
-    d, kept = shape - 1 / 3, np.empty(0)
-    while len(kept) < n:
-        z = rng.standard_normal(n - len(kept))
-        v = (1 + z / math.sqrt(9 * d)) ** 3
-        z, v = z[v > 0], v[v > 0]
-        accept = np.log(open_unit(len(v), rng)) < z**2 / 2 + d * (1 - v + np.log(v))
-        kept = np.append(kept, v[accept])
-    return d * kept / rate
+    n, rng = whole("n", n), as_generator(rng)
+    terms, part = divmod(positive("shape", shape), 1)
+    total = gamma_sum(n, int(terms), rate, rng) if terms else np.zeros(n)
+    if not part:
+        return total
+    shares = np.empty(0)
+    while missing := n - len(shares):
+        x = open_unit(missing, rng) ** (1 / part)
+        y = open_unit(missing, rng) ** (1 / (1 - part))
+        shares = np.append(shares, (x / (x + y))[x + y <= 1])
+    return total + shares * exponential(n, rate, rng)
 
 
 def truncated_normal(

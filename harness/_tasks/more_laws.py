@@ -17,7 +17,7 @@ from harness._tasks.model import TaskSpec
 from harness._tasks.names import LAMBDA, NORMAL, SIGMA, VARIANCE
 
 # No exact check applies to most ways of drawing these, so a small error shows only in many draws.
-_FINE_DRAWS = 300_000
+_FINE_DRAWS = 400_000
 
 
 def _require_finite(**values: float) -> None:

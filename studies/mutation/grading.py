@@ -9,11 +9,17 @@ from typing import Literal
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from harness._evidence.checks.paths import drawn
+from harness._evidence.diagnosis.path_fit import ProcessCase
 from harness._judging.cases import cases_of
 from harness._judging.judge import judge_task
 from harness._judging.plan import derived_seed
+from harness._parts import IN_PARTS, parts_of
 from harness._programs.sandbox.sampler import open_sampler, shutdown
 from harness._sampling import Limits, Program, Reply, Request, Sampler, SamplerFailure, SourceFile
+from harness._targets.closed_forms import STANDARD_UNIFORM
+from harness._targets.processes.base import Paths
+from harness._targets.target import univariate
 from harness._tasks.catalogue import CATALOGUE
 
 from . import baselines, source
@@ -26,6 +32,8 @@ _SMALL_CALLS = (1, 2, 7, 31)
 _HANG = Limits(seconds=0.5)
 # Draws this near are the same but for rounding.
 _ROUNDING = 1e-9
+# A process is called for so many paths, of so many steps if it takes an n.
+_PATHS = (24,) * 1_000
 
 
 @dataclass
@@ -42,6 +50,14 @@ def _open(task: str, text: str, limits: Limits) -> closing[Sampler]:
     return closing(open_sampler(program, CATALOGUE[task].contract(), limits))
 
 
+def _is_process(task: str) -> bool:
+    return CATALOGUE[task].kind == "process"
+
+
+def _large(task: str) -> tuple[int, ...]:
+    return _PATHS if _is_process(task) else (CATALOGUE[task].draws,)
+
+
 def _replies(task: str, sampler: Sampler, sizes: tuple[int, ...], seed: int) -> Iterator[Reply]:
     for index, case in enumerate(cases_of(CATALOGUE[task])):
         yield sampler.draw(
@@ -49,7 +65,7 @@ def _replies(task: str, sampler: Sampler, sizes: tuple[int, ...], seed: int) -> 
                 arguments=dict(case.parameters),
                 sizes=sizes,
                 seed=derived_seed(seed, index),
-                columns=case.target.columns,
+                columns=IN_PARTS if _is_process(task) else case.target.columns,
             )
         )
 
@@ -71,11 +87,25 @@ def _is_identical(mutant: Mutant, sizes: tuple[int, ...], limits: Limits, seed: 
     )
 
 
+def _distance_of_steps(case: ProcessCase, reply: Reply, seed: int) -> float:
+    """The baselines are given our own map from paths to uniforms, and fail an impossible path."""
+    part = parts_of(reply)[0]
+    paths = Paths(part.values, part.sizes, np.array(_PATHS))
+    with np.errstate(all="ignore"):
+        steps = drawn(case.process, paths, np.random.default_rng(seed)).steps.values
+    if not len(steps):
+        return np.inf
+    return baselines.scaled_distance(steps, len(steps), univariate(STANDARD_UNIFORM), seed)
+
+
 def _baselines(task: str, sampler: Sampler, seed: int) -> dict[str, bool]:
     n, cases = CATALOGUE[task].draws, cases_of(CATALOGUE[task])
-    tests, distances = [case.target.columns for case in cases], []
-    for case, reply in zip(cases, _replies(task, sampler, (n,), seed), strict=True):
-        distances.append(baselines.scaled_distance(reply.values, n, case.target, seed))
+    tests, distances = [1 if _is_process(task) else case.target.columns for case in cases], []
+    for case, reply in zip(cases, _replies(task, sampler, _large(task), seed), strict=True):
+        if isinstance(case, ProcessCase):
+            distances.append(_distance_of_steps(case, reply, seed))
+        else:
+            distances.append(baselines.scaled_distance(reply.values, n, case.target, seed))
         if baselines.dkw_rejects(distances[-1], sum(tests)):
             break  # the other cases can change nothing
     return {
@@ -105,7 +135,7 @@ def grade(mutant: Mutant, seed: int) -> Graded:
 def _graded(mutant: Mutant, seed: int) -> Graded:
     task = CATALOGUE[mutant.task]
     if _is_identical(mutant, _SMALL_CALLS, _HANG, seed) and _is_identical(
-        mutant, (task.draws,), Limits(), seed
+        mutant, _large(task.name), Limits(), seed
     ):
         return Graded(mutant, "identical")
     seed = derived_seed(seed, mutant.function, mutant.after)

@@ -84,12 +84,20 @@ UNIVARIATE = {
         {"p": 0.3, "rate": 2},
         mixture_cdf([0.3, 0.7], [stats.bernoulli(0), stats.expon(scale=0.5)]),
     ),
+    "normal": ({"mean": 3, "sd": 2}, stats.norm(3, 2)),
+    "laplace": ({"loc": -1, "scale": 2}, stats.laplace(-1, 2)),
+    "rayleigh": ({"sigma": 2.5}, stats.rayleigh(scale=2.5)),
+    "triangular": ({"low": 2, "mode": 3, "high": 7}, stats.triang(0.2, 2, 5)),
+    "gamma": ({"shape": 2.3, "rate": 2}, stats.gamma(2.3, scale=0.5)),
+    "truncated_normal": ({"mean": 1, "sd": 2, "low": 3, "high": 7}, stats.truncnorm(1, 3, 1, 2)),
+    "negative_binomial": ({"successes": 3, "p": 0.4}, stats.nbinom(3, 0.4)),
     "student_t": ({"df": 3.5}, stats.t(3.5)),
     "student_t_scaled": ({"df": 4, "loc": 2, "scale": 3}, stats.t(4, 2, 3)),
 }
 
 # Each with the number of its columns.
 MULTIVARIATE = {
+    "dirichlet": ({"alpha": [2, 5, 0.5]}, 3),
     "box_muller": ({}, 2),
     "disk_polar": ({}, 2),
     "disk_rejection": ({}, 2),

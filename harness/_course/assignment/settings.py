@@ -110,7 +110,11 @@ def _check_binding_depth(bindings: Any) -> None:
     for student, tasks in bindings.items() if isinstance(bindings, dict) else ():
         for task, keys in tasks.items() if isinstance(tasks, dict) else ():
             for key, value in keys.items() if isinstance(keys, dict) else ():
-                if isinstance(value, dict) and key not in ("arguments", "parameters"):
+                if isinstance(value, dict) and key not in (
+                    "arguments",
+                    "parameters",
+                    "conversions",
+                ):
                     raise HarnessError(
                         f"{dotted('bindings', student, task)}: "
                         f"{unknown('key', key, Binding.__struct_fields__)} "

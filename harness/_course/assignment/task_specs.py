@@ -184,6 +184,9 @@ def _check_binding(task: TaskSpec, binding: Binding, *key: str) -> None:
     for name in binding.arguments.keys() - ours:
         if not re.fullmatch(r"u\d+", name):
             raise HarnessError(f"{dotted(*key, 'arguments')}: {unknown('argument', name, ours)}")
+    for name in binding.conversions.keys() - task.parameters:
+        problem = unknown("parameter", name, task.parameters)
+        raise HarnessError(f"{dotted(*key, 'conversions')}: {problem}")
     if binding.function and binding.variable:
         raise HarnessError(f"{dotted(*key)}: give `function` or `variable`, not both")
     fixed = _built_in(task, binding)
@@ -192,7 +195,7 @@ def _check_binding(task: TaskSpec, binding: Binding, *key: str) -> None:
         for name in (binding.parameters or {}).keys() - fixed.keys():
             if binding.variable or get_close_matches(name, absent):  # else an option of their own
                 raise HarnessError(unknown("parameter", name, task.parameters))
-        if binding.variable and absent:
+        if binding.variable and absent and not binding.needs_survey:
             raise HarnessError(f"give the value that the script used for {', '.join(absent)}")
         if fixed:
             check_numbers(fixed)

@@ -51,7 +51,7 @@ _TAIL = """\
 #other_names = ["tent"]              # other words that a function's name may have
 #aliases = {{ half_width = ["w"] }}    # what else a parameter may be called
 
-# For a submission that went its own way. The class page prints the entry to paste.
+# For a submission that went its own way. `harness settle` decides most such answers for you.
 #[bindings.some_id.{task}]
 #function = "draw"
 #arguments = {{ n = "M" }}

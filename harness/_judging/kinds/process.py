@@ -121,13 +121,10 @@ class _Trial:
         findings = Findings([], conduct=[method.FRESH_DRAWS, method.METHOD], budget=budget)
         try:
             for number, (index, sizes, steps) in enumerate(plans):
-                self._look(
-                    PathCaller(session, self.cases[index], number, sizes),
-                    steps,
-                    allowance,
-                    budget,
-                    main=sizes == plans[0][1],
-                )
+                main = sizes == plans[0][1]
+                if main or not self._failed_for_sure():
+                    caller = PathCaller(session, self.cases[index], number, sizes)
+                    self._look(caller, steps, allowance, budget, main)
         except SamplerFailure as failure:
             # A mistake that has shown already is the likely cause, and says more than the error.
             if not self._failed_for_sure():
@@ -135,9 +132,9 @@ class _Trial:
             if not session.hidden_reached:
                 findings.notes.append(f"Later it stopped. {failure.message} {session.last_call}")
         experiments = [experiment for _, experiment, _ in self.looks]
-        findings.breaches, findings.attention = method.library_use(session)
+        findings.breaches, doubts = method.library_use(session)
         findings.breaches += self._library_shuffle()
-        findings.doubts = retest(experiments) + self._too_few()
+        findings.doubts = doubts + retest(experiments) + self._too_few()
         findings.resolution_checks = max(len(one.checks) for one in experiments)
         for caller, experiment, main in self.looks:
             assert caller.largest is not None
@@ -155,7 +152,7 @@ class _Trial:
         else:
             caller.learn_form()
             self.guessed = caller.guessed
-        caller.plan(steps, allowance)
+        caller.plan(steps, allowance, self._failed_for_sure())
         checks = path_checks.of_process(caller.case.process, self.precision)
         experiment = Experiment(checks, caller.draw, budget)
         experiment.first_look()

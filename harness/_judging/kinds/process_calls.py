@@ -19,6 +19,7 @@ _CALLS_TO_CHOOSE = 96
 # Each call has a cost of its own, however short its path.
 _MOST_CALLS = 6_000
 _FEWEST_CALLS = 8
+_FEWER_ONCE_FAILED = 8
 # Calls of generators that a first look may cost: a limit on loops that no clock enters.
 _MOST_STEPS = 60_000
 _VALUES_A_REQUEST = 250_000
@@ -120,17 +121,20 @@ class PathCaller:
         self.guessed = len(random) > 1
         self.form = max(random, key=lambda one: fit(self.case.process, found[one]), default=Form())
 
-    def plan(self, steps: float, allowance: float) -> None:
-        """Aim at so many steps in all, within so many seconds."""
+    def plan(self, steps: float, allowance: float, failed: bool) -> None:
+        """Aim at so many steps in all, within so many seconds. A failure needs only naming."""
         calls = len(self._sizes)
         reply, took = self._ask(("pilot",), _PILOT_CALLS)
         expected = sum(map(self.case.process.steps_expected, self._sizes))
-        seen = self._paths(reply, _PILOT_CALLS).lengths.sum() / _PILOT_CALLS
+        pilot = self._paths(reply, _PILOT_CALLS)
+        seen = pilot.lengths.sum() / _PILOT_CALLS
         self._values_a_round = max(
             seen if self.session.own_size or seen > 3 * expected else expected, 1
         )
         self.steps_a_path = reply.steps / _PILOT_CALLS / calls
         rounds = int(np.clip(steps / self._values_a_round, _FEWEST_CALLS, _MOST_CALLS // calls))
+        if failed or self.case.process.fault(pilot):
+            rounds = min(rounds, max(rounds // _FEWER_ONCE_FAILED, _CALLS_TO_CHOOSE))
         while rounds * calls * self.steps_a_path > _MOST_STEPS and rounds >= 2 * _FEWEST_CALLS:
             rounds = rounds * 3 // 4
         # A first call may load a library, so only a second and long timing lessens what is asked.

@@ -27,14 +27,18 @@ def triangular(n, low, mode, high, rng):
 
 
 def gamma(n, shape, rate, rng):
-    """Whole exponentials, and Jöhnk's rejection for what is left of the shape."""
-    whole, part = divmod(shape, 1)
-    shares = np.empty(0)
-    while part and len(shares) < n:
-        x, y = rng.random(n) ** (1 / part), rng.random(n) ** (1 / (1 - part))
-        shares = np.append(shares, (x / (x + y))[x + y < 1])
-    rest = shares[:n] * rng.exponential(size=n) if part else 0
-    return (rng.exponential(size=(int(whole), n)).sum(axis=0) + rest) / rate
+    """Marsaglia and Tsang's rejection from a cubed normal."""
+    if shape < 1:
+        return gamma(n, shape + 1, rate, rng) * rng.random(n) ** (1 / shape)
+    d, kept = shape - 1 / 3, np.empty(0)
+    while len(kept) < n:
+        z = rng.standard_normal(n)
+        z = z[z > -np.sqrt(9 * d)]
+        v = (1 + z / np.sqrt(9 * d)) ** 3
+        kept = np.append(
+            kept, v[-rng.exponential(size=len(v)) < z * z / 2 + d * (1 - v + np.log(v))]
+        )
+    return d * kept[:n] / rate
 
 
 def truncated_normal(n, mean, sd, low, high, rng):
