@@ -18,6 +18,8 @@ from harness._tasks.names import LAMBDA, NORMAL, SIGMA, VARIANCE
 
 # No exact check applies to most ways of drawing these, so a small error shows only in many draws.
 _FINE_DRAWS = 400_000
+# Its methods differ below a shape of 1, so a constant that is 1% off may show in one case alone.
+_DRAWS_OF_GAMMA = 1_000_000
 
 
 def _require_finite(**values: float) -> None:
@@ -143,7 +145,7 @@ _TASKS = (
             {"shape": 7.3, "rate": 0.25},
         ],
         fair=("exponential", "normal"),
-        draws=_FINE_DRAWS,
+        draws=_DRAWS_OF_GAMMA,
     ),
     TaskSpec(
         name="truncated_normal",

@@ -33,10 +33,17 @@ REASONS: dict[str, list[Rule]] = {
         Rule("BLOCK"),
         Rule("log_unit_block", line="rows = "),
         *_each("poisson", "block(int(rate), run"),
+        *_each(
+            "poisson_process", "horizon) * 8)", "* horizon))\n", "horizon) + 9)", "horizon) + 7)"
+        ),
+        *_each(
+            "poisson_process", "rate / horizon", "rate + horizon", "ceil(rate)", "ceil(horizon)"
+        ),
         *_each("poisson", *(f"int(rate) {end}," for end in ("- 1", "* 1", "+ 2", "+ 0"))),
     ],
     "U for 1 − U, which has the same law": [
         *_each("pareto", "minimum * open_unit(n, rng) **"),
+        *_each("laplace", "0.5 - open_unit(n, rng)"),
         *_each("logistic", "log((1 - u) / u)"),
         *_each("cauchy", "(0.5 - open_unit(n, rng))"),
         *_each("normal_inversion", "0.5 - u)"),
@@ -45,6 +52,8 @@ REASONS: dict[str, list[Rule]] = {
     "the sign of a draw that is symmetric about 0": [
         *(Rule(name, "loc - scale") for name in ("cauchy", "logistic", "student_t_scaled")),
         *_each("normal_inversion", "mean - sd"),
+        *_each("normal", "mean - sd"),
+        *_each("laplace", "loc + scale * np.sign"),
         *_each("normal_mixture", "means[picked] - sds"),
         *_each("_affine_normals", "mean - z"),
     ],
@@ -52,6 +61,13 @@ REASONS: dict[str, list[Rule]] = {
         *_each("cauchy", "tan(2 * np.pi *", "np.pi * open_unit(n, rng))", "rng) + 0.5)"),
         *_each("cauchy", "rng) - 1.0)", "rng) - -0.5)", "rng) - 0.505)"),
         *_each("_at_uniform_angles", "2 * (2 * np.pi) *"),
+    ],
+    "a sine or a cosine over whole half turns, which has the same law": [
+        *_each("normal", "np.sin(2 * np.pi", "cos(np.pi * open", "cos(3 * np.pi", "cos(1 * np.pi"),
+        *_each("normal", "cos(2 * (2 * np.pi) *"),
+    ],
+    "another order of independent draws": [
+        *_each("gamma", "<= 1], shares)"),
     ],
     "the reciprocal of a standard Cauchy draw, which is standard Cauchy": [
         *_each("cauchy", "scale / np.tan"),
