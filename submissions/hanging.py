@@ -54,3 +54,18 @@ def gamma_rejection(n, rng):
         ratio = 3 * np.sqrt(x / np.pi) * np.exp(-x / 3)
         draws.extend(x[rng.random(len(x)) * bound < ratio])
     return np.array(draws), proposals
+
+
+def random_walk_metropolis(n, density, start, step, rng):
+    x, states = start, []
+    for jump, u in zip(rng.normal(0, step, n), rng.random(n)):
+        if u < density(x + jump) / density(x):
+            x += jump
+        states.append(x)
+    return states
+
+
+def antithetic_integral(n, f, low, high, rng):
+    x = rng.uniform(low, high, n // 2)
+    pairs = (high - low) * (f(x) + f(low + high - x)) / 2
+    return pairs.mean(), pairs.std(ddof=1) / len(pairs) ** 0.5

@@ -42,3 +42,18 @@ def gamma_rejection(n, rng):
     x = -1.5 * np.log(rng.random(2 * n + 50))
     kept = np.flatnonzero(rng.random(x.size) < np.sqrt(2 * np.e * x / 3) * np.exp(-x / 3))[:n]
     return x[kept], kept[-1] + 1
+
+
+def random_walk_metropolis(n, density, start, step, rng):
+    x, states = start, []
+    for jump, u in zip(rng.normal(0, step, n), rng.random(n)):
+        if u < density(x + jump) / density(x):
+            x += jump
+        states.append(x)
+    return states
+
+
+def antithetic_integral(n, f, low, high, rng):
+    x = rng.uniform(low, high, n // 2)
+    pairs = (high - low) * (f(x) + f(low + high - x)) / 2
+    return pairs.mean(), pairs.std(ddof=1) / len(pairs) ** 0.5

@@ -31,3 +31,18 @@ def disk_polar(n, rng):
 def mvn_cholesky(n, mean, cov, rng):
     lower = np.linalg.cholesky(cov)
     return mean + rng.standard_normal((n, len(mean))) @ lower.T
+
+
+def random_walk_metropolis(n, density, start, step, rng):
+    x, states = start, []
+    for jump, u in zip(rng.normal(0, step, n), rng.random(n)):
+        if u < density(x + jump) / density(x):
+            x += jump
+        states.append(x)
+    return states
+
+
+def antithetic_integral(n, f, low, high, rng):
+    x = rng.uniform(low, high, n // 2)
+    pairs = (high - low) * (f(x) + f(low + high - x)) / 2
+    return pairs.mean(), pairs.std(ddof=1) / len(pairs) ** 0.5

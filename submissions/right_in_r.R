@@ -56,3 +56,17 @@ gamma_rejection <- function(n) {
 }
 
 hist(exponential(1e4, 2))
+
+random_walk_metropolis <- function(n, density, start, step) {
+  x <- rep(start, n)
+  for (i in 2:n) {
+    y <- rnorm(1, x[i - 1], step)
+    x[i] <- if (runif(1) < density(y) / density(x[i - 1])) y else x[i - 1]
+  }
+  list(x = x, accepted = mean(diff(x) != 0))
+}
+
+antithetic_integral <- function(n, f, low, high) {
+  x <- runif(n / 2, low, high)
+  (high - low) * mean(f(c(x, low + high - x)))
+}

@@ -69,3 +69,20 @@ def gamma_rejection(n):
         if random.random() * 1.2573167664 < 3 * math.sqrt(x / math.pi) * math.exp(-x / 3):
             draws.append(x)
     return draws, n / tries
+
+
+def random_walk_metropolis(n, density, start, step):
+    chain = [start]
+    for _ in range(n):
+        x = chain[-1]
+        y = random.gauss(x, step)
+        chain.append(y if random.random() * density(x) < density(y) else x)
+    return chain
+
+
+def antithetic_integral(n, f, low, high):
+    total = 0
+    for _ in range(n // 2):
+        x = random.uniform(low, high)
+        total += f(x) + f(low + high - x)
+    return (high - low) * total / n

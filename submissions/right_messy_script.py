@@ -57,3 +57,18 @@ def gammaRejection(N):
         X = -1.5*log(random.rand(2*N))
         kept = append(kept, X[M*random.rand(2*N) < gamma.pdf(X, 1.5)/expon.pdf(X, scale=1.5)])
     return kept[:N]
+
+### Q8
+def randomWalkMetropolis(f, x0, sigma, N):
+    X, accepted = full(N, x0), 0
+    for i in range(1, N):
+        Y = X[i-1] + sigma*random.randn()
+        move = random.rand() < f(Y)/f(X[i-1])
+        X[i] = Y if move else X[i-1]
+        accepted += move
+    return X, accepted/N
+
+### Q9
+def antitheticIntegral(f, a, b, N):
+    U = random.rand(N)
+    return (b - a)*mean(f(a + (b - a)*U) + f(b - (b - a)*U))/2

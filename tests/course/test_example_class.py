@@ -20,11 +20,15 @@ FAULTS = {
         "normal_inversion": "variance_for_sd",
         "mvn_cholesky": "transposed_factor",
         "gamma_rejection": "bound_too_large",
+        "random_walk_metropolis": "variance_for_sd",
+        "antithetic_integral": "width_forgotten",
     },
     "wrong_misprints": {
         "exponential": "out_of_support",
         "normal_inversion": "inexact_quantile",
         "poisson": "shifted",
+        "random_walk_metropolis": "rejections_dropped",
+        "antithetic_integral": "root_n_missing",
         "disk_polar": "radius_not_rooted",
     },
     "wrong_randomness": {
@@ -33,6 +37,7 @@ FAULTS = {
         "disk_polar": "radius_not_rooted",
         "mvn_cholesky": "cov_as_factor",
         "gamma_rejection": "bound_too_small",
+        "antithetic_integral": "fresh_antithetic",
     },
     "library_sampler": {
         **dict.fromkeys(["exponential", "normal_inversion", "poisson"], "library_sampler"),
@@ -42,7 +47,8 @@ FAULTS = {
     "hanging": {"exponential": "reciprocal_parameter", "poisson": "timeout"},
     "partial": dict.fromkeys(
         ["normal_inversion", "poisson", "disk_polar", "mvn_cholesky", "gamma_rejection"], "missing"
-    ),
+    )
+    | dict.fromkeys(["random_walk_metropolis", "antithetic_integral"], "missing"),
 }
 
 
@@ -53,7 +59,10 @@ def fault(task):
 
 def test_each_example_shows_what_its_name_says(tmp_path):
     text = (EXAMPLES / "assignment.toml").read_text().replace("seconds = 8", "seconds = 4")
-    write(tmp_path, {"quick.toml": text.replace("points =", "draws = 20_000\npoints =")})
+    text = text.replace("points =", "draws = 20_000\npoints =")
+    for task, draws in ("metropolis", 6000), ("integral", 1000):
+        text = text.replace(f"{task}]\ndraws = 20_000", f"{task}]\ndraws = {draws}")
+    write(tmp_path, {"quick.toml": text})
     files = {"assignment": tmp_path / "quick.toml", "overrides": EXAMPLES / "overrides.toml"}
     graded = by_id(harness.grade(EXAMPLES, **files).results)
     found = {
