@@ -106,6 +106,11 @@ def test_weighted_samples(mend, found):
     assert (stored.passed, codes(stored)) == (not found, found)
 
 
+def test_draws_that_need_no_weights_are_told_so():
+    report = harness.check(Weighted(importance), stats.norm(0, 2), n=100_000)
+    assert codes(report) == ["weights_not_needed"]
+
+
 def test_right_weights_with_no_variance_are_not_failed():
     report = harness.check(Weighted(partial(importance, sd=0.4)), NORMAL, n=100_000)
     assert report.verdict == "error" and "uneven" in report.diagnosis[0].message

@@ -86,6 +86,8 @@ class Seeker(wholes.Seeker):
             singles += [each.name] if size in (1, None) else []
             if size in (columns, None):
                 yield (Slot(each.name, "parameter", START),), cost
+            elif columns == 1:  # it was given a start for each of several chains
+                yield (Slot(each.name, "parameter", START),), cost + 0.3
         for pair in combinations(singles[:4], 2) if columns == 2 else ():
             slots = (Slot(name, "parameter", coordinate(at)) for at, name in enumerate(pair))
             yield tuple(slots), sum(costs[name] for name in pair)

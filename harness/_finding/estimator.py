@@ -29,20 +29,20 @@ _MOST_OUTPUTS = 3  # of one call
 _FEWEST_REPEATS = 10  # a script may repeat its estimate, to see how it varies
 
 
-class _LastNumber(wholes.ReplayedWhole):
-    """A script may make its estimate for several n in turn, or repeat it many times."""
+class _OneNumber(wholes.ReplayedWhole):
+    """A script may repeat its estimate, and the last is taken, or show the terms of it."""
 
     def adapted(self, reply: Reply, way: Way, request: Request) -> Reply:
         part = parts_of(reply)[0]
         if not (sizes := part.sizes).all():
             raise SamplerFailure("shape", "Some runs leave no estimate.")
-        repeats = np.where(sizes < _FEWEST_REPEATS, 1, sizes)
+        many = sizes[0] >= _FEWEST_REPEATS
+        terms = many and reply.consumed[0] < _FEWEST_REPEATS * sizes[0]
         packed = np.tile([1.0, 1, 1, 0, 0], (len(sizes), 1))
-        packed[:, -1] = part.values[sizes.cumsum() - 1]
+        packed[:, -1] = [values.mean() if terms else values[-1] for values in part.each()]
+        consumed = reply.consumed // sizes if many and not terms else reply.consumed
         counts = np.full(len(sizes), packed.shape[1])
-        return replace(
-            reply, values=packed.ravel(), counts=counts, consumed=reply.consumed // repeats
-        )
+        return replace(reply, values=packed.ravel(), counts=counts, consumed=consumed)
 
 
 class Seeker(wholes.Seeker):
@@ -57,11 +57,12 @@ class Seeker(wholes.Seeker):
         values = output.values[size - 1 :: size] if 0 < size < _FEWEST_REPEATS else output.values
         if not len(values) or len(output.shape) > 1 or not np.isfinite(values).all():
             return np.inf
+        values = values.mean(keepdims=True) if size >= _FEWEST_REPEATS else values
         truths = [self._estimand(index) for index in range(len(self.question.cases))]
-        return min(_relative(values[:200], one) for one in truths)
+        return min(_relative(values, one) for one in truths)
 
     def sampler(self, attempt: Attempt, seconds: float) -> Replayed:
-        return _LastNumber(attempt, self.question, self.replays, seconds)
+        return _OneNumber(attempt, self.question, self.replays, seconds)
 
     def calls(self, sites: Sequence[Site]) -> Iterator[Call]:
         for site in sites:
@@ -137,6 +138,8 @@ def _relative(values: Floats, estimand: Estimand) -> float:
 
 def _are_terms(output: Output, site: Site) -> bool:
     """Each comes from so few random numbers that the estimate is yet to be made from them."""
+    if site.shown:  # it was averaged, or at least looked at
+        return False
     return prod(output.shape) > 1 and site.consumed < _FEWEST_REPEATS * prod(output.shape)
 
 

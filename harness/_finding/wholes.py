@@ -10,15 +10,16 @@ from harness._finding import draws
 from harness._finding.model import Attempt, Call, Question, Take, Way
 from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
-from harness._finding.signs import home, is_function, looks_random, related
+from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._judging.plan import Plan, derived_seed
 from harness._judging.session import Session
+from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import Reading, Site
 from harness._sampling import Found, Reply, SamplerFailure
 from harness._targets.grid import Precision
 
 FAR_FETCHED = 50.0  # the cost of a call that is not worth a screen
-_PATIENCE = 10.0  # seconds, for one screen
+_PATIENCE = 4.0  # seconds, for one screen
 # To the search, fewer rows mean a summary, or a function to be called once for each draw.
 _ROWS = 20
 _OUR_READING = "No name settled what to call, or how, so the reading of it is our own."
@@ -39,6 +40,10 @@ class ReplayedWhole(Replayed):
 
 
 class Seeker(draws.Seeker):
+    def __init__(self, question: Question, signs: Signs, replays: Replays) -> None:
+        super().__init__(question, signs, replays)
+        self._overran: set[object] = set()  # another reading would most likely overrun too
+
     def readings(self, site: Site, shown_as: Site, question: Question) -> Iterator[Call]:
         """`shown_as` is the site with those arguments that are still to be placed."""
         if site.kind == "function" and not looks_random(site):
@@ -50,7 +55,8 @@ class Seeker(draws.Seeker):
     def ways(self, call: Call) -> list[Way]:
         """Whatever is random and shows no fit may still be the attempt, so it is never dropped."""
         site = call.site
-        found = self.likely_ways(call) if call.cost < FAR_FETCHED else []
+        worth_it = call.cost < FAR_FETCHED and home(site) not in self._overran
+        found = self.likely_ways(call) if worth_it else []
         if found or not site.consumed or not site.outputs:
             return found
         output = max(site.outputs, key=lambda each: each.origin == "whole")
@@ -92,6 +98,9 @@ class Seeker(draws.Seeker):
             except SamplerFailure as failure:
                 if failure.kind == "unavailable":
                     raise
+                if failure.kind == "timeout":
+                    self._overran.add(home(call.site))
+                    self.errors.setdefault(call.site.key, "a short run of it took too long")
                 if failure.kind != "shape":
                     self.errors.setdefault(call.site.key, failure.message)
                 return []

@@ -21,7 +21,8 @@ COUNT = "count and shape"
 # A sample is made in these shares, so that a slow answer can be stopped between them. They are
 # fixed, so that one of ordinary speed gets the same seeds on any machine.
 _SHARES = (1 / 64, 1 / 16, 1 / 4, 1 / 2, 3 / 4, 1)
-_RETEST_SHARE = 0.2  # of the time that is left
+# Of the time that is left. Only a retest in full can clear a suspicion, so it may take nearly all.
+_FULL_RETEST_SHARE, _SHORT_RETEST_SHARE = 0.9, 0.4
 _RELIABLE_SECONDS = 0.3  # a shorter timing may be all noise
 
 Piece = TypeVar("Piece")
@@ -59,7 +60,8 @@ class ManyCalls:
         self, wanted: int, seconds: float, make: Callable[[int, int], Piece], least: int = 2
     ) -> list[Piece]:
         """`make(done, calls)` until `wanted` calls are made, or more would overrun `seconds`."""
-        pieces, done, began, rate = [], 0, self.session.spent, 0.0
+        pieces: list[Piece] = []
+        done, began, rate = 0, self.session.spent, 0.0
         for end in sorted({min(max(round(wanted * share), least), wanted) for share in _SHARES}):
             while done < end:
                 spent, calls = self.session.spent - began, end - done
@@ -80,14 +82,18 @@ class ManyCalls:
         least: int = 2,
     ) -> Callable[[int, int], Iterator[Draws]]:
         """Fresh samples for an Experiment. `make` is given a key for its seed, and a count."""
-        first = 0
+        first, first_seconds = 0, 0.0
 
         def draw(stage: int, growth: int) -> Iterator[Draws]:
-            nonlocal first
-            seconds = self.session.seconds_left() * _RETEST_SHARE if stage else self.seconds * share
+            nonlocal first, first_seconds
+            left, began = self.session.seconds_left(), self.session.spent
+            in_full = first_seconds * growth <= left * _FULL_RETEST_SHARE
+            seconds = left * (_FULL_RETEST_SHARE if in_full else _SHORT_RETEST_SHARE)
+            seconds = seconds if stage else self.seconds * share
             calls = first * growth if stage else wanted
             batch = join(self.in_time(calls, seconds, lambda at, k: make((stage, at), k), least))
-            first = first or len(batch.counts)
+            if not stage:
+                first, first_seconds = len(batch.counts), self.session.spent - began
             yield batch
 
         return draw

@@ -197,8 +197,8 @@ def _of_margins(cases: list[EstimatorSeen]) -> Named:
     for pairs in 1, 2:
         if times_z(lambda sd, one, _: sd * np.sqrt(one.n * max(_.points, 1) / pairs)):  # noqa: B023
             return "root_n_missing", f"That is the standard deviation of one term. {rule}"
-    if times_z(lambda sd, one, _: sd / np.sqrt(one.n)):
-        return "root_n_missing", f"It divides by n, and not by √n. {rule}"
+        if times_z(lambda sd, one, _: sd / np.sqrt(one.n * max(_.points, 1) / pairs)):  # noqa: B023
+            return "root_n_missing", f"It divides by their number, and not by its root. {rule}"
     if times_z(lambda sd, *_: sd**2) or times_z(lambda sd, one, _: sd**2 * np.sqrt(one.n)):
         return "variance_for_sd", f"That comes from a variance, with no root taken. {rule}"
     ends = [(seen.case.parameters.get("low"), seen.case.parameters.get("high")) for seen in cases]

@@ -55,13 +55,16 @@ def judge_chain(name: str, session: Session, cases: list[Any], with_plots: bool)
     result = described(name, findings, session.plan, with_plots)
     if result.verdict != "fail":
         return result
-    callers = [run.caller for run in trial.runs]
+    callers = trial.callers
     if not all(caller.takes_start for caller in callers):
         return held_instead(result, "The chain takes no start, so there is no exact verdict.")
     if any(caller.guessed for caller in callers):
         return held_instead(result, "It is not clear which part of the result holds the states.")
     unusual = not all(caller.as_asked or caller.one_step for caller in callers)
-    if unusual and [one.code for one in result.diagnosis] == [of_chains.OTHER_MOVE]:
+    codes = [one.code for one in result.diagnosis]
+    if unusual and codes == ["wrong_count"]:
+        return held_instead(result, "It may stop by a rule of its own.")
+    if unusual and codes == [of_chains.OTHER_MOVE]:
         return held_instead(result, "It keeps the target, and may only have been thinned.")
     return result
 

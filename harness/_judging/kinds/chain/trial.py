@@ -69,11 +69,13 @@ class ChainTrial:
         self.seconds = session.seconds_left() / max(3 * len(cases), 4)
         self.findings = Findings([], conduct=[COUNT, method.FRESH_DRAWS], budget=self.budget)
         self.runs: list[_CaseRun] = []
+        self.callers: list[ChainCaller] = []
 
     def run(self) -> Findings:
         findings = self.findings
         for index, case in enumerate(self.cases):
             caller = ChainCaller(self.session, case, index, self.seconds)
+            self.callers.append(caller)
             try:
                 if not self._first_looks(caller):
                     break
