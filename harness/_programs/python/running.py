@@ -32,7 +32,7 @@ def _patches() -> list[Patch]:
     for name in _OFTEN_IMPORTED:
         import_module(name)
     patches = numpy_random.patches() + stdlib_random.patches() + scipy_random.patches()
-    return patches + stand_ins.old_numpy_names()
+    return patches + stand_ins.old_numpy_names() + [(sys, "argv", ["answer.py"])]
 
 
 @cache

@@ -19,6 +19,7 @@ from harness._programs.sites import (
 )
 from harness._sampling import Program, SourceFile
 
+_KEPT_FOR_A_SECOND_RUN = 0.25  # of a file's time
 _SLOW_SECONDS = 0.1  # a step that took longer is run a second time only if it is needed
 
 
@@ -48,12 +49,13 @@ class _File:
 
     def survey(self) -> Survey:
         """A simulation that is too long for its slice gets a second run, with smaller counts."""
-        first = self._run(script_of(self.source), set())
+        spare = (self.deadline - time.process_time()) * _KEPT_FOR_A_SECOND_RUN
+        first = self._run(script_of(self.source), set(), self.deadline - spare)
         sites, setbacks = {site.key: site for site in first.listing.finished()}, first.setbacks
         if first.sizes and time.process_time() < self.deadline:
             slow = {ran.step for ran in first.listing.history if ran.seconds > _SLOW_SECONDS}
             script = script_of(self.source, tuple(sorted(first.sizes.items())))
-            second = self._run(script, slow - first.retry)
+            second = self._run(script, slow - first.retry, self.deadline)
             for site in second.listing.finished():
                 if site.outputs and not (site.key in sites and sites[site.key].outputs):
                     sites[site.key] = site
@@ -66,8 +68,8 @@ class _File:
             tuple(sites.values()), tuple(each for some in setbacks.values() for each in some)
         )
 
-    def _run(self, script: Script, left_out: set[int]) -> Run:
-        run = Run(script, self.layout, self.deadline)
+    def _run(self, script: Script, left_out: set[int], deadline: float) -> Run:
+        run = Run(script, self.layout, deadline)
         for step in range(len(script.steps)):
             identity = f"{self.source.path}:{step}"
             if identity in self.skip or step in left_out:

@@ -19,6 +19,9 @@ SCRIPTS = [
     "x = []\ndef add():\n    x.append(random.random() + 5)\n[add() for _ in range(300)]",
     "def make():\n    global x\n    x = np.random.rand(300) + 5\nmake()",
     "x = np.random.rand(300)\nx += 5",
+    "try:\n    import absent\nexcept ImportError:\n    x = np.random.rand(300) + 5",
+    "import argparse\np = argparse.ArgumentParser()\np.add_argument('-n', default=300)\n"
+    "x = np.random.rand(p.parse_args().n) + 5",
     "x = np.zeros(300)\nview = x\nview[:] = np.random.rand(300) + 5",
     "def main():\n    1 / 0\n    x = np.random.rand(300) + 5\n"
     "if __name__ == '__main__':\n    main()",
@@ -269,6 +272,12 @@ def test_a_class_may_hold_the_parameters_and_the_draws(use):
     assert [each.name for each in found["Law.fill"].arguments] == ["top", "n"]
     reply = found.draw("Law.fill", given("top", 50), COUNT, sizes=(100, 100, 100, 30))
     assert reply.counts.tolist() == [100, 100, 100, 30] and reply.values.max() > 40
+
+
+@pytest.mark.parametrize(("kind", "own"), [("classmethod", "cls, "), ("staticmethod", "")])
+def test_methods_that_need_no_instance(kind, own):
+    method = f"@{kind}\n    def draw({own}n): return np.random.rand(n)"
+    assert Surveyed(f"class A:\n    {method}\nA.draw(9)").draw("A.draw", COUNT).counts == [500]
 
 
 def test_a_function_that_is_never_called_keeps_its_own_exercise_s_names():

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import random as stdlib_random
 from collections.abc import Collection
 from typing import Any
 
@@ -90,7 +91,7 @@ def _argument(
 
 
 def _kind_of(value: Any, random: bool) -> dict[str, Any]:
-    if isinstance(value, Watched) or value is np.random or hasattr(value, "getrandbits"):
+    if isinstance(value, Watched) or value is np.random or value is stdlib_random:
         return {"kind": "generator"}
     if callable(value):
         return {"kind": "function"}

@@ -1,7 +1,7 @@
 """The file's globals as a run goes on: what each may read when used, and which are random."""
 
 import ast
-from types import ModuleType
+from types import MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -202,7 +202,8 @@ class Names:
             else:
                 self._latent[name] = carried | self._latent.get(name, set())
             if name not in ran.data and (
-                _names_a_draw(facts) or isinstance(getattr(value, "__self__", None), Watched)
+                _names_a_draw(facts)
+                or (isinstance(value, MethodType) and isinstance(value.__self__, Watched))
             ):
                 self.drawing.add(name)
             else:

@@ -1,5 +1,6 @@
 """What is noted of one call, and of one value that is shown."""
 
+import inspect
 import pickle
 from collections.abc import Collection, Mapping
 from copy import copy
@@ -146,7 +147,8 @@ class Called:
         if "." in self.defined.name:
             found = getattr(found, self.defined.name.partition(".")[2], None)
         if (
-            getattr(found, "__wrapped__", None) is not self.function
+            not inspect.isfunction(found)
+            or getattr(found, "__wrapped__", None) is not self.function
             or self.defined.owner in unsettled
         ):
             return

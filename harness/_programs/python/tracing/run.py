@@ -17,6 +17,8 @@ from harness._programs.sites import STATEMENT_SECONDS, Setback
 from harness._programs.watching.state import WATCH
 
 _IMPORT_SECONDS = 15.0  # a library that is broken off half loaded is of no use afterwards
+# Slices shrink as the time runs out, so that an answer below many simulations is still reached.
+_SHARE_OF_WHAT_IS_LEFT, _SHORTEST_SECONDS = 1 / 8, 0.1
 _LONGEST_REASON = 200
 
 
@@ -39,7 +41,8 @@ class Run:
             self.give_up(index, "the time for the whole submission had run out")
             return
         imports = any(isinstance(leaf.node, ast.Import | ast.ImportFrom) for leaf in leaves[:2])
-        seconds = _IMPORT_SECONDS if imports else STATEMENT_SECONDS
+        share = max((self._deadline - began) * _SHARE_OF_WHAT_IS_LEFT, _SHORTEST_SECONDS)
+        seconds = _IMPORT_SECONDS if imports else min(round(share, 1), STATEMENT_SECONDS)
         ran = self._begin(index)
         error: BaseException | None = None
         try:
@@ -51,7 +54,10 @@ class Run:
         ran.seconds, ran.passes = time.process_time() - began, recorder.passes
         for leaf in recorder.stumbles:
             ran.acts[leaf].failed = True
-        self._end(ran, whole=error is None)
+        try:
+            self._end(ran, whole=error is None)
+        except Exception as unread:  # looking at a value can run its author's code
+            error = error or unread
         errors = list(recorder.stumbles.items())[:1] or [
             (leaf, each) for leaf, each in recorder.forgiven if ran.acts[leaf].called
         ]
@@ -99,7 +105,8 @@ class Run:
             for act in ran.acts
         )
         line = ran.acts[leaf].leaf.line or ran.acts[0].leaf.line
-        setback = Setback(self._script.source.path, line, reason[:_LONGEST_REASON], draws)
+        said = reason[:_LONGEST_REASON].encode(errors="replace").decode()
+        setback = Setback(self._script.source.path, line, said, draws)
         self.setbacks.setdefault(ran.step, []).append(setback)
 
 

@@ -103,6 +103,7 @@ def _kept(ran: Ran, live: set[str], last: Act | None) -> list[Act]:
             and (
                 act is last
                 or act.is_setting
+                or _is_handled(act.leaf, kept)
                 or not names.isdisjoint(act.writes)
                 or (isinstance(act.leaf.node, _EXITS) and by_leaf[_loop_of(act.leaf)] in kept)
             )
@@ -115,6 +116,14 @@ def _kept(ran: Ran, live: set[str], last: Act | None) -> list[Act]:
                 kept.add(by_leaf[leaf])
                 names |= by_leaf[leaf].needs
                 leaf = leaf.parent
+
+
+def _is_handled(leaf: Leaf, kept: set[Act]) -> bool:
+    """A handler runs only if what it guards is there to raise."""
+    guard = leaf.parent
+    if guard is None or not isinstance(guard.node, ast.Try) or leaf.node not in guard.node.body:
+        return False
+    return any(act.leaf.node in guard.node.handlers for act in kept)
 
 
 def _loop_of(leaf: Leaf) -> Leaf:
