@@ -37,7 +37,8 @@ def site_of(script: Script, part: Slice, recipe: Recipe, acts: list[Act], **fiel
     }
     again = [ran for ran, kept in part.parts if any(act.random and act in acts for act in kept)]
     outputs = fields.pop("outputs", ())
-    if changed and not recipe.call:
+    # A function's count is ours to choose anyway.
+    if changed and (not recipe.call or any(span[0] in lines for span in script.typed)):
         outputs = [replace(each, label=f"{each.label} ({changed})") for each in outputs]
     return Site(
         language="python",

@@ -11,7 +11,7 @@ from harness._programs.python.facts import Facts, Import, reachable
 from harness._programs.python.outline import Leaf
 from harness._programs.python.tracing.history import Act, Ran
 from harness._programs.python.tracing.outputs import NUMBERS
-from harness._programs.python.tracing.values import as_number, fingerprint, is_data
+from harness._programs.python.tracing.values import as_number, fingerprint, is_data, is_opaque
 from harness._programs.watching.state import Watched
 
 _SETTINGS = frozenset({"setrecursionlimit", "getcontext"})
@@ -93,6 +93,9 @@ class Names:
             if isinstance(node, ast.Delete):
                 act.binds = set()
             act.changes = {name for name in facts.changes if self._can_change(name, node)}
+            act.changes |= {
+                name for name, _ in facts.commands if is_opaque(self.namespace.get(name))
+            }
             act.is_setting = not _only_defines(node) and bool(
                 _SETTINGS & (facts.attributes | facts.calls)
             )

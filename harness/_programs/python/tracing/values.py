@@ -60,6 +60,12 @@ def fingerprint(value: Any, depth: int = 0) -> Any:
     return id(value)
 
 
+def is_opaque(value: Any) -> bool:
+    """A library's object, whose methods may change it in ways that no fingerprint shows."""
+    known = isinstance(value, ModuleType | Watched | Inert | type | list | dict) or is_data(value)
+    return not known and type(value).__module__ != "__main__"
+
+
 def as_number(value: Any) -> float | None:
     if (
         isinstance(value, NUMBERS)
