@@ -34,7 +34,7 @@ _SCREEN_SECONDS, _PATIENCE = 0.25, 10.0
 _MOST_SCREENED = 4  # outputs of one call
 _MOST_NUMBERS, _MOST_TRIED = 8, 100
 # In place of a distance: it fits; it looks like such a path; it is only random.
-_FITS, _LOOKS_LIKE, _FAR = 0.02, 0.3, 1.0
+_FITS, _LOOKS_LIKE, _FAR = 0.02, 0.25, 1.0
 
 
 class Seeker(draws.Seeker):

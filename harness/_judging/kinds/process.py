@@ -32,7 +32,7 @@ _SHORT_PATHS, _SMALL_STEPS = (2, 3, 7), 4_000
 # A path in float32 gives its steps less exactly than its values.
 _LEAST_TOLERANCE = 1e-5
 # With fewer steps than this in a case, a pass would rule out too little to earn a mark.
-_FEWEST_STEPS, _FEWEST_PATHS = 1_500, 100
+_FEWEST_STEPS = 1_500
 
 # A class shares each process, and the tables of its laws.
 _CASES: dict[tuple[object, ...], ProcessCase] = {}
@@ -76,6 +76,7 @@ class OnePath(Kind):
             rules_out=_ruled_out,
             facts=of_paths.facts,
         )
+        result.draws = sum(len(s.paths.values) for s in findings.cases if isinstance(s, SeenPaths))
         if trial.guessed and result.verdict == "fail" and not result.diagnosis:
             reason = "It returns several random sequences, and none is a path of this process."
             return held(result, reason)
@@ -181,9 +182,7 @@ class _Trial:
         batches = [caller.largest for caller, _, main in self.looks if main and caller.largest]
         for batch in batches:
             paths, steps = len(batch.paths), len(batch.steps.values)
-            if max(paths, steps) < _FEWEST_STEPS or (
-                paths < _FEWEST_PATHS and steps < 20 * _FEWEST_STEPS
-            ):
+            if max(paths, steps) < min(_FEWEST_STEPS, self.session.plan.draws / 4):
                 return [
                     f"There was time for only {paths:,} paths, which is too few to rule out a "
                     "fault. Allow it more time."
