@@ -25,7 +25,7 @@ from harness._tasks.catalogue import CATALOGUE
 from . import baselines, source
 from .edits import Mutant, mutants_of
 
-Fate = Literal["crashed", "hung", "identical", "caught", "passed"]
+Fate = Literal["crashed", "hung", "identical", "caught", "held", "passed"]
 
 _SMALL_CALLS = (1, 2, 7, 31)
 # For those few draws, which take `reference` some milliseconds.
@@ -115,24 +115,24 @@ def _baselines(task: str, sampler: Sampler, seed: int) -> dict[str, bool]:
     }
 
 
-def grade_task(task: str, seed: int) -> list[Graded]:
+def grade_task(task: str, seed: int, with_baselines: bool = True) -> list[Graded]:
     try:
         with threadpool_limits(1):
-            return [grade(mutant, seed) for mutant in mutants_of(task)]
+            return [grade(mutant, seed, with_baselines) for mutant in mutants_of(task)]
     finally:
         shutdown()
 
 
-def grade(mutant: Mutant, seed: int) -> Graded:
+def grade(mutant: Mutant, seed: int, with_baselines: bool = True) -> Graded:
     try:
-        return _graded(mutant, seed)
+        return _graded(mutant, seed, with_baselines)
     except SamplerFailure as failure:
         if failure.kind == "unavailable":
             raise
         return Graded(mutant, "hung" if failure.kind == "timeout" else "crashed")
 
 
-def _graded(mutant: Mutant, seed: int) -> Graded:
+def _graded(mutant: Mutant, seed: int, with_baselines: bool) -> Graded:
     task = CATALOGUE[mutant.task]
     if _is_identical(mutant, _SMALL_CALLS, _HANG, seed) and _is_identical(
         mutant, _large(task.name), Limits(), seed
@@ -141,6 +141,8 @@ def _graded(mutant: Mutant, seed: int) -> Graded:
     seed = derived_seed(seed, mutant.function, mutant.after)
     with _open(task.name, mutant.text, Limits()) as sampler:
         result = judge_task(task, sampler, seed=seed, with_plots=False)
+        if result.score is None:
+            return Graded(mutant, "held")
         if result.verdict not in ("pass", "fail"):
             return Graded(mutant, "hung" if result.verdict == "timeout" else "crashed")
         return Graded(
@@ -148,5 +150,5 @@ def _graded(mutant: Mutant, seed: int) -> Graded:
             "passed" if result.verdict == "pass" else "caught",
             [check.name for check in result.checks if check.status == "fail"],
             [diagnosis.code for diagnosis in result.diagnosis],
-            _baselines(task.name, sampler, seed),
+            _baselines(task.name, sampler, seed) if with_baselines else {},
         )

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from .accepted import is_accepted
 from .edits import RULES
 from .equivalent import changes_only_the_rate, reason_for
 from .grading import Graded
@@ -21,13 +22,13 @@ def _table(*rows: list[object]) -> Iterator[str]:
 
 def _caught(name: str, group: list[Graded], baselines: list[str]) -> list[object]:
     counts = [sum(one.fate == "caught" for one in group)]
-    counts += [sum(one.baselines[baseline] for one in group) for baseline in baselines]
+    counts += [sum(one.baselines.get(baseline, False) for one in group) for baseline in baselines]
     return [name, len(group), *(_share(count, len(group)) for count in counts)]
 
 
 def lines(graded: list[Graded]) -> Iterator[str]:
     fates = Counter(one.fate for one in graded)
-    ran = [one for one in graded if one.fate in ("caught", "passed")]
+    ran = [one for one in graded if one.fate in ("caught", "held", "passed")]
     aside = [one for one in ran if reason_for(one.mutant)]
     wrong = [one for one in ran if not reason_for(one.mutant)]
     reasons = Counter(reason_for(one.mutant) for one in aside)
@@ -39,17 +40,19 @@ def lines(graded: list[Graded]) -> Iterator[str]:
         *([f"set aside: {reason}", count] for reason, count in reasons.most_common()),
         [f"wrong, and run ({len({one.mutant.task for one in wrong})} tasks)", len(wrong)],
     )
-    baselines = list(ran[0].baselines) if ran else []
+    baselines = list(dict.fromkeys(name for one in ran for name in one.baselines))
+    refused = [one for one in wrong if not is_accepted(one.mutant)]
     of_draws = [one for one in wrong if not _only_its_rate_is_wrong(one)]
     yield from _table(
         ["Edit", "Mutants", "The judge", *baselines],
         _caught("**all**", wrong, baselines),
         *(_caught(kind, [g for g in wrong if g.mutant.kind == kind], baselines) for kind in RULES),
+        _caught("all but those that their task accepts", refused, baselines),
         _caught("all whose draws are wrong, not just their rate", of_draws, baselines),
         _caught("set aside by a rule, so each is a false alarm", aside, baselines),
     )
     for title, listed in (
-        ("Survivors", [one for one in wrong if one.fate == "passed"]),
+        ("Survivors", [one for one in wrong if one.fate != "caught"]),
         ("Set aside, yet failed", [one for one in aside if one.fate == "caught"]),
     ):
         yield f"{title}: {len(listed)}"

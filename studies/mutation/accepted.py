@@ -1,0 +1,40 @@
+"""Mutants that differ from `reference` in a way that their task accepts.
+
+They are not set aside, and count against the judge in the main figure. One further row leaves them
+out. As with the rules in equivalent.py, they are told by the edit and never by the verdict.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from harness._tasks.catalogue import CATALOGUE
+
+from . import source
+from .edits import Mutant
+
+_BOUND_LINES = ("mode = ", "log_peak = ")
+
+
+def is_accepted(mutant: Mutant) -> bool:
+    counts_its_surplus = mutant.function == "_until_accepted" and "found <= n else" in mutant.after
+    return counts_its_surplus or _is_a_valid_bound(mutant)
+
+
+def _is_a_valid_bound(mutant: Mutant) -> bool:
+    """`beta_rejection` prescribes no M, so any that is not too small is right."""
+    if mutant.function != "beta_rejection" or not mutant.before.startswith(_BOUND_LINES):
+        return False
+    lines = [line.strip() for line in source.text_of("beta_rejection").splitlines()]
+    right = "\n".join(line for line in lines if line.startswith(_BOUND_LINES))
+    edited = right.replace(mutant.before, mutant.after)
+    cases = CATALOGUE["beta_rejection"].cases
+    return all(_log_bound(edited, **case) >= _log_bound(right, **case) for case in cases)
+
+
+@np.errstate(all="ignore")
+def _log_bound(lines: str, **parameters: Any) -> float:
+    names = {"scipy": scipy, **parameters}
+    exec(lines, names)
+    return float(names["log_peak"])
