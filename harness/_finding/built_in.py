@@ -17,6 +17,7 @@ from harness._targets.target import Target
 _MOST_NUMBERS = 10
 _MOST_TRIED = 400
 _FEWEST_DRAWS = 100
+_NEARLY_ALL = 0.99
 _SAMPLE = 500
 
 
@@ -27,6 +28,8 @@ def values_that_fit(way: Way, question: Question) -> dict[str, Any]:
     built_in = [name for name in case.parameters if name not in given]
     if not built_in or len(sample) < _FEWEST_DRAWS or case.remake is None:
         return {}
+    if np.mean(sample == sample[0]) > _NEARLY_ALL or np.mean(sample == sample[-1]) > _NEARLY_ALL:
+        return {}  # p = 1 fits whatever never changes
     choices = [_choices(case.parameters[name], way) for name in built_in]
     best, nearest = {}, way.distance
     # By the sum of their places, so that the first of every list are tried before the last of one.

@@ -132,9 +132,16 @@ class Seeker:
 
     def _is_worth_trying(self, call: Call) -> bool:
         site = call.site
+        summary = all(prod(output.shape) < _FEWEST for output in site.outputs)
+        spoken_for = is_function(site) and (
+            self.signs.name(site) <= Match.MENTIONED
+            or not site.outputs
+            or (call.sure and call.parametrised)
+        )
+        if summary and site.seconds * _FEWEST > _PROBE_SECONDS and not spoken_for:
+            return False
         if not is_function(site):
-            summary = all(prod(output.shape) < _FEWEST for output in site.outputs)
-            return not summary or site.seconds * _FEWEST < _PROBE_SECONDS
+            return True
         if site.kind == "function" and not looks_random(site):
             return bool(call.having("uniforms"))
         if not call.parametrised or self.signs.name(site) <= Match.MENTIONED or not site.outputs:

@@ -15,6 +15,8 @@ from harness._programs.sites import Site, Survey
 from harness._sampling import Program
 from harness._tasks.model import TaskSpec
 
+MADE_UP = "?"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
@@ -54,6 +56,11 @@ class Call:
 
     def having(self, role: str) -> list[Slot]:
         return [slot for slot in self.slots if slot.role == role]
+
+    @property
+    def made_up(self) -> bool:
+        """It is given a 0 or a 1 on the off chance, so a failure says nothing."""
+        return any(slot.ours == MADE_UP for slot in self.slots)
 
     @property
     def parametrised(self) -> bool:

@@ -7,7 +7,7 @@ import msgspec
 from harness._finding.model import Attempt, Way
 from harness._finding.search import Search, Tried
 from harness._finding.signs import home, is_function, numbers_of
-from harness._finding.verdicts import Offer, Outcome, held_for
+from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
 from harness._finding.weighing import Scales, fails_only_the_rate, is_raw
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
@@ -56,7 +56,12 @@ class _Decision:
             # Another exercise that is right at values of its own does not excuse this one.
             doubtful = [each for each in doubtful if not each.attempt.values]
         if doubtful:
-            return self._hold(scales.doubt(doubtful[0]), tried)
+            outcome = self._hold(scales.doubt(doubtful[0]), tried)
+            if all(each.attempt.values for each in doubtful) and not self.first.stands:
+                # It may well be right at those values because it answers another task.
+                rest = self._nothing_fits(tried, suspects)
+                outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise
+            return outcome
         # Its own error says more than a far-fetched call in which it happens to run.
         if plain and not (self.first.stands and plain.attempt.first.take.returned):
             return self._marked(plain)
@@ -121,7 +126,7 @@ class _Decision:
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"
             )
         elif suspects:
-            reason = "Nothing follows the law, but there is random code that could be the attempt"
+            reason = NOTHING_FITS
         elif setbacks:
             file, line, why, _ = msgspec.structs.astuple(setbacks[0])
             reason = f"{self.signs.place(file, line)} may hide the answer: {why}"
@@ -151,9 +156,13 @@ class _Decision:
         return Outcome(self.first.result, claims=self.signs.accounted_for(sites))
 
     def _hold(self, reason: str, tried: list[Tried]) -> Outcome:
-        offered = [each for each in tried if each.result.verdict in ("pass", "fail")][
-            :MOST_CANDIDATES
-        ]
+        distinct = {
+            repr(self._binding(each)): each
+            for each in reversed(tried)
+            if each.result.score is not None
+            and (each.result.verdict in ("pass", "fail") or each.attempt.first.fits)
+        }
+        offered = [each for each in tried if each in distinct.values()][:MOST_CANDIDATES]
         candidates = [Candidate(self._binding(t), t.result, self.scales.doubt(t)) for t in offered]
         return Outcome(
             held_for(self.question.task.name, reason[0].upper() + reason[1:], candidates),

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from harness._contract import Conversion
-from harness._finding.model import Call, Question
+from harness._finding.model import MADE_UP, Call, Question
+from harness._finding.signs import looks_random, numbers_in
 from harness._programs.binding import Slot, aliases
 from harness._programs.binding.aliases import is_named, is_spelt
 from harness._programs.binding.arguments import standard_value
@@ -21,6 +22,7 @@ from harness._sampling import Formula
 MOST_READINGS = 16  # of one site
 _MOST_WEIGHED = 4_000
 _LARGEST_COUNT = 10**8  # a larger number is a modulus
+_MADE_UP_COST = 0.8
 _LENGTHS = "[dkmnp]|dims?|dimension|len|length|size"
 
 _Place = tuple[Argument, Conversion] | None  # None: the function has the parameter built in
@@ -37,14 +39,6 @@ def calls_of(site: Site, question: Question) -> list[Call]:
     ranked = sorted(calls.values(), key=lambda call: call.cost)
     as_written = [call for call in ranked[MOST_READINGS:] if not call.parametrised]
     return ranked[:MOST_READINGS] + as_written[:2]
-
-
-def numbers_in(value: Any) -> np.ndarray | None:
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return None if value is None else array
 
 
 def is_vector(value: Any) -> bool:
@@ -114,13 +108,18 @@ class _Reader:
             numbers_in(value) is None and argument.kind == "other"
         )
 
+    @property
+    def _is_a_method(self) -> bool:
+        return self.site.language == "python" and "." in self.site.name
+
     def _randomness(self) -> Iterator[Slot]:
         placed = {argument.name for argument, _ in self.firm.values()}
         for each in self.site.arguments:
             if each.name in placed:
                 continue
             if is_named(each.name, aliases.SEED):
-                if each.source == "none" or each.kind == "number":
+                # An object that its author seeded goes on from there, as they used it.
+                if each.source == "none" or (each.kind == "number" and not self._is_a_method):
                     yield Slot(each.name, "seed", "seed")
             elif each.source == "none" and (each.use == "rng" or is_named(each.name, aliases.RNG)):
                 yield Slot(each.name, "rng", "rng")
@@ -224,7 +223,7 @@ class _Reader:
         left = [self._fillings(a, places) for a in self.site.arguments if a.name not in filled]
         sure = all(self._is_sure(ours, places.get(ours)) for ours in self.contract.parameters)
         order = list(self.by_name)
-        for chosen in islice(product(*left), MOST_READINGS):
+        for chosen in islice(product(*left), 4 * MOST_READINGS):
             more = [slot for slot, _ in chosen if slot]
             ordered = tuple(sorted([*slots, *more], key=lambda slot: order.index(slot.theirs)))
             total = cost + sum(extra for _, extra in chosen)
@@ -254,7 +253,22 @@ class _Reader:
                     return [(Slot(name, "parameter", ours, "length"), 0.3)]
         if (cost := self._as_uniforms(argument)) is not None:
             found.append((Slot(name, "uniforms", "u"), cost))
-        return found
+        return found + [
+            (Slot(name, "constant", MADE_UP, constant=value), _MADE_UP_COST)
+            for value in self._plain_values(argument)
+        ]
+
+    def _plain_values(self, argument: Argument) -> list[Any]:
+        """An unknown parameter is most often a centre or a scale, which 0 or 1 leaves alone."""
+        standard = bool(self.contract.names.standard)
+        if argument.source == "none" and argument.use in ("", "value", "other"):
+            return [0, 1, *[[0, 1]] * standard] if looks_random(self.site) else []
+        if standard and argument.kind == "number" and argument.value not in (0, 1):
+            return (
+                [] if is_named(argument.name, aliases.COUNT) and len(argument.name) > 1 else [0, 1]
+            )
+        pair = argument.kind == "numbers" and is_vector(argument.value) and len(argument.value) == 2
+        return [[0, 1]] if standard and pair else []
 
     def _as_uniforms(self, argument: Argument) -> float | None:
         if argument.kind == "random":

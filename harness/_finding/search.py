@@ -181,6 +181,7 @@ class Search:
         signs, site = self.signs, call.site
         cost = _NAME_COSTS.get(signs.name(site), 0.0) - 0.5 * signs.spoken_of(site)
         cost += 0.0 if is_function(site) else 0.5 if site.shown else 1.0
+        cost -= 1.0 * (call.sure and call.parametrised)
         borrows = any(map(signs.borrows, (site, *call.beside)))
         cost += 0.0 if call.having("count") else min(site.seconds, 1.0)
         cost += _LIBRARY_COST / 2 * (site.key in signs.of_other_tasks)

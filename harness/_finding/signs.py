@@ -12,7 +12,6 @@ import numpy as np
 
 from harness._contract import squash
 from harness._finding.model import Question
-from harness._finding.readings import numbers_in
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import place
@@ -161,6 +160,14 @@ def numbers_of(site: Site) -> np.ndarray:
     with suppress(ZeroDivisionError):
         found += [float(above) / float(below) for above, below in shares]
     return np.array([x for x in dict.fromkeys(found) if np.isfinite(x)], dtype=float)
+
+
+def numbers_in(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return None if value is None else array
 
 
 def _flat(value: Any) -> list[float]:

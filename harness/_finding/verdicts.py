@@ -7,6 +7,8 @@ from msgspec import Struct
 
 from harness._results import Candidate, Diagnosis, TaskResult
 
+NOTHING_FITS = "Nothing follows the law, but there is random code that could be the attempt."
+
 
 class ByName(Struct, frozen=True):
     """The verdict on the function that names alone point to."""

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from harness._finding.model import Attempt, Call, Way
-from harness._finding.readings import numbers_in
 from harness._finding.replayed import is_sorted
 from harness._finding.search import Search, Tried
-from harness._finding.signs import home, is_function, looks_random, numbers_of, related
+from harness._finding.signs import home, is_function, looks_random, numbers_in, numbers_of, related
 from harness._finding.words import subject
 from harness._judging.cases import label
 from harness._programs.binding.spelling import Match
@@ -75,7 +74,9 @@ class Scales:
         seen = way.site.shown or is_function(way.site)
         guesses = 0.0 if call.sure else 0.5 * len(call.having("parameter"))
         noise = len(way.take.values) ** -0.5
-        against = 4 * min(way.distance + noise, 1.0) + bool(way.take.caveat or call.caveat)
+        against = 4 * min(way.distance + noise, 1.0) + bool(
+            way.take.caveat or call.caveat or call.made_up
+        )
         return against + guesses + is_raw(way) - said - 0.5 * seen - 2 * bool(way.fits)
 
     def shows_values(self, way: Way) -> bool:
@@ -136,6 +137,12 @@ class Scales:
             return tried.caveat
         if result.score is None:
             return f"{what} may be right. {result.diagnosis[0].message}" if way.fits else ""
+        if (
+            result.verdict != "fail"
+            and way.fits
+            and way.site.name != self.question.by_name.function
+        ):
+            return f"{what} follows the law at first, but not for long. {result.summary}"
         if result.verdict != "fail" or tried.borrowed:
             return ""
         codes = {each.code for each in result.diagnosis}
@@ -175,7 +182,11 @@ class Scales:
         way, result = tried.attempt.first, tried.result
         if result.verdict != "fail" or not result.draws or self.doubt(tried) or tried.caveat:
             return False
-        if tried.attempt.values or any(each in way.take.label for each in _ALTERED):
+        if (
+            tried.attempt.values
+            or way.call.made_up
+            or any(each in way.take.label for each in _ALTERED)
+        ):
             return False
         if self.question.is_answer or way.site.key in self.signs.of_other_tasks:
             return self.question.is_answer

@@ -75,6 +75,11 @@ RIGHT = {
         "x = np.where(u < np.exp(-(y - 1) ** 2 / 2), y, np.nan)",
         "half_normal_rejection",
     ),
+    "a mean and a variance with silent names, never called": (
+        "def gen(m, s):\n u, v = random.random(), random.random()\n"
+        " return m + math.sqrt(-2 * s * math.log(u)) * math.cos(2 * math.pi * v)",
+        "box_muller",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -261,6 +266,14 @@ def test_code_that_is_right_at_other_values_holds_only_its_own_task():
     file = python("x = -np.log(np.random.rand(900)) / 7")
     results = graded(file, {"exponential": [RATE_2], "pareto": [PARETO]})
     assert [outcome(each) for each in results.values()] == ["held", "missing"]
+
+
+def test_the_answer_to_one_task_is_not_offered_for_another_at_other_values():
+    file = python(
+        "def flip(p):\n return int(random.random() < p)\nx = [flip(0.3) for _ in range(900)]"
+    )
+    results = graded(file, {"bernoulli": [{"p": 0.3}], "binomial": [{"trials": 8, "p": 0.3}]})
+    assert [outcome(each) for each in results.values()] == ["pass", "missing"]
 
 
 def test_a_hold_offers_the_values_that_are_built_in_and_its_binding_works():

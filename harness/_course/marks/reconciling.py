@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from harness._finding.verdicts import Outcome, held_for
+from harness._finding.verdicts import NOTHING_FITS, Outcome, held_for
 from harness._results import Candidate, TaskResult
 
 
@@ -14,7 +14,9 @@ def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
 
 def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
     result = outcome.result
-    claimed = frozenset().union(*(each.claims for each in others))
+    marked = frozenset().union(*(each.claims for each in others if each.result.score is not None))
+    # Two held answers must not each give way to the other.
+    claimed = marked if outcome.claims else marked.union(*(each.claims for each in others))
     if outcome.otherwise and outcome.suspects <= claimed:
         return outcome.otherwise
     for other in others:
@@ -24,5 +26,13 @@ def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
             reason = f"The only code that fits was also taken as the answer to {other.result.task}."
             return held_for(result.task, reason, [Candidate(outcome.binding, result)])
     offers = zip(result.candidates, outcome.offers, strict=True)
-    kept = [each for each, offer in offers if each.remark or offer.site not in claimed]
+    kept = [
+        each
+        for each, offer in offers
+        if offer.site not in claimed or (each.remark and "parameters" not in each.binding)
+    ]
+    if result.candidates and result.candidates[0].remark and result.candidates[0] not in kept:
+        return held_for(
+            result.task, kept[0].remark if kept and kept[0].remark else NOTHING_FITS, kept
+        )
     return replace(result, candidates=kept)
