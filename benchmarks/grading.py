@@ -54,7 +54,7 @@ class Sizes:
     repeats: int
 
 
-FULL = Sizes(homework=4, finding=4, main=500, small=200, large=2000, r=60, nbgrader=8, repeats=5)
+FULL = Sizes(homework=4, finding=4, main=500, small=200, large=2000, r=60, nbgrader=5, repeats=5)
 QUICK = Sizes(homework=2, finding=2, main=44, small=10, large=100, r=12, nbgrader=2, repeats=2)
 
 
