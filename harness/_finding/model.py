@@ -30,6 +30,7 @@ class Question:
     by_name: ByName
     seed: int
     others: frozenset[str] = frozenset()  # the names that other tasks ask for, squashed
+    variables: frozenset[str] = frozenset()  # that bindings give to other tasks
     # The course chose the cases, so finding their values in the code means something.
     course_values: bool = False
     is_answer: bool = False  # a name or a binding says which function it is

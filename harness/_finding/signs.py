@@ -76,6 +76,8 @@ class Signs:
         named = [
             s for s in self.sites if is_function(s) and squash(s.name.rpartition(".")[2]) in others
         ]
+        last = {site.name: site for site in self.sites if site.kind == "variable"}
+        named += [site for name, site in last.items() if name in self._question.variables]
         return frozenset(site.key for site in self.with_twins(named))
 
     @cached_property

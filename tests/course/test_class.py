@@ -70,7 +70,8 @@ def test_misbehaving_submissions_cost_only_themselves(tmp_path, monkeypatch):
         "sleeps": ("timeout", 0),
         **dict.fromkeys(["exits", "aborts", "hoards", "floods"], ("error", 0)),
         "patches": ("fail", 0),
-        **dict.fromkeys(["numpy", "only_a_pdf"], ("missing", 0)),
+        "numpy": ("missing", 0),
+        "only_a_pdf": ("error", None),
     }
     assert together["only_a_pdf"]["attention"]
     assert together["numpy"]["attention"]

@@ -64,7 +64,7 @@ def test_from_init_to_the_upload(tmp_path, monkeypatch, capsys):
         next(each["id"] for each in run["submissions"] if each["platform_id"] == str(number))
         for number in range(101, 105)
     )
-    assert marks(run) == {late: 18, slip: 5, untouched: 0, scan: 0}
+    assert marks(run) == {late: 18, slip: 5, untouched: 0, scan: None}
     assert [task["verdict"] for task in by_id(run)[untouched]["tasks"]] == ["missing"] * 2
     assert [task["verdict"] for task in by_id(run)[slip]["tasks"]] == ["fail", "missing"]
     assert by_id(run)[scan]["attention"]

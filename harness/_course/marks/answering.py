@@ -80,9 +80,10 @@ class Answering:
     def _search(self, job: Judge, first: ByName, names: Mapping[str, str]) -> Search:
         assert self._survey
         others = {squash(name) for task, name in names.items() if task != job.task}
-        return Search(
-            job, first, self._survey.body, tuple(sorted(others - {squash(names[job.task])}))
-        )
+        others.discard(squash(names[job.task]))
+        bindings = [each.binding for each in self.jobs if each.binding and each.task != job.task]
+        variables = tuple(b.variable for b in bindings if b.variable and not b.needs_survey)
+        return Search(job, first, self._survey.body, tuple(sorted(others)), variables)
 
     def _unless_unread(self, result: TaskResult) -> TaskResult:
         """A zero for no answer is only for work that we could read."""

@@ -73,6 +73,7 @@ class Search(Struct, tag=True):
     by_name: ByName
     survey: bytes
     others: tuple[str, ...]  # the functions that belong to other tasks
+    variables: tuple[str, ...]  # and the variables that bindings give them
 
 
 class Render(Struct, tag=True):

@@ -112,6 +112,7 @@ def _search(search: Search, private: Sequence[Path]) -> Answer:
         by_name=search.by_name,
         seed=job.seed,
         others=frozenset(search.others),
+        variables=frozenset(search.variables),
         course_values=usual is None or task.cases is not usual.cases,
     )
     replays = Replays(job.program, question.contract, job.limits, private)

@@ -202,7 +202,7 @@ def test_a_misspelt_binding_names_the_nearest():
 @SEEDED
 @given(st.data(), st.sampled_from(sorted(CATALOGUE)))
 def test_the_tasks_own_names_bind_in_any_order(data, task):
-    names = data.draw(st.permutations(["n", *CATALOGUE[task].parameters, "rng"]))
+    names = data.draw(st.permutations(["n", *contract_of(task).parameters, "rng"]))
     plan = bind([defined(f"{task}({', '.join(names)})")], contract_of(task))
     assert [(slot.theirs, slot.ours) for slot in plan.slots] == [(name, name) for name in names]
 
@@ -247,4 +247,4 @@ def test_any_signature_is_bound_whole_or_refused(task, defaults):
         return
     required = {name for name, default in defaults.items() if default is None}
     assert required <= {slot.theirs for slot in plan.slots}
-    assert sorted(s.ours for s in plan.having("parameter")) == sorted(CATALOGUE[task].parameters)
+    assert sorted(s.ours for s in plan.having("parameter")) == sorted(contract_of(task).parameters)
