@@ -12,7 +12,7 @@ from harness._evidence.checks.evidence import UNREMARKABLE, Evidence, approximat
 
 RATE = "acceptance rate"
 # Where an outcome comes from, when it is no count that came back but what steering showed.
-FROM_ITS_TEST, FROM_ITS_TRIES = "by steering", "try by try"
+FROM_ITS_TEST, FROM_ITS_TRIES = "acceptance test", "result"
 # So that a bound rounded up, as 1.32 for 1.3155, passes.
 SLACK = 0.02
 # Tries of single draws that fit a geometric law worse than this are not counts of proposals.
