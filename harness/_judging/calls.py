@@ -24,6 +24,7 @@ _VALUES_A_BATCH = 4_000_000  # columns and views included
 _SHARE_IF_NEEDED = 0.6
 # Of the time that is left: for a retest in full, and for one that can only confirm a suspicion.
 _FULL_RETEST_SHARE, _SHORT_RETEST_SHARE = 0.9, 0.4
+_FEWEST_TO_CONFIRM = 256  # with fewer draws, some checks do not apply
 
 
 class Caller:
@@ -136,8 +137,10 @@ class Caller:
         wanted = self.due(growth) if stage else self.size
         if stage:
             left = self.session.sampler.seconds_left()
-            in_full = sizes.cost(wanted) <= left * _FULL_RETEST_SHARE
-            allowance = left * (_FULL_RETEST_SHARE if in_full else _SHORT_RETEST_SHARE)
+            allowance = left * _FULL_RETEST_SHARE
+            if sizes.cost(wanted) > allowance:
+                shorter = max(left * _SHORT_RETEST_SHARE, sizes.cost(_FEWEST_TO_CONFIRM))
+                allowance = min(shorter, allowance)
         replies, asked, done = sizes.take_spare() if not stage else ([], [], 0)
         lookout = early.Lookout(self.case, self.plan.precision)
         seconds, request = sizes.cost(done) if done and not sizes.pace.a_costly_call else 0.0, 0
