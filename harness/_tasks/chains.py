@@ -14,7 +14,8 @@ from harness._tasks.handed_in import Example, evaluated, of_x, random_formula
 from harness._tasks.model import TaskSpec
 
 START = "start"
-_STATES, _STATES_OF_A_KNOWN_MOVE = 60_000, 24_000
+# A Gibbs step says more than one that may be refused, and costs more to check.
+_STATES, _GIBBS_STATES = 60_000, 32_000
 START_NAMES = Aliases(
     firm="(x|y|z|theta|state|s)(0|init|initial|start)|(init|initial|start|starting|current|curr)"
     "(x|state|val|value|values|point|guess|theta|ize)?|xt|xcurr(ent)?|state",
@@ -139,7 +140,6 @@ def _normal_pair(rho: float) -> Target:
 
 _COMMON: dict[str, Any] = {
     "group": "Markov chains",
-    "draws": _STATES_OF_A_KNOWN_MOVE,
     "exact_name_only": True,
 }
 
@@ -177,6 +177,7 @@ CHAINS = (
         conventions={"rho": Aliases("r|ρ|corr?|correlation")},
         standard={"(mu|mean)[12xy]?": 0.0, "(sigma|sd)[12xy]?": 1.0},
         move=chain_moves.gibbs,
+        draws=_GIBBS_STATES,
         **_COMMON,
     ),
 )

@@ -23,6 +23,9 @@ class Unconfined(PythonSampler):
     def seconds_left(self) -> float:
         return math.inf
 
+    def take_output(self) -> str:
+        return ""
+
 
 def judged(task: str, sampler: Unconfined, seed: int) -> TaskResult:
     return judge_task(TASKS[task], sampler, seed=seed, with_plots=False)

@@ -94,7 +94,7 @@ def judged(name, language, old="", new=""):
     """On one case and with fewer draws, to be quick."""
     assert old in SOURCES[language]
     task = TASKS[name]
-    task = replace(task, cases=task.cases[:1], draws=task.draws // 3)
+    task = replace(task, cases=task.cases[:1], draws=min(task.draws // 3, 8000))
     text = SOURCES[language].replace(old, new) if old else SOURCES[language]
     if language == "python":
         return judge_task(task, Answer(text, name), seed=1)

@@ -17,7 +17,7 @@ from harness._targets.target import Target
 
 MOVE = "the prescribed move"
 _LEVELS, _PLACES = 32, 8
-_MOST_LAGS = 6_000
+_MOST_LAGS = 3_000
 # A uniform on (-1, 1) has tails within a normal's of variance 1/3. The rest is for the tables.
 _LAG_VARIANCE = 0.34
 
@@ -46,16 +46,18 @@ def tally(runs: Runs, move: Move, target: Target) -> Steps:
         cuts = view.law.quantile(np.arange(1, _PLACES) / _PLACES)
         places = cuts.searchsorted(view.project(before if columns > 1 else before[:, 0]))
         counts += [np.bincount(places * _LEVELS + one, None, _PLACES * _LEVELS) for one in levels.T]
-    return Steps(np.array(counts), *_lagged(2 * uniforms.reshape(chains, -1) - 1))
+    return Steps(np.array(counts), *_lagged(uniforms.reshape(chains, -1, 2)))
 
 
-def _lagged(centred: Floats) -> tuple[Floats, Array]:
-    chains, length = centred.shape
-    scores = np.stack([centred, 2 * np.abs(centred) - 1])
+def _lagged(uniforms: Floats) -> tuple[Floats, Array]:
+    """From (chains, steps, 2): of each uniform's size, and of the second's spread."""
+    chains, length, _ = uniforms.shape
+    first, second = np.moveaxis(2 * uniforms - 1, 2, 0)
+    scores = np.stack([first, second, 2 * np.abs(second) - 1])
     lags = min(length - 1, _MOST_LAGS)
     size = fft.next_fast_len(length + max(lags, 1), real=True)
     spectra = (fft.rfft(scores, size) * fft.rfft(np.sign(scores), size).conj()).sum(axis=1)
-    products = np.zeros((2, _MOST_LAGS))
+    products = np.zeros((len(scores), _MOST_LAGS))
     products[:, :lags] = fft.irfft(spectra, size)[:, 1 : lags + 1]
     return products, chains * (length - np.arange(1, _MOST_LAGS + 1)).clip(0)
 
@@ -81,7 +83,11 @@ def p_values(steps: Steps) -> tuple[float, float]:
     pairs = steps.pairs[steps.pairs > 0]
     excess = np.abs(steps.products[:, : len(pairs)]) - 4 * TABLE_ERROR * pairs
     tails = 2 * np.exp(-(excess.clip(0) ** 2) / (2 * _LAG_VARIANCE * pairs))
-    return bets.p_value(steps.counts @ _gains()), min(tails.size * tails.min(initial=1), 1.0)
+    # Reused random numbers show mostly at lag 1 or at half the length, which get half the level.
+    half = (len(pairs) + 2) // 2
+    likely = np.hstack([tails[:, :1], tails[:, max(half - 2, 0) : half]])
+    lagged = 2 * min(one.size * one.min() if one.size else 1.0 for one in (likely, tails))
+    return bets.p_value(steps.counts @ _gains()), min(float(lagged), 1.0)
 
 
 def fit(runs: Sequence[Runs], move: Move, target: Target) -> tuple[float, float]:

@@ -24,7 +24,11 @@ def plots_of(seen: Seen) -> list[Plot]:
 
 
 def _law(seen: ChainSeen) -> list[Plot]:
-    runs = seen.long if seen.failures("law") else seen.short
+    runs = (
+        seen.long
+        if seen.failures("law")
+        else max(seen.short, seen.long, key=lambda one: len(one.values))
+    )
     found = plots.plots_of(Seen(seen.case, seen.precision, Draws.of(runs.values), []))
     chosen = [plot for plot in found if isinstance(plot, Histogram | Scatter)][:1]
     # The marks are meant for independent draws, so they are kept only where the law has failed.

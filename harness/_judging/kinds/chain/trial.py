@@ -37,7 +37,7 @@ class _Shape:
 
 
 # A known move is tested on every step of a few long chains. Otherwise the starts carry the weight.
-_KNOWN_MOVE, _ANY_MOVE = _Shape(12, 1 / 4, 4_500), _Shape(40, 2 / 3, 625)
+_KNOWN_MOVE, _ANY_MOVE = _Shape(12, 1 / 8, 4_500), _Shape(40, 2 / 3, 625)
 _LONG_STEPS_ONE_AT_A_TIME = 100
 
 
