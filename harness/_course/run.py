@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from harness._course.breakdown import breakdown_note
 from harness._course.inputs import Inputs, read_inputs
-from harness._course.marks.marking import Marker, all_held, has_r, is_runnable
+from harness._course.marks.answering import is_runnable
+from harness._course.marks.marking import Marker, all_held, has_r
 from harness._course.options import Options
 from harness._course.output.folder import Output
 from harness._course.output.stored import RESULTS, load_results

@@ -8,6 +8,11 @@ from harness._programs.discovery import best_name
 from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
 
+_OF_NO_READING = {
+    *("small_calls_wrong", "fixed_seed", "inexact_quantile", "coarse_values"),
+    *("library_sampler", "forbidden_call", "wrong_method"),
+}
+
 
 def by_name(
     program: Program, contract: Contract, sampler: Sampler, judge: Callable[[Sampler], TaskResult]
@@ -30,8 +35,11 @@ def by_name(
     misread = observed.failure not in ("", "timeout") or (
         contract.flat_pairs and "wrong_count" in codes
     )
-    settled = asked and not doubts and not misread
-    return ByName(result, settled, function, asked, doubts)
+    read_rightly = bool(codes) and codes <= _OF_NO_READING | (
+        {"dependent_draws"} if not doubts else set()
+    )
+    settled = asked and (read_rightly or not (doubts or misread))
+    return ByName(result, settled, function, asked, () if read_rightly else doubts, read_rightly)
 
 
 class _Observed:

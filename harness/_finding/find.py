@@ -35,6 +35,9 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
         # Another task's answer may serve this one too only if its method can be told.
         signs, told = search.signs, question.task.required_method != "any"
         open_ = [s for s in sites if s.key not in signs.of_other_tasks or told or signs.tells(s)]
+        if first.read_rightly:
+            spent = signs.with_twins([site for site in sites if site.name == first.function])
+            open_ = [site for site in open_ if site not in spent]
         try:
             return outcome_of(search, named or [s for s in open_ if in_file(s.file, binding)])
         except SamplerFailure as failure:  # only "unavailable" comes this far

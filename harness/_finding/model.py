@@ -12,6 +12,7 @@ from harness._finding.verdicts import ByName
 from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
 from harness._programs.sites import Site, Survey
+from harness._results import TaskResult
 from harness._sampling import Program
 from harness._tasks.model import TaskSpec
 
@@ -113,3 +114,27 @@ class Attempt:
     @property
     def first(self) -> Way:
         return next(iter(self.ways.values()))
+
+
+@dataclass(eq=False)
+class Tried:
+    attempt: Attempt
+    result: TaskResult
+    caveat: str = ""
+
+    @property
+    def way(self) -> Way:
+        return self.attempt.first
+
+    @property
+    def passed(self) -> bool:
+        return self.result.verdict == "pass"
+
+    @property
+    def codes(self) -> set[str]:
+        return {each.code for each in self.result.diagnosis}
+
+    @property
+    def borrowed(self) -> bool:
+        """Its draws are not made as the task asks, however well they fit."""
+        return bool(self.codes & {"library_sampler", "wrong_method"})

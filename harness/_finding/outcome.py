@@ -1,14 +1,17 @@
 """What a search comes to: a pass, a mark on what is plainly the attempt, a hold, or a zero."""
 
+from functools import partial
 from typing import Any
 
 import msgspec
 
-from harness._finding.model import Attempt, Way
-from harness._finding.search import Search, Tried
+from harness._finding.doubts import doubt_about, fails_only_the_rate
+from harness._finding.model import Attempt, Tried, Way
+from harness._finding.plainness import Plainness
+from harness._finding.search import Search
 from harness._finding.signs import home, is_function, numbers_of
+from harness._finding.suspects import is_raw
 from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
-from harness._finding.weighing import Scales, fails_only_the_rate, is_raw
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
@@ -23,49 +26,48 @@ def outcome_of(search: Search, sites: list[Site]) -> Outcome:
 
 class _Decision:
     def __init__(self, search: Search, sites: list[Site]) -> None:
-        self.search, self.sites, self.scales = search, sites, Scales(search)
+        self.search, self.sites, self.suspects = search, sites, search.suspects
+        self.doubt = partial(doubt_about, suspects=self.suspects)
+        self.is_plain = Plainness(self.suspects, search.seeker).of
         self.question, self.signs = search.question, search.signs
         self.first = self.question.by_name
         self.bound = self.question.contract.binding is not None and self.question.is_answer
 
     def decide(self) -> Outcome:
-        scales, tried = self.scales, self.search.tried
+        tried = self.search.tried
         if found := self.search.run(self.sites):
-            if not (rival := scales.rival(found)):
+            if not (rival := self.search.objections.rival(found.attempt)):
                 return self._marked(found)
-            passes, fails = (self._placed(way.site) for way in (found.attempt.first, rival))
+            passes, fails = (self._placed(way.site) for way in (found.way, rival))
             reason = f"{passes} passes, but {fails} does not, and may be meant as the answer."
             return self._hold(reason, [found, self._judged(rival)])
         if self._name_stands():
             return self._by_name()
-        suspects = scales.suspects()
+        suspects = self.suspects.in_order()
         self._judge_the_likeliest(suspects)
-        tried = sorted(
-            tried,
-            key=lambda t: (
-                not t.passed,
-                t.borrowed and not t.attempt.first.fits,
-                scales.rank(t.attempt.first),
-            ),
-        )
-        if tried and (self.bound or (tried[0].passed and not scales.doubt(tried[0]))):
+        tried = sorted(tried, key=self._likeliest_first)
+        if tried and (self.bound or (tried[0].passed and not self.doubt(tried[0]))):
             return self._marked(tried[0])
-        plain = next(filter(scales.is_plain, tried), None) if self.search.complete else None
-        doubtful = [each for each in tried if scales.doubt(each)]
-        if plain and scales.shows_values(plain.attempt.first):
+        plain = next(filter(self.is_plain, tried), None) if self.search.complete else None
+        doubtful = [each for each in tried if self.doubt(each)]
+        if plain and self.suspects.shows_values(plain.way):
             # Another exercise that is right at values of its own does not excuse this one.
             doubtful = [each for each in doubtful if not each.attempt.values]
         if doubtful:
-            outcome = self._hold(scales.doubt(doubtful[0]), tried)
+            outcome = self._hold(self.doubt(doubtful[0]), tried)
             if all(each.attempt.values for each in doubtful) and not self.first.stands:
                 # It may well be right at those values because it answers another task.
                 rest = self._nothing_fits(tried, suspects)
                 outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise
             return outcome
         # Its own error says more than a far-fetched call in which it happens to run.
-        if plain and not (self.first.stands and plain.attempt.first.take.returned):
+        if plain and not (self.first.stands and plain.way.take.returned):
             return self._marked(plain)
         return self._by_name() if self.first.stands else self._nothing_fits(tried, suspects)
+
+    def _likeliest_first(self, tried: Tried) -> tuple[object, ...]:
+        stranger = tried.borrowed and not tried.way.fits
+        return not tried.passed, stranger, self.suspects.rank(tried.way)
 
     def _placed(self, site: Site) -> str:
         return f"{subject(site)} at {self.signs.place(site.file, site.line)}"
@@ -75,23 +77,23 @@ class _Decision:
         first = self.first
         if not first.stands or not first.result.draws or fails_only_the_rate(first.result):
             return False
-        others = [t for t in self.search.tried if t.attempt.first.site.name != first.function]
-        return not any(map(self.scales.doubt, others))
+        others = [t for t in self.search.tried if t.way.site.name != first.function]
+        return not any(map(self.doubt, others))
 
     def _judge_the_likeliest(self, suspects: list[Way]) -> None:
         tried = self.search.tried
-        judged = {home(each.attempt.first.site) for each in tried}
+        judged = {home(each.way.site) for each in tried}
         fresh = [way for way in suspects if home(way.site) not in judged]
         own = sum(not each.borrowed for each in tried)
         for way in fresh[: max(MOST_CANDIDATES - own, 1)]:
-            if self.scales.is_plain(self._judged(way)):
+            if self.is_plain(self._judged(way)):
                 return
 
     def _judged(self, way: Way) -> Tried:
         """On all the cases if it takes their values, and else at those that it has built in."""
         values = {} if way.fits or is_raw(way) else self.search.seeker.other_values(way)
         written = numbers_of(way.site).tolist()
-        if self.scales.shows_values(way) and not all(v in written for v in values.values()):
+        if self.suspects.shows_values(way) and not all(v in written for v in values.values()):
             values = {}  # as when it multiplies by the rate: that is the slip, and not its case
         given = {slot.ours for slot in way.call.having("parameter")} | {*values}
         takes_all = way.call.parametrised and given >= {*self.question.contract.parameters}
@@ -104,7 +106,7 @@ class _Decision:
             site
             for site in sorted(self.sites, key=self.signs.name)
             if (is_function(site) or site.key in errors) and home(site) not in ran
-            if self.scales.could_be(site)
+            if self.suspects.could_be(site)
         ]
         setbacks = [] if self.question.is_answer else self.signs.setbacks
         otherwise = next(
@@ -118,10 +120,8 @@ class _Decision:
             unread = "they have another shape" if unrun[0].outputs else "it needs values of its own"
             why = errors.get(unrun[0].key) or unread
             reason = f"{subject(unrun[0])} could be the answer, but we got no draws from it: {why}"
-        elif (suspects or setbacks) and (
-            lent := [t for t in tried if t.borrowed and t.attempt.first.fits]
-        ):
-            what = subject(lent[0].attempt.first.site)
+        elif (suspects or setbacks) and (lent := [t for t in tried if t.borrowed and t.way.fits]):
+            what = subject(lent[0].way.site)
             reason = (
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"
             )
@@ -141,7 +141,7 @@ class _Decision:
         return outcome
 
     def _is_its_own(self, tried: Tried) -> bool:
-        way = tried.attempt.first
+        way = tried.way
         return bool(way.fits) and way.site.key not in self.signs.explained
 
     def _missing(self) -> Outcome:
@@ -152,7 +152,7 @@ class _Decision:
         return Outcome(result)
 
     def _by_name(self) -> Outcome:
-        sites = [site for site in self.sites if site.name == self.first.function]
+        sites = [site for site in self.signs.sites if site.name == self.first.function]
         return Outcome(self.first.result, claims=self.signs.accounted_for(sites))
 
     def _hold(self, reason: str, tried: list[Tried]) -> Outcome:
@@ -160,14 +160,14 @@ class _Decision:
             repr(self._binding(each)): each
             for each in reversed(tried)
             if each.result.score is not None
-            and (each.result.verdict in ("pass", "fail") or each.attempt.first.fits)
+            and (each.result.verdict in ("pass", "fail") or each.way.fits)
         }
         offered = [each for each in tried if each in distinct.values()][:MOST_CANDIDATES]
-        candidates = [Candidate(self._binding(t), t.result, self.scales.doubt(t)) for t in offered]
+        candidates = [Candidate(self._binding(t), t.result, self.doubt(t)) for t in offered]
         return Outcome(
             held_for(self.question.task.name, reason[0].upper() + reason[1:], candidates),
             claims=frozenset().union(*(self._claims(each) for each in offered if each.passed)),
-            offers=[Offer(each.attempt.first.site.key, self._claims(each)) for each in offered],
+            offers=[Offer(each.way.site.key, self._claims(each)) for each in offered],
         )
 
     def _claims(self, tried: Tried) -> frozenset[str]:
@@ -178,7 +178,7 @@ class _Decision:
         return msgspec.to_builtins(binding_of(tried.attempt, self.question.program))
 
     def _marked(self, tried: Tried) -> Outcome:
-        way, task = tried.attempt.first, self.question.task
+        way, task = tried.way, self.question.task
         named = self.bound or self.signs.name(way.site) <= Match.AFFIXED
         return Outcome(
             tried.result,

@@ -6,10 +6,10 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from harness._finding import draws
-from harness._finding.model import Attempt, Call, Question, Way
-from harness._finding.readings import same
-from harness._finding.replayed import Replayed
-from harness._finding.signs import Signs, home, is_function, looks_random, related
+from harness._finding.model import Attempt, Call, Question, Tried, Way
+from harness._finding.objections import Objections
+from harness._finding.signs import Signs, home, is_function
+from harness._finding.suspects import Suspects
 from harness._finding.words import subject
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
@@ -19,28 +19,11 @@ from harness._sampling import Sampler
 from harness._tasks.model import TaskSpec
 
 MOST_JUDGED = 5  # attempts that pass the screen; as many again that may be a library's
-# These say that the draws are no attempt at the task, however well they fit.
-NOT_ITS_OWN = ("library_sampler", "wrong_method")
 _NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
 _LIBRARY_COST = 8.0
 _BRIEF_DRAWS, _BRIEF_SECONDS = 20_000, 5.0
 
 Judge = Callable[[TaskSpec, Sampler], TaskResult]
-
-
-@dataclass(eq=False)
-class Tried:
-    attempt: Attempt
-    result: TaskResult
-    caveat: str = ""
-
-    @property
-    def passed(self) -> bool:
-        return self.result.verdict == "pass"
-
-    @property
-    def borrowed(self) -> bool:
-        return any(each.code in NOT_ITS_OWN for each in self.result.diagnosis)
 
 
 @dataclass
@@ -55,16 +38,17 @@ class Search:
 
     def __post_init__(self) -> None:
         self.signs = Signs(self.question)
-        self._seeded: list[Site] = []
         module = f"harness._finding.{self.question.task.kind}"
         seeker = import_module(module).Seeker if find_spec(module) else draws.Seeker
         self.seeker: draws.Seeker = seeker(self.question, self.signs, self.replays)
+        self.suspects = Suspects(self.question, self.signs, self.ways)
+        self.objections = Objections(self.suspects, self.seeker, self.tried)
 
     def run(self, sites: Sequence[Site]) -> Tried | None:
         """The first attempt that passes with nothing against it."""
         for attempt in self._fitting(sites):
             borrows = self.signs.borrows(attempt.first.site)
-            alike = [t for t in self.tried if self.signs.borrows(t.attempt.first.site) == borrows]
+            alike = [t for t in self.tried if self.signs.borrows(t.way.site) == borrows]
             if len(alike) >= MOST_JUDGED:
                 self.complete &= borrows
             elif (tried := self.try_out(attempt)).passed and not tried.caveat:
@@ -82,52 +66,11 @@ class Search:
             result = self.judge(task, sampler)
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
         if result.verdict == "pass":
-            caveats += self._against(way, sampler)
+            caveats += self.objections.to(way, sampler.seeded)
         elif "dependent_draws" in (d.code for d in result.diagnosis) and sampler.carries_over:
             caveats.append(f"{subject(way.site)} keeps its draws from one run to the next.")
         self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
         return self.tried[-1]
-
-    def _against(self, way: Way, sampler: Replayed) -> Iterator[str]:
-        """What keeps a pass from being the end of it."""
-        site, name = way.site, subject(way.site)
-        if site.key in self.signs.of_other_tasks and not self.question.is_answer:
-            yield f"{name} passes, but was written as the answer to another task."
-        if seeded := sampler.seeded:
-            yield f"{name} is right but for `{seeded}` inside it, which makes every call the same."
-            self._seeded.append(site)
-        for fixed in self._seeded:
-            if site in self.signs.with_twins([fixed]):
-                yield f"{name} is right, but `{fixed.name}` sets a seed that makes its calls alike."
-        if site.kind == "function" and not looks_random(site) and self._has_company():
-            yield f"{name} would turn uniforms into right draws, but is never given any."
-        if way.call.having("uniforms") and self._is_fed_badly(way):
-            yield f"{name} is right with our uniforms, but not with those that its author gave it."
-
-    def _is_fed_badly(self, way: Way) -> bool:
-        site = way.site
-        failed = [t.attempt.first for t in self.tried if t.result.verdict == "fail"]
-        if any(w.fits and (home(w.site) == home(site) or related(w.site, site)) for w in failed):
-            return True
-        calls = [each for each in self.signs.sites if home(each) == home(site) and each.outputs]
-        # Only a call at a case's values can be held against it.
-        alike = [each for each in calls if self._passes_a_case(each, way.call)]
-        ways = [each for call in alike for each in self.seeker.ways(Call(call))]
-        return bool(ways) and not any(each.fits for each in ways)
-
-    def _passes_a_case(self, site: Site, call: Call) -> bool:
-        passed = {each.name: each.value for each in site.arguments}
-        slots = call.having("parameter") + call.having("constant")
-        return site.consumed > 0 and any(
-            all(same(passed.get(slot.theirs), slot.value(case.parameters)) for slot in slots)
-            for case in self.question.cases
-        )
-
-    def _has_company(self) -> bool:
-        """Something else is random, so a quantile function may be there only to compare with."""
-        explained = self.signs.explained
-        others = [s for s in self.signs.sites if s.key not in explained and looks_random(s)]
-        return bool(others) and not self.question.is_answer
 
     def _task_for(self, attempt: Attempt) -> TaskSpec:
         cases = [self.question.cases[index] for index in attempt.ways]
@@ -148,15 +91,7 @@ class Search:
         cover: dict[int, Way] = {}
         for call in self._calls(sites):
             self.complete &= not self.replays.exhausted
-            ways = sorted(
-                self.seeker.ways(call),
-                key=lambda w: (
-                    bool(w.take.caveat),
-                    len(w.take.keys) > 1,
-                    not w.take.returned,
-                    w.distance,
-                ),
-            )
+            ways = sorted(self.seeker.ways(call), key=_plainest_first)
             wanted = self.question.binding.output
             ways = [way for way in ways if way.take.label == wanted] or ([] if wanted else ways)
             self.ways += ways
@@ -189,7 +124,7 @@ class Search:
 
     def _repeats(self, way: Way) -> bool:
         """Draws that have been judged already, under another name or by another call."""
-        judged = [each.attempt.first for each in self.tried if each.result.verdict != "error"]
+        judged = [each.way for each in self.tried if each.result.verdict != "error"]
         return any(
             not is_function(way.site)
             and not way.call.beside
@@ -212,6 +147,11 @@ class Search:
         if any(each.site.language != way.site.language for each in cover.values()):
             return False
         return way.case not in cover or way.distance < cover[way.case].distance / 2
+
+
+def _plainest_first(way: Way) -> tuple[object, ...]:
+    take = way.take
+    return bool(take.caveat), len(take.keys) > 1, not take.returned, way.distance
 
 
 def _identity(call: Call) -> object:

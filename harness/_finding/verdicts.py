@@ -18,6 +18,7 @@ class ByName(Struct, frozen=True):
     function: str = ""  # the name of the function that was judged
     asked: bool = False  # it bears the name that was asked for, or a binding names it
     doubts: tuple[str, ...] = ()  # what had to be guessed in order to call it
+    read_rightly: bool = False  # no other reading of it could mend what failed
     passing_trouble: bool = False  # as when R is not installed: another run may go better
 
     @property

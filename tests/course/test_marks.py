@@ -3,7 +3,8 @@
 import pytest
 
 from harness._course.assignment.settings import settings_from
-from harness._course.marks.marking import PlotKeeper, all_held, task_seed
+from harness._course.marks.answering import task_seed
+from harness._course.marks.marking import PlotKeeper, all_held
 from harness._course.marks.overrides import check_task_names, read_overrides, settle
 from harness._course.marks.scoring import score
 from harness._errors import HarnessError

@@ -179,6 +179,13 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "a fault at small n, which its author's own call does not show": (
+        "small_calls_wrong",
+        "def my_exp(n, rate):\n return -np.log(np.random.rand(n)) / (rate if n > 9 else 1)\n"
+        "x = my_exp(900, 2)",
+        "exponential",
+        RATE_2,
+    ),
     "a seed inside the function": (
         "held",
         "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
@@ -258,8 +265,9 @@ def test_the_answer_to_one_task_is_not_taken_for_another():
         x = mvn_cholesky(500, np.array([1.0, 2.0]), np.array([[2.0, 1.0], [1.0, 3.0]]))
     """
     case = [{"mean": [1, 2], "cov": [[2, 1], [1, 3]]}]
-    results = graded(python(text), {"mvn_cholesky": case, "mvn_eigen": case})
-    assert [outcome(each) for each in results.values()] == ["pass", "missing"]
+    tasks = {"mvn_cholesky": case, "mvn_eigen": case, "normal_rejection": None}
+    results = graded(python(text), tasks)
+    assert [outcome(each) for each in results.values()] == ["pass", "missing", "missing"]
 
 
 def test_code_that_is_right_at_other_values_holds_only_its_own_task():

@@ -9,7 +9,7 @@ from sys import intern
 from msgspec.structs import replace
 
 from harness._course.inputs import Inputs
-from harness._course.marks.answering import Answering, is_runnable, task_seed
+from harness._course.marks.answering import Answering, task_seed
 from harness._course.marks.choices import Choice, fingerprint
 from harness._course.marks.overrides import settle
 from harness._course.marks.places import placed
@@ -23,8 +23,6 @@ from harness._course.scheduling.dispatch import Dispatcher, Steps
 from harness._course.scheduling.jobs import Judge, Render, encode
 from harness._programs.intake.submission import Submission
 from harness._results import RunResult, SubmissionResult, TaskResult
-
-__all__ = ["Marker", "all_held", "has_r", "is_runnable", "task_seed"]
 
 TYPICAL_PLOTS = 3  # kept for each mistake, for the class page to choose from
 

@@ -40,7 +40,3 @@ def is_named(name: str, pattern: str) -> bool:
 def is_spelt(name: str, parameter: str) -> bool:
     """Case tells the count N from a parameter n."""
     return name == parameter or (len(parameter) > 1 and squash(name) == squash(parameter))
-
-
-def is_parameter_of_a_law(name: str) -> bool:
-    return is_named(name, "a|b|p|alpha|beta|lam.*|rate|scale|loc|mu|mean|sigma|sd|cov|df|probs?")

@@ -87,6 +87,3 @@ class Plan(Struct, frozen=True):
         given = ", ".join(f"{slot.theirs}={slot.label}" for slot in self.slots)
         call = f"{self.definition.name}({given})"
         return f"{call}, once for each draw" if self.one_at_a_time and self.counted else call
-
-
-ADVICE = "\0"

@@ -1,0 +1,94 @@
+"""Why an attempt that has no marks may be right all the same."""
+
+import numpy as np
+
+from harness._finding.model import Tried, Way
+from harness._finding.replayed import is_sorted
+from harness._finding.suspects import Suspects
+from harness._finding.words import subject
+from harness._judging.cases import label
+from harness._results import TaskResult
+
+# Almost any draws of some other law get these, so they do not show an attempt at this one.
+VAGUE = {
+    *("out_of_support", "ignored_parameter", "coarse_values", "constant_draws", "dependent_draws"),
+    *("unfilled_slots", "truncated_tail", "wrong_count", "wrong_method", "library_sampler"),
+    *("bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
+}
+# A parameter that was read in the wrong way would give these too.
+_OF_MEANING = {
+    *("scaled", "reciprocal_parameter", "swapped_parameters", "ignored_parameter"),
+    *("variance_for_sd", "complement_probability"),
+}
+_GROSS, _ENOUGH_TO_TELL = 0.2, 500  # a correlation between neighbours, and draws
+
+
+def doubt_about(tried: Tried, suspects: Suspects) -> str:
+    """A sentence, or nothing."""
+    attempt, what = tried.attempt, subject(tried.way.site)
+    if tried.passed and attempt.values:
+        return f"{what} is right for {label(attempt.values)}, which is not what was set."
+    if tried.passed and len(attempt.ways) < len(suspects.question.cases):
+        return tried.caveat or f"{what} is right for only some of the cases that were set."
+    if tried.passed:
+        return tried.caveat
+    if tried.borrowed or not suspects.could_be(tried.way.site):
+        return ""
+    why = (
+        _of_a_failure(tried, suspects)
+        if tried.result.verdict == "fail"
+        else _cut_short(tried, suspects)
+    )
+    return why and f"{what} {why}"
+
+
+def fails_only_the_rate(result: TaskResult) -> bool:
+    return {check.name for check in result.checks if check.status == "fail"} == {"acceptance rate"}
+
+
+def _cut_short(tried: Tried, suspects: Suspects) -> str:
+    way, result = tried.way, tried.result
+    if way.fits and result.score is None:
+        return f"may be right. {result.diagnosis[0].message}"
+    if way.fits and way.site.name != suspects.question.by_name.function:
+        return f"follows the law at first, but not for long. {result.summary}"
+    return ""
+
+
+def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
+    way, question, codes = tried.way, suspects.question, tried.codes
+    if _is_guessed(way, suspects) and (codes & _OF_MEANING or codes <= VAGUE):
+        return "fails as we read it, but its parameters may mean something else."
+    if question.is_answer or not way.fits:
+        return ""
+    if (
+        codes == {"coarse_values"}
+        and "round" in way.site.code.text
+        and not way.call.having("count")
+    ):
+        return "has the right law, but is rounded, which may be only for display."
+    if question.task.own_generator:
+        unseeded = not way.call.parametrised and codes & {"fixed_seed", "seed_misused"}
+        return "has its seed built in, so it could not be tried with others." if unseeded else ""
+    if way.own_numbers and not _is_gross(way):
+        return "comes close, and what fails may be only its own generator of uniforms."
+    if fails_only_the_rate(tried.result):
+        return "has the right law, from another bound or proposal than the task's."
+    return ""
+
+
+def _is_guessed(way: Way, suspects: Suspects) -> bool:
+    """With two parameters there are conventions that we do not try, as in exp(-a x^b)."""
+    question = suspects.question
+    if way.call.sure or question.binding.arguments or len(way.call.having("parameter")) < 2:
+        return False
+    return question.is_answer or suspects.is_named(way.site)
+
+
+def _is_gross(way: Way) -> bool:
+    """Each draw plainly follows from the last, as no passable generator's would."""
+    values = way.take.values
+    if values.ndim > 1 or len(values) < _ENOUGH_TO_TELL or is_sorted(way):
+        return False
+    ranks = values.argsort().argsort()
+    return bool(abs(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) > _GROSS)

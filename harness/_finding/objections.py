@@ -1,0 +1,95 @@
+"""What speaks against an attempt that passes, so that the search rescues no wrong answer."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from harness._finding.draws import Seeker
+from harness._finding.model import Attempt, Call, Tried, Way
+from harness._finding.readings import same
+from harness._finding.signs import home, looks_random, numbers_in, numbers_of, related
+from harness._finding.suspects import Suspects
+from harness._finding.words import subject
+from harness._programs.binding.spelling import Match
+from harness._programs.sites import Site
+
+
+class Objections:
+    def __init__(self, suspects: Suspects, seeker: Seeker, tried: Sequence[Tried]) -> None:
+        self.suspects, self.seeker, self.tried = suspects, seeker, tried
+        self.question, self.signs = suspects.question, suspects.signs
+        self._seeded: list[tuple[Site, str]] = []
+
+    def to(self, way: Way, seeded: str) -> Iterator[str]:
+        """`seeded` is a call by which it fixes its seed, and which the verdict ignored."""
+        site, name = way.site, subject(way.site)
+        self._seeded += [(site, seeded)] if seeded else []
+        if site.key in self.signs.of_other_tasks and not self.question.is_answer:
+            yield f"{name} passes, but was written as the answer to another task."
+        for function, call in self._seeded:
+            if site in self.signs.with_twins([function]):
+                yield f"{name} is right but for `{call}`, which makes every call the same."
+        if site.kind == "function" and not looks_random(site) and self._has_company():
+            yield f"{name} would turn uniforms into right draws, but is never given any."
+        if way.call.having("uniforms") and self._is_fed_badly(way):
+            yield f"{name} is right with our uniforms, but not with those that its author gave it."
+
+    def rival(self, found: Attempt) -> Way | None:
+        """What is wrong, and has a better claim to be the answer than what passed."""
+        if self.question.is_answer:
+            return None
+        return self._better_named(found.first.site) or self._at_the_values(found)
+
+    def _has_company(self) -> bool:
+        """Something else is random, so a quantile function may be there only to compare with."""
+        others = (s for s in self.signs.sites if s.key not in self.signs.explained)
+        return not self.question.is_answer and any(map(looks_random, others))
+
+    def _is_fed_badly(self, way: Way) -> bool:
+        site = way.site
+        failed = [t.way.site for t in self.tried if t.result.verdict == "fail" and t.way.fits]
+        if any(home(each) == home(site) or related(each, site) for each in failed):
+            return True
+        calls = [each for each in self.signs.sites if home(each) == home(site) and each.outputs]
+        alike = [each for each in calls if self._is_at_a_case(each, way.call)]
+        ways = [each for call in alike for each in self.seeker.ways(Call(call))]
+        return bool(ways) and not any(each.fits for each in ways)
+
+    def _is_at_a_case(self, site: Site, call: Call) -> bool:
+        passed = {each.name: each.value for each in site.arguments}
+        slots = call.having("parameter") + call.having("constant")
+        return site.consumed > 0 and any(
+            all(same(passed.get(slot.theirs), slot.value(case.parameters)) for slot in slots)
+            for case in self.question.cases
+        )
+
+    def _better_named(self, site: Site) -> Way | None:
+        """A function whose name says that it is the answer, and which is plainly wrong."""
+        signs = self.signs
+        ways = [way for way in self.suspects.ways if signs.name(way.site) <= Match.AFFIXED]
+        homes = {home(way.site) for way in ways}
+        helps = any(related(each, site) for each in signs.sites if home(each) in homes)
+        if signs.name(site) <= Match.MENTIONED or helps or any(way.fits for way in ways):
+            return None
+        return next((w for w in ways if w.call.sure and self.suspects.could_be(w.site)), None)
+
+    def _at_the_values(self, found: Attempt) -> Way | None:
+        """The same code run at the course's values, where it fits only when run at others."""
+        way, values = found.first, self.question.cases[next(iter(found.ways))].parameters
+        if way.call.parametrised or self._leads(way.site, values):
+            return None
+        alike = (s for s in self.signs.sites if (s.file, s.name) == (way.site.file, way.site.name))
+        for site in filter(lambda each: self._leads(each, values), alike):
+            ways = self.seeker.ways(Call(site))
+            if ways and not any(each.fits for each in ways):
+                return min(ways, key=self.suspects.rank)
+        return None
+
+    def _leads(self, site: Site, values: Mapping[str, Any]) -> bool:
+        """Each parameter's first value stands in it, just as the course wrote it."""
+        numbers = [numbers_in(value) for value in values.values()]
+        wanted = {abs(float(x.flat[0])) for x in numbers if x is not None and x.size} - {0.0, 1.0}
+        there = [*site.constants.values()] if site.turn else numbers_of(site)
+        found = (np.isclose(np.abs(there), x, rtol=1e-6, atol=0).any() for x in wanted)
+        return self.question.course_values and bool(wanted) and all(found)

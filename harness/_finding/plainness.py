@@ -1,0 +1,112 @@
+"""Whether a failure is surely that of the attempt, read as its author meant it.
+
+Only then is it marked. To be wrong here is to take marks from a right answer that we did not see.
+"""
+
+from math import prod
+
+from harness._finding.doubts import VAGUE, doubt_about
+from harness._finding.draws import Seeker
+from harness._finding.model import Tried, Way
+from harness._finding.signs import is_function
+from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
+
+_NEAR, _WITHIN_SIGHT = 0.1, 0.3  # distances from the law
+_ENOUGH_TO_BE_NEAR, _ENOUGH_TO_NAME = 100, 1_000  # draws; among fewer, much seems to fit
+# In the label of values for which the survey answered input(), or made a long simulation short.
+_ALTERED = ("as the input", "as the count", "with smaller counts")
+
+
+class Plainness:
+    def __init__(self, suspects: Suspects, seeker: Seeker) -> None:
+        self.suspects, self.seeker = suspects, seeker
+        self.question, self.signs = suspects.question, suspects.signs
+
+    def of(self, tried: Tried) -> bool:
+        way, named = tried.way, self.suspects.is_named(tried.way.site)
+        if not self._is_its_own_failure(tried):
+            return False
+        if self.question.is_answer or way.site.key in self.signs.of_other_tasks:
+            return self.question.is_answer
+        if (said := self.seeker.plainly_meant(way, self.suspects.ways)) is not None:
+            return said
+        if tried.borrowed and way.fits:
+            return named or self._stands_alone(way)
+        summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
+        if summary or (not named and self._serves_another(way)):
+            return False
+        if self.seeker.is_half_right(way) or (way.fits and _is_near(way) and not way.site.turn):
+            return True
+        return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
+
+    def _is_its_own_failure(self, tried: Tried) -> bool:
+        way, result = tried.way, tried.result
+        ours = (
+            tried.attempt.values or way.call.made_up or any(x in way.take.label for x in _ALTERED)
+        )
+        excused = tried.caveat or doubt_about(tried, self.suspects)
+        return result.verdict == "fail" and result.draws > 0 and not ours and not excused
+
+    def _says_so(self, tried: Tried) -> bool:
+        """By its name, the course's values, or its method, together with a mistake that we know."""
+        way, question = tried.way, self.question
+        known = tried.result.draws >= _ENOUGH_TO_NAME and bool(tried.codes - VAGUE)
+        meant = self.suspects.is_meant(way)
+        if self.suspects.is_named(way.site) and way.take.returned:
+            return known or meant or not question.contract.parameters
+        if self._has_telling_values():
+            # Whole rows, made with the course's very vectors, can be nothing but the attempt.
+            rows = way.take.values.ndim > 1 and len(way.take.keys) == 1
+            return meant and (known or _is_near(way) or rows)
+        if is_raw(way) or tried.borrowed or not (known or _is_near(way)):
+            return False
+        # Had it not rejected, it would have been told so.
+        rejects = question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
+        return rejects or self.signs.spoken_of(way.site)
+
+    def _has_telling_values(self) -> bool:
+        """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""
+        values = [value for case in self.question.cases for value in case.parameters.values()]
+        plain = all(isinstance(value, int | float) and value in (0, 1) for value in values)
+        return bool(values) and not (plain and self.question.course_values)
+
+    def _serves_another(self, way: Way) -> bool:
+        """It may be the proposals of something that draws more, and is the real attempt."""
+        site = way.site
+        own = {each.key for each in self.signs.with_twins([site])}
+        return any(
+            each.take.rows >= FEWEST_VALUES
+            or (is_function(each.site) and each.distance < _WITHIN_SIGHT)
+            for each in self.suspects.ways
+            if site.key in each.site.upstream and each.site.key not in own
+            if each.site.consumed > site.consumed
+        )
+
+    def _is_all_there_is(self, way: Way) -> bool:
+        """Everything random in the submission leads to it, and everything ran."""
+        site = way.site
+        valued = not self._has_telling_values() or self.suspects.is_meant(way)
+        seen = (site.shown or is_function(site)) and len(way.take.values) >= _ENOUGH_TO_BE_NEAR
+        if not valued or not seen or way.distance > _WITHIN_SIGHT or is_raw(way):
+            return False
+        own = self.signs.with_sources(self.signs.with_twins([site, *way.call.beside]))
+        return not self.signs.setbacks and not any(
+            is_function(other) or any(prod(output.shape) > 1 for output in other.outputs)
+            for other in self.signs.sites
+            if other.key not in own and self.suspects.could_be(other)
+        )
+
+    def _stands_alone(self, way: Way) -> bool:
+        """A library's sample with no sign of an attempt that it could be compared with."""
+        file, suspects = way.site.file, self.suspects
+        hidden = any(each.file == file for each in self.signs.setbacks) or any(
+            site.key in self.seeker.errors and suspects.could_be(site) for site in self.signs.sites
+        )
+        return not hidden and not any(
+            each.distance < _WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
+            for each in suspects.in_order()
+        )
+
+
+def _is_near(way: Way) -> bool:
+    return way.distance < _NEAR and len(way.take.values) >= _ENOUGH_TO_BE_NEAR

@@ -1,0 +1,71 @@
+"""What could be the attempt, when nothing passes, and in what order."""
+
+from collections.abc import Sequence
+
+from harness._finding.model import Question, Way
+from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._programs.binding.spelling import Match
+from harness._programs.sites import Site
+
+FEWEST_VALUES = 20  # fewer are a summary, unless they fit
+_NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
+
+
+class Suspects:
+    def __init__(self, question: Question, signs: Signs, ways: Sequence[Way]) -> None:
+        self.question, self.signs, self.ways = question, signs, ways
+
+    def could_be(self, site: Site) -> bool:
+        """The attempt, that is. A library's sample is none, nor is another task's answer."""
+        if self.question.is_answer or site.key in self.signs.of_other_tasks:
+            return self.question.is_answer
+        random = looks_random(site) or site.kind == "call"
+        if self.is_named(site):
+            return random
+        unexplained = site.key not in self.signs.explained
+        return unexplained and looks_random(site) and not self.signs.borrows(site, picks=True)
+
+    def in_order(self) -> list[Way]:
+        """The best way to read each place that could be the attempt, likeliest first."""
+        best: dict[object, Way] = {}
+        for way in sorted(self.ways, key=self.rank):
+            summary = not is_function(way.site) and way.take.rows < FEWEST_VALUES and not way.fits
+            if not summary and self.could_be(way.site):
+                best.setdefault(home(way.site), way)
+        kept: list[Way] = []
+        twins: set[str] = set()
+        for way in best.values():
+            if way.call.beside or way.site.key not in twins:
+                kept.append(way)
+                twins.update(site.key for site in self.signs.with_twins([way.site]))
+        return kept
+
+    def rank(self, way: Way) -> float:
+        """Lower is likelier to be the attempt."""
+        site, call = way.site, way.call
+        said = _NAME_WEIGHTS.get(self.signs.name(site), 2.5) + self.signs.spoken_of(site)
+        meant = 1.5 * self.is_meant(way) + 0.5 * call.sure + 0.5 * (site.shown or is_function(site))
+        guesses = 0.0 if call.sure else 0.5 * len(call.having("parameter"))
+        strained = bool(way.take.caveat or call.caveat or call.made_up) + is_raw(way)
+        misfit = 4 * min(way.distance + len(way.take.values) ** -0.5, 1.0) - 2 * bool(way.fits)
+        return misfit + guesses + strained - said - meant
+
+    def is_named(self, site: Site) -> bool:
+        return is_function(site) and self.signs.name(site) <= Match.MENTIONED
+
+    def is_meant(self, way: Way) -> bool:
+        """It is judged at the values that its author meant it for."""
+        return (way.call.sure and way.call.parametrised) or self.shows_values(way)
+
+    def shows_values(self, way: Way) -> bool:
+        """It was written for this case, and not for one of several that it goes through."""
+        shown = [self.signs.has_values(way.site, case.parameters) for case in self.question.cases]
+        return any(shown) if way.call.parametrised else sum(shown) == 1 and not way.site.turn
+
+
+def is_raw(way: Way) -> bool:
+    """Uniforms as they were drawn, which are the stuff of an attempt and not one themselves."""
+    site, values = way.site, way.take.values
+    if is_function(site) or site.upstream or site.consumed != way.take.rows:
+        return False
+    return bool(values.min() >= 0 and values.max() <= 1 and abs(values.mean() - 0.5) < 0.05)
