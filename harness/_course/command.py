@@ -33,10 +33,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from harness._course.scheduling.starting import head_start
 
-    # A class that was graded before may need no process at all.
-    regrade = os.path.isdir(args.out or DEFAULT_OUT) and not os.path.isfile(args.paths[0])
-    with nullcontext() if regrade or args.scheduler else head_start():
+    with head_start() if not args.scheduler and _has_new_work(args) else nullcontext():
         return _grade(args)
+
+
+def _has_new_work(args: argparse.Namespace) -> bool:
+    """A regrade may need no process at all, unless its one file has been saved since."""
+    try:
+        graded = os.path.getmtime(os.path.join(args.out or DEFAULT_OUT, "results.json"))
+    except OSError:
+        return True
+    return os.path.isfile(args.paths[0]) and os.path.getmtime(args.paths[0]) > graded
 
 
 def _grade(args: argparse.Namespace) -> int:

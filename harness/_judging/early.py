@@ -7,7 +7,7 @@ from harness._evidence.checks.fit import kolmogorov_smirnov
 from harness._evidence.seen import Case
 from harness._targets.grid import Precision, grid_for, precision_of
 
-ENOUGH_TO_DIAGNOSE = 12_500
+ENOUGH_TO_DIAGNOSE = 6_250
 # So far beyond any budget that looking several times costs a right sampler nothing.
 _SURE = 1e-30
 _GROWTH = 4

@@ -88,7 +88,7 @@ def test_recursion_on_n_gets_smaller_calls():
 def test_a_sure_failure_stops_the_draws():
     loop = "return [-math.log(rng.random()) * rate for _ in range(n)]"
     result = judged("exponential", loop, draws=100_000)
-    assert result.slip == "reciprocal_parameter" and result.draws <= 40_000
+    assert result.slip == "reciprocal_parameter" and result.draws <= 20_000
 
 
 def test_a_hungry_sampler_is_asked_for_less_at_once():
