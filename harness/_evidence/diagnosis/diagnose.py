@@ -110,6 +110,9 @@ def _is_no_attempt(mistake: Mistake, cases: list[Seen]) -> bool:
         return False
     if all(seen.cells.against(STANDARD_UNIFORM).p > FITS for seen in cases):
         return True
+    # Where no ends were passed in, so many zeros are slots left empty, not values clipped to 0.
+    if mistake.code == "clipped" and "low" not in cases[0].case.parameters:
+        return any((seen.values == 0).mean() > of_values.MOST_EMPTY for seen in cases)
     edges, n = cases[0].cells.edges, min(seen.cells.n for seen in cases)
     cdfs = [seen.cells.ordered.searchsorted(edges) / seen.cells.n for seen in cases]
     alike = len(cases) > 1 and dkw(np.ptp(cdfs, axis=0).max(), n / 2) > FITS

@@ -10,7 +10,7 @@ from harness._evidence.seen import FITS, Seen, enough, finite_rows, misfit_of
 from harness._targets.grid import grid_for
 
 # With more impossible draws than this, or more empty slots, they are no small leak.
-_MOST_IMPOSSIBLE, _MOST_EMPTY = 0.15, 0.6
+_MOST_IMPOSSIBLE, MOST_EMPTY = 0.15, 0.6
 # Among counts, more zeros than this are likelier to come of the formula.
 _MOST_EMPTY_COUNTS = 0.01
 
@@ -44,7 +44,7 @@ def unfilled(cases: list[Seen], account: Account) -> bool:
     facts = wording.sentence(seen, f"{empty.sum():,} of {len(empty):,} draws are exactly 0")
     advice = "The rest fit. Check that your loop fills every slot of the result."
     account.tell("unfilled_slots", seen, facts, advice, "wrong_count" not in account.mistakes)
-    account.beyond_a_slip |= bool(empty.mean() > _MOST_EMPTY)
+    account.beyond_a_slip |= bool(empty.mean() > MOST_EMPTY)
     return True
 
 
