@@ -1,5 +1,7 @@
 """Starting a grading process. This imports little, so the first can start before the rest."""
 
+from __future__ import annotations
+
 import os
 import subprocess
 import sys
