@@ -164,7 +164,7 @@ def test_a_tower_of_powers_is_only_infinite():
         ("law = {0: 1 - p, 1: p}, p = 0.3", stats.bernoulli(0.3)),
         ("binom(2^3, 1/sqrt(5))", stats.binom(8, 5**-0.5)),
     ],
-    ids=str,
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_formula_gives_its_law(text, law):
     x = law.ppf([0.001, 0.05, 0.3, 0.6, 0.9, 0.99])
