@@ -15,6 +15,7 @@ from harness._evidence.verdict import Outcome
 from harness._targets.estimands import Estimand, Mistaken
 
 UNKNOWN_MARGIN = "wrong_standard_error"
+_NO_SLIPS = ("biased", "wrong_variance", "no_reduction", "wrong_method")
 # A prediction fits if it is within this many standard errors of what was seen.
 _ERRORS = 5
 
@@ -65,8 +66,8 @@ def diagnose(found: Sequence[Seen], account: Account) -> None:
         named = name_it(cases)
         if named and named[0] in account.mistakes:
             return
-        account.beyond_a_slip |= named is None or named[0] in ("no_reduction", "wrong_method")
         code, advice = named or _UNKNOWN[names[0]]
+        account.beyond_a_slip |= code in _NO_SLIPS
         account.tell(code, seen, facts(seen, seen.failed(*names)[-1]), advice)
         return
 
