@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec import structs
 
+from harness._contract import squash
 from harness._finding import draws
 from harness._finding.model import Attempt, Call, Question, Take, Way
 from harness._finding.readings import calls_of
@@ -19,6 +20,7 @@ from harness._sampling import Found, Reply, SamplerFailure
 from harness._targets.grid import Precision
 
 FAR_FETCHED = 50.0  # the cost of a call that is not worth a screen
+_STEM, _NAMED = 7, 4.0  # the letters that `stratify` and `stratified` share, and what they weigh
 _PATIENCE = 4.0  # seconds, for one screen
 # To the search, fewer rows mean a summary, or a function to be called once for each draw.
 _ROWS = 20
@@ -48,9 +50,22 @@ class Seeker(draws.Seeker):
         """`shown_as` is the site with those arguments that are still to be placed."""
         if site.kind == "function" and not looks_random(site):
             return
+        named = self._cost_of_its_name(site)
         for call in calls_of(shown_as, question):
             if not call.having("uniforms"):
-                yield replace(call, site=site)
+                yield replace(call, site=site, cost=call.cost + named)
+
+    def _cost_of_its_name(self, site: Site) -> float:
+        """Several tasks may ask for one number by several methods, and only names tell which."""
+        own = squash(self.question.task.name)[:_STEM]
+        others = {name[:_STEM] for name in self.question.others} - {own}
+        for text in site.name, site.file.rpartition("/")[2]:
+            if own in squash(text):
+                return -_NAMED
+            if any(stem in squash(text) for stem in others):
+                spoken = any(own in squash(each.name + each.file) for each in self.signs.sites)
+                return 2 * FAR_FETCHED if spoken else _NAMED
+        return 0.0
 
     def ways(self, call: Call) -> list[Way]:
         """Whatever is random and shows no fit may still be the attempt, so it is never dropped."""
