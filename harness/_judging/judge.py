@@ -1,5 +1,8 @@
 """Judge one function of one submission against one task."""
 
+import re
+from dataclasses import replace
+
 from harness._judging.kinds import kind_of
 from harness._judging.plan import Plan
 from harness._judging.resolution import LEAST_RESOLUTION, draws_to_rule_out
@@ -15,6 +18,11 @@ from harness._tasks.model import TaskSpec
 _TASKS_BUDGETED = 64
 # Calls of a generator that a loop may make: for each draw planned, and each second of the limit.
 _STEPS_A_DRAW, _STEPS_A_SECOND = 5, 50_000
+# A library's root finder or interpolator, whose default precision is about 1e-4.
+_SOLVES = re.compile(
+    r"\b(uniroot|optimi[sz]e|approx|approxfun|splinefun|brent[qh]|bisect|newton|fsolve|root_scalar"
+    r"|interp|interp1d)\s*\("
+)
 _VERDICTS: dict[FailureKind, Verdict] = {
     "missing": "missing",
     "stub": "missing",
@@ -39,7 +47,7 @@ def judge_task(
         seed=seed,
         draws=task.draws,
         budget=budget,
-        precision=Precision(tolerance=task.tolerance, collision=max(task.tolerance, 2.0**-23)),
+        precision=_precision(task.tolerance),
         seconds=sampler.seconds_left(),
         steps=min(_STEPS_A_DRAW * planned, _STEPS_A_SECOND * sampler.seconds_left()),
         fair=frozenset(task.fair),
@@ -52,6 +60,8 @@ def judge_task(
         found = sampler.start()
         session.language = found.language
         session.own_size, session.code = found.own_size, found.code.text if found.code else ""
+        if task.tolerance_if_solved and _SOLVES.search(session.code):
+            session.plan = replace(plan, precision=_precision(task.tolerance_if_solved))
         result = kind_of(task).judge(session, with_plots)
     except SamplerFailure as failure:
         result = failure_to_run(task.name, failure, session)
@@ -61,6 +71,10 @@ def judge_task(
     if result.verdict != "pass":
         result.attention += found.doubts
     return result
+
+
+def _precision(tolerance: float) -> Precision:
+    return Precision(tolerance=tolerance, collision=max(tolerance, 2.0**-23))
 
 
 def failure_to_run(name: str, failure: SamplerFailure, session: Session) -> TaskResult:

@@ -16,6 +16,8 @@ from harness._tasks.model import MethodRule, TaskSpec
 
 Cases = Sequence[Mapping[str, Any]]
 
+# A law by formula may have no quantile function to write down.
+_NUMERICAL_INVERSION = 1e-3
 GROUP = "By formula"
 _METHODS = {"inversion": "invert the CDF", "rejection": "rejection, from a proposal of your choice"}
 _WITH_PROPOSALS = "n draws, or (draws, proposals) with the proposals it took to reach the n-th"
@@ -65,6 +67,7 @@ def draws(name: str, cases: Cases, law: WrittenLaw, method: MethodRule) -> TaskS
         target=law,
         cases=cases,
         fair=tuple(dict.fromkeys(fair)),
+        tolerance_if_solved=_NUMERICAL_INVERSION,
     )
 
 

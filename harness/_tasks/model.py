@@ -61,6 +61,8 @@ class TaskSpec(Task):
     any_draw_is_fair: bool = False
     # With no assignment, it joins a run only if a function bears exactly its name.
     exact_name_only: bool = False
+    # In place of `tolerance` for an answer that solves for its quantiles, as some laws demand.
+    tolerance_if_solved: float | None = None
 
     def __post_init__(self) -> None:
         if self.kind == "draws" and self.acceptance is not None:

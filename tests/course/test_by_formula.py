@@ -4,6 +4,7 @@
 
 import zipfile
 
+import numpy as np
 import pytest
 
 from harness import HarnessError
@@ -37,6 +38,9 @@ def test_a_class_is_found_judged_and_diagnosed(tmp_path):
         "right.py": power("rng.random(n) ** (1 / a)"),
         "in_r.R": "power <- function(n, a) runif(n)^(1 / a)\n",
         "renamed.py": power("np.random.rand(size) ** (1 / degree)", "q3", "degree, size"),
+        "on_a_grid.py": power(
+            "np.interp(rng.random(n), (x := np.linspace(0, 1, 600) ** 3) ** a, x)"
+        ),
         "upside_down.py": power("rng.random(n) ** a"),
         "inexact.py": power("rng.random(n) ** (1.0002 / a)"),
     }
@@ -47,6 +51,7 @@ def test_a_class_is_found_judged_and_diagnosed(tmp_path):
         "right": (10, None),
         "in_r": (10, None),
         "renamed": (10, None),
+        "on_a_grid": (10, None),
         "upside_down": (5, "reciprocal_parameter"),
         "inexact": (5, "inexact_quantile"),
     }
@@ -140,6 +145,14 @@ def test_a_slip_gets_one_line_that_names_its_key(tmp_path, keys, message):
     with pytest.raises(HarnessError, match=message) as caught:
         loaded(tmp_path, "[tasks.q]\n" + keys.replace("; ", "\n"))
     assert "\n" not in str(caught.value)
+
+
+def test_check_takes_the_same_formulas(tmp_path, capsys):
+    np.save(draws := tmp_path / "draws.npy", 2 * np.random.default_rng(0).random(5_000) ** 0.5)
+    assert harness("check", draws, "--target", "density = x, support = [0, a], a = 2") == 0
+    assert harness("check", draws, "--target", "cdf = (x/2)^3, support = [0, 2]") == 1
+    assert harness("check", draws, "--target", "density = x - 1, support = [0, 2]") == 2
+    assert "density: it is negative at x =" in capsys.readouterr().err
 
 
 def test_every_case_may_be_hidden(tmp_path):

@@ -55,6 +55,8 @@ def as_set(task: TaskSpec, settings: TaskSettings) -> TaskSpec:
         for name in ("cases", "tolerance", "draws", "n_counts_proposals")
         if (value := getattr(settings, name)) is not None
     }
+    if settings.tolerance is not None:
+        replaced["tolerance_if_solved"] = None
     if settings.by_formula and settings.hidden_cases and not settings.cases:
         replaced["cases"] = []  # its own case was a hidden one, lent to name the parameters
     return replace(
