@@ -24,8 +24,11 @@ def is_accepted(mutant: Mutant) -> bool:
 
 def _is_a_valid_bound(mutant: Mutant) -> bool:
     """`beta_rejection` prescribes no M, so any that is not too small is right."""
-    if mutant.function != "beta_rejection" or not mutant.before.startswith(_BOUND_LINES):
+    if mutant.function != "beta_rejection":
         return False
+    if not mutant.before.startswith(_BOUND_LINES):
+        # The kernel is never above 1, so 1 is a bound, and so is 1 over its peak.
+        return mutant.after.endswith(("< log_kernel)", "< log_kernel + log_peak)"))
     lines = [line.strip() for line in source.text_of("beta_rejection").splitlines()]
     right = "\n".join(line for line in lines if line.startswith(_BOUND_LINES))
     edited = right.replace(mutant.before, mutant.after)

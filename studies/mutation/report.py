@@ -63,4 +63,4 @@ def lines(graded: list[Graded]) -> Iterator[str]:
 def _only_its_rate_is_wrong(graded: Graded) -> bool:
     failed = graded.failed_checks
     only_rate_fails = bool(failed) and all(name.startswith("acceptance") for name in failed)
-    return only_rate_fails or changes_only_the_rate(graded.mutant)
+    return only_rate_fails or changes_only_the_rate(graded.mutant) or is_accepted(graded.mutant)

@@ -194,8 +194,8 @@ def _schemes(case: Case) -> Iterator[Scheme]:
         for columns in permutations(range(width), 2):
             for flips in product(both, both):
                 yield Scheme(case, layout, width, columns, flips, box, folded)  # type: ignore[arg-type]
-    for first, column, *flips in product(both, (0, 1), both, both) if symmetric else ():
-        yield Scheme(case, None, 2, (column, 1 - column), (flips[0], flips[1]), None, True, first)
+    for first, column, flip, flip_test in product(both, (0, 1), both, both) if symmetric else ():
+        yield Scheme(case, None, 2, (column, 1 - column), (flip, flip_test), None, True, first)
 
 
 def scheme_of(case: Case, run: Run) -> tuple[Scheme, Tries] | None:
