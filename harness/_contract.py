@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 # What a function's parameter is given in place of the task's own value.
-Conversion = Literal["", "reciprocal", "square", "complement", "length"]
+Conversion = Literal["", "reciprocal", "square", "complement", "length", "first"]
 
 
 class Binding(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):

@@ -1,5 +1,6 @@
 """What speaks against an attempt that passes, so that the search rescues no wrong answer."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from harness._finding.readings import same
 from harness._finding.signs import home, looks_random, numbers_in, numbers_of, related
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
+from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
@@ -32,6 +34,9 @@ class Objections:
                 yield f"{name} is right but for `{call}`, which makes every call the same."
         if site.kind == "function" and not looks_random(site) and self._has_company():
             yield f"{name} would turn uniforms into right draws, but is never given any."
+        for function in self.signs.sites:
+            if (count := _ignored_count(function)) and site in self.signs.with_twins([function]):
+                yield f"{name} has the right law, but `{function.name}` never uses its `{count}`."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
 
@@ -70,7 +75,12 @@ class Objections:
         ways = [way for way in self.suspects.ways if signs.name(way.site) <= Match.AFFIXED]
         homes = {home(way.site) for way in ways}
         helps = any(related(each, site) for each in signs.sites if home(each) in homes)
-        if signs.name(site) <= Match.MENTIONED or helps or any(way.fits for way in ways):
+        if signs.name(site) <= Match.AFFIXED or helps:
+            return None
+        judged = [each for each in self.tried if each.way in ways and not each.borrowed]
+        if judged and all(each.result.verdict == "fail" for each in judged):
+            return judged[0].way
+        if signs.name(site) <= Match.MENTIONED or any(way.fits for way in ways):
             return None
         return next((w for w in ways if w.call.sure and self.suspects.could_be(w.site)), None)
 
@@ -93,3 +103,14 @@ class Objections:
         there = [*site.constants.values()] if site.turn else numbers_of(site)
         found = (np.isclose(np.abs(there), x, rtol=1e-6, atol=0).any() for x in wanted)
         return self.question.course_values and bool(wanted) and all(found)
+
+
+def _ignored_count(site: Site) -> str:
+    """A parameter for the number of draws that the function's body does not mention."""
+    lengths = {size for output in site.outputs for size in output.shape}
+    for each in site.arguments:
+        agrees = each.kind == "number" and each.value in lengths
+        mentions = re.findall(rf"(?<![\w.]){re.escape(each.name)}(?!\w)", site.code.text)
+        if is_named(each.name, PLAIN_COUNT) and len(mentions) == 1 and lengths and not agrees:
+            return each.name
+    return ""

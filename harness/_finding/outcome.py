@@ -40,7 +40,10 @@ class _Decision:
                 return self._marked(found)
             passes, fails = (self._placed(way.site) for way in (found.way, rival))
             reason = f"{passes} passes, but {fails} does not, and may be meant as the answer."
-            return self._hold(reason, [found, self._judged(rival)])
+            return self._hold(
+                reason,
+                [found, next((t for t in tried if t.way is rival), None) or self._judged(rival)],
+            )
         if self._name_stands():
             return self._by_name()
         suspects = self.suspects.in_order()
@@ -113,7 +116,9 @@ class _Decision:
             (self._marked(t) for t in tried if t.borrowed and self._is_its_own(t)), self._missing()
         )
         if not self.search.complete:
-            return self._hold("The search ran out of time before it had tried everything.", tried)
+            return self._hold(
+                "The search reached its limits before it had tried everything.", tried
+            )
         if unrun and (
             not suspects or (self.signs.name(unrun[0]) <= Match.MENTIONED and not unrun[0].outputs)
         ):
@@ -162,7 +167,8 @@ class _Decision:
             if each.result.score is not None
             and (each.result.verdict in ("pass", "fail") or each.way.fits)
         }
-        offered = [each for each in tried if each in distinct.values()][:MOST_CANDIDATES]
+        lent = [each for each in tried if each.borrowed][1:]  # one library's sample is enough
+        offered = [t for t in tried if t in distinct.values() and t not in lent][:MOST_CANDIDATES]
         candidates = [Candidate(self._binding(t), t.result, self.doubt(t)) for t in offered]
         return Outcome(
             held_for(self.question.task.name, reason[0].upper() + reason[1:], candidates),
@@ -184,6 +190,8 @@ class _Decision:
             tried.result,
             answer=repr((way.site.key, way.take.keys)),
             binding=self._binding(tried),
-            sureness=4 * named + 2 * self.signs.tells(way.site) + (task.required_method != "any"),
+            sureness=4 * named
+            + 2 * self.signs.tells(way.site)
+            + (task.required_method in ("inversion", "rejection")),
             claims=self._claims(tried),
         )

@@ -150,22 +150,22 @@ class _Reader:
     def _placings(self, rest: Sequence[Argument]) -> Iterator[dict[str, _Place]]:
         silent = [ours for ours in self.contract.parameters if ours not in self.firm]
         open_ = [a for a in rest if a.source == "none" or not is_named(a.name, aliases.OPTIONS)]
-        choices: list[list[_Place]] = [
-            [
-                None,
-                *(
-                    (each, how)
-                    for each in open_
-                    if self._suits(each, ours) and self._may_be(each, ours)
-                    for how in dict.fromkeys(("", self.contract.aliases(ours).conversion))
-                ),
-            ]
-            for ours in silent
-        ]
+        choices = [[None, *self._places(ours, open_)] for ours in silent]
         for chosen in islice(product(*choices), _MOST_WEIGHED):
             names = [place[0].name for place in chosen if place]
             if len(set(names)) == len(names):
                 yield {**self.firm, **dict(zip(silent, chosen, strict=True))}
+
+    def _places(self, ours: str, open_: list[Argument]) -> Iterator[_Place]:
+        value = self.cases[0][ours]
+        two_weights = is_vector(value) and len(value) == 2 and same(sum(value), 1)
+        for each in filter(lambda argument: self._may_be(argument, ours), open_):
+            if self._suits(each, ours):
+                for how in dict.fromkeys(("", self.contract.aliases(ours).conversion)):
+                    yield each, how
+            share = each.source == "none" or (each.kind == "number" and 0 < (each.value or 0) < 1)
+            if two_weights and share:
+                yield each, "first"
 
     def _may_be(self, argument: Argument, ours: str) -> bool:
         """An `n` may be the trials of a binomial, but no rate."""

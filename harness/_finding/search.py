@@ -11,6 +11,7 @@ from harness._finding.objections import Objections
 from harness._finding.signs import Signs, home, is_function
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
+from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import Site
@@ -18,7 +19,7 @@ from harness._results import TaskResult
 from harness._sampling import Sampler
 from harness._tasks.model import TaskSpec
 
-MOST_JUDGED = 5  # attempts that pass the screen; as many again that may be a library's
+MOST_JUDGED = 8  # attempts that pass the screen; as many again that may be a library's
 _NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
 _LIBRARY_COST = 8.0
 _BRIEF_DRAWS, _BRIEF_SECONDS = 20_000, 5.0
@@ -48,7 +49,10 @@ class Search:
         """The first attempt that passes with nothing against it."""
         for attempt in self._fitting(sites):
             borrows = self.signs.borrows(attempt.first.site)
-            alike = [t for t in self.tried if self.signs.borrows(t.way.site) == borrows]
+            alike = [t.way.site for t in self.tried if self.signs.borrows(t.way.site) == borrows]
+            failed = [_meaning(t.way) for t in self.tried if t.result.verdict == "fail"]
+            if _meaning(attempt.first) in failed:
+                continue
             if len(alike) >= MOST_JUDGED:
                 self.complete &= borrows
             elif (tried := self.try_out(attempt)).passed and not tried.caveat:
@@ -147,6 +151,14 @@ class Search:
         if any(each.site.language != way.site.language for each in cover.values()):
             return False
         return way.case not in cover or way.distance < cover[way.case].distance / 2
+
+
+def _meaning(way: Way) -> object:
+    """The same for readings of one function that differ only in the count."""
+    slots = [slot for slot in way.call.slots if slot.role != "count"]
+    passed = [a.value for a in way.site.arguments if not is_named(a.name, PLAIN_COUNT)]
+    place = (home(way.site), repr(passed)) if is_function(way.site) else way.site.key
+    return place, repr(slots), way.take.keys
 
 
 def _plainest_first(way: Way) -> tuple[object, ...]:

@@ -78,7 +78,7 @@ def binding_of(attempt: Attempt, program: Program) -> Binding:
     site = way.site
     file = next((each for each in program.files if each.path == site.file), None)
     slots = [s for s in way.call.slots if s.role in ("count", "parameter")]
-    slots = [slot for slot in slots if slot.conversion != "length"]
+    slots = [slot for slot in slots if slot.conversion not in ("length", "first")]
     return Binding(
         function=site.name if is_function(site) else None,
         variable=None if is_function(site) else site.name,

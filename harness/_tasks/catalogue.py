@@ -289,6 +289,7 @@ _TRANSFORMATIONS = _group(
     ),
     TaskSpec(
         name="box_muller",
+        telltale=r"sqrt\W+2.*log|\b(cos|sin)\(",
         other_names=[f"box muller|mueller|müller ?{NORMAL}", f"{NORMAL} polar|bm"],
         standard=STANDARD_NORMAL,
         required_method="transformation",

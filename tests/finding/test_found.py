@@ -80,6 +80,11 @@ RIGHT = {
         " return m + math.sqrt(-2 * s * math.log(u)) * math.cos(2 * math.pi * v)",
         "box_muller",
     ),
+    "one number for two weights": (
+        "def mix(p):\n plt.hist(np.random.randn(900) + 3 * (np.random.rand(900) > p))\nmix(0.4)",
+        "normal_mixture",
+        {"weights": [0.75, 0.25], "means": [0, 3], "sds": [1, 1]},
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -183,6 +188,19 @@ NOT_RIGHT = {
         "small_calls_wrong",
         "def my_exp(n, rate):\n return -np.log(np.random.rand(n)) / (rate if n > 9 else 1)\n"
         "x = my_exp(900, 2)",
+        "exponential",
+        RATE_2,
+    ),
+    "a count that is never used": (
+        "held",
+        "def sim(lam, N=1000):\n return -np.log(np.random.rand(50)) / lam\nx = sim(2)",
+        "exponential",
+        RATE_2,
+    ),
+    "a right method beside the one that was set, which repeats its draws": (
+        "held",
+        "def func_exponential(n):\n plt.hist(np.repeat(-np.log(np.random.rand(n)) / 2, 2))\n"
+        "def other(n):\n return -np.log(np.random.rand(n)) / 2\nfunc_exponential(900)",
         "exponential",
         RATE_2,
     ),

@@ -18,6 +18,7 @@ _FORMS = {
     "square": "{}**2",
     "complement": "1-{}",
     "length": "len({})",
+    "first": "{}[0]",
 }
 
 
@@ -54,6 +55,8 @@ class Slot(Struct, frozen=True):
         value = arguments[self.ours]
         if not self.conversion:
             return value
+        if self.conversion == "first":
+            return value[0]
         if self.conversion == "length":
             return len(value)
         numbers = np.asarray(value, dtype=float)
