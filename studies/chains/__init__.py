@@ -26,6 +26,9 @@ class Unconfined(PythonSampler):
     def take_output(self) -> str:
         return ""
 
+    def close(self) -> None:
+        pass
+
 
 def judged(task: str, sampler: Unconfined, seed: int) -> TaskResult:
     return judge_task(TASKS[task], sampler, seed=seed, with_plots=False)
