@@ -35,8 +35,10 @@ def by_name(
     misread = observed.failure not in ("", "timeout") or (
         contract.flat_pairs and "wrong_count" in codes
     )
+    sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
+    sure = not doubts and (asked or not sorts)
     read_rightly = bool(codes) and codes <= _OF_NO_READING | (
-        {"dependent_draws"} if not doubts else set()
+        {"dependent_draws"} if sure else set()
     )
     settled = asked and (read_rightly or not (doubts or misread))
     return ByName(result, settled, function, asked, () if read_rightly else doubts, read_rightly)

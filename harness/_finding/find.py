@@ -47,8 +47,8 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
 def _bearing_the_name(sites: list[Site], question: Question) -> list[Site]:
     """Of two definitions in one file the later counts, as it does without a search."""
     named = [s for s in sites if is_function(s) and name_fit(s.name, question.contract).asked]
-    last = {site.file: site.line for site in sorted(named, key=lambda site: site.line)}
-    named = [site for site in named if site.line == last[site.file]]
+    last = {(site.file, site.name): site.line for site in sorted(named, key=lambda site: site.line)}
+    named = [site for site in named if site.line == last[site.file, site.name]]
     return [site for site in named if looks_random(site) or _is_fed_uniforms(site)]
 
 

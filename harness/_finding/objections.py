@@ -9,6 +9,7 @@ import numpy as np
 from harness._finding.draws import Seeker
 from harness._finding.model import Attempt, Call, Tried, Way
 from harness._finding.readings import same
+from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, looks_random, numbers_in, numbers_of, related
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
@@ -37,6 +38,11 @@ class Objections:
         for function in self.signs.sites:
             if (count := _ignored_count(function)) and site in self.signs.with_twins([function]):
                 yield f"{name} has the right law, but `{function.name}` never uses its `{count}`."
+        sorting = (w for w in self.suspects.ways if w.call.having("count") and w.take.returned)
+        if is_sorted(way) and any(
+            is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
+        ):
+            yield f"{name} has the right law, but its draws are returned in order."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
 

@@ -80,7 +80,7 @@ class _Decision:
         first = self.first
         if not first.stands or not first.result.draws or fails_only_the_rate(first.result):
             return False
-        others = [t for t in self.search.tried if t.way.site.name != first.function]
+        others = [t for t in self.search.tried if t.passed or t.way.site.name != first.function]
         return not any(map(self.doubt, others))
 
     def _judge_the_likeliest(self, suspects: list[Way]) -> None:

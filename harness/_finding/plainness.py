@@ -13,6 +13,7 @@ from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
 
 _NEAR, _WITHIN_SIGHT = 0.1, 0.3  # distances from the law
 _ENOUGH_TO_BE_NEAR, _ENOUGH_TO_NAME = 100, 1_000  # draws; among fewer, much seems to fit
+_LINES_BEFORE = 30
 # In the label of values for which the survey answered input(), or made a long simulation short.
 _ALTERED = ("as the input", "as the count", "with smaller counts")
 
@@ -34,6 +35,8 @@ class Plainness:
             return named or self._stands_alone(way)
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
         if summary or (not named and self._serves_another(way)):
+            return False
+        if not named and self._has_unseen_neighbour(way):
             return False
         if self.seeker.is_half_right(way) or (way.fits and _is_near(way) and not way.site.turn):
             return True
@@ -80,6 +83,20 @@ class Plainness:
             for each in self.suspects.ways
             if site.key in each.site.upstream and each.site.key not in own
             if each.site.consumed > site.consumed
+        )
+
+    def _has_unseen_neighbour(self, way: Way) -> bool:
+        """Code just before it, which we could not run as it was written, may be the answer."""
+        unseen = [(each.file, each.line) for each in self.signs.setbacks]
+        unseen += [
+            (site.file, site.line)
+            for site in filter(self.suspects.could_be, self.signs.sites)
+            if (site.key in self.seeker.errors and not is_function(site))
+            or any(x in out.label for out in site.outputs for x in _ALTERED)
+        ]
+        site = way.site
+        return any(
+            file == site.file and 0 < site.line - line <= _LINES_BEFORE for file, line in unseen
         )
 
     def _is_all_there_is(self, way: Way) -> bool:

@@ -131,7 +131,9 @@ class Replayed:
             reply = replace(reply, values=reply.values[kept], counts=counts)
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
-        if is_sorted(way):
+        if is_sorted(way) and not (
+            self._question.is_answer and take.returned and way.call.having("count")
+        ):
             rng = np.random.default_rng(request.seed)
             calls = np.split(reply.values, reply.counts.cumsum()[:-1])
             values = np.concatenate([rng.permutation(call) for call in calls])
@@ -147,10 +149,8 @@ class Replayed:
 
 
 def is_sorted(way: Way) -> bool:
-    """Put in order to be plotted. A function that returns sorted draws is simply wrong."""
+    """Put in order, as for a plot."""
     take = way.take
-    if way.site.kind in ("call", "function") and take.returned and way.call.having("count"):
-        return False
     run = take.values[: take.rows]
     if run.ndim > 1 or len(run) < _FEWEST_SORTED or run[0] == run[-1]:
         return False

@@ -204,6 +204,19 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "draws that are returned in order": (
+        "held",
+        "def my_exp(n, rate):\n return np.sort(-np.log(np.random.rand(n)) / rate)\n"
+        "x = my_exp(900, 2)",
+        "exponential",
+        RATE_2,
+    ),
+    "a near miss after a statement that did not run": (
+        "held",
+        "x = -np.log(np.random.rand(unknown)) / 2\ny = np.random.rand(900) ** -0.01 * 50 - 50.01",
+        "exponential",
+        RATE_2,
+    ),
     "a seed inside the function": (
         "held",
         "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
@@ -266,6 +279,14 @@ def test_one_survey_serves_every_task_and_the_lines_graded_are_told():
     assert [outcome(each) for each in results.values()] == ["pass", "pass", "missing"]
     assert (results["pareto"].code.numbers, results["exponential"].code.numbers) == ((1, 2), (4,))
     assert sum(isinstance(job, Survey) for job in done) == 1
+
+
+def test_the_last_word_of_a_dotted_name_is_not_the_name_that_was_asked_for():
+    text = """
+        generate.pareto <- function(n, a, b) b * runif(n)^(-1 / a)
+        generate.shifted.pareto <- function(n, a, b) b * runif(n)^(-1 / a) - b
+    """
+    assert outcome(result(r(text), "pareto", PARETO)) == "pass"
 
 
 def test_an_answer_that_bears_its_name_costs_no_survey():

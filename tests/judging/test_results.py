@@ -19,7 +19,9 @@ POLAR = "r, t = np.sqrt(rng.exponential(2, {k})), 2 * np.pi * rng.random({k})\n"
 def test_right_answers_by_other_methods_get_full_marks(tmp_path):
     assignment = tmp_path / "assignment.toml"
     assignment.write_text("".join(f"[tasks.{name}]\ndraws = 4000\n" for name in FIRST_COURSE))
-    results = harness.grade(ANSWERS, assignment=assignment, jobs=1).results
+    results = harness.grade(
+        [ANSWERS / "loops.py", ANSWERS / "other_ways.py"], assignment=assignment, jobs=1
+    ).results
     verdicts = [task["verdict"] for one in results["submissions"] for task in one["tasks"]]
     assert verdicts == ["pass"] * 82
 

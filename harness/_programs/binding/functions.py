@@ -55,9 +55,8 @@ def name_fit(name: str, contract: Contract) -> Match:
     if contract.binding and contract.binding.function:
         return Match.EXACT if contract.binding.function in (name, member) else Match.NONE
     fit = match(name, contract)
-    if member != name and (alone := match(member, contract)).asked:
-        fit = min(fit, max(alone, Match.RESPELT))
-    return fit
+    # In R, plot.pareto and inv.pareto are not the name that was asked for.
+    return min(fit, Match.AFFIXED) if match(member, contract).asked else fit
 
 
 def in_file(file: str, binding: Binding) -> bool:

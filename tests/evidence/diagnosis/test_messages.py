@@ -29,7 +29,7 @@ from tests.evidence.diagnosis.judged import codes, judged, said
         (
             "half_normal_rejection",
             "until(n, lambda k: (x := -log(U(k)), U(k) < exp(-(x - 1) ** 2 / 2) / 2))",
-            ["of proposals were accepted; 1/M is 76.0%", "larger than it need be"],
+            ["; 1/M is 76.0%", "larger than it need be"],
         ),
     ],
 )
@@ -45,7 +45,7 @@ def test_two_mistakes_are_both_named_and_are_no_slip():
 
 
 def test_a_misfit_that_has_no_name_is_described():
-    result = judged("half_normal_rejection", "U(n) ** 2")
+    result = judged("half_normal_rejection", "U(n) ** 2", required_method="any")
     assert codes(result) == []
     assert "they should average 0.798. No usual mistake" in result.summary
 
