@@ -29,7 +29,7 @@ from tests.evidence.diagnosis.judged import codes, judged, said
         (
             "half_normal_rejection",
             "until(n, lambda k: (x := -log(U(k)), U(k) < exp(-(x - 1) ** 2 / 2) / 2))",
-            ["; 1/M is 76.0%", "larger than it need be"],
+            ["with the best bound it is 76.0%", "larger than it need be"],
         ),
     ],
 )
