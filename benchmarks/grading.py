@@ -86,7 +86,10 @@ class Bench:
             wrong = wrong_tasks(student) if homework else ["exponential"] * is_wrong(student)
             failed = [task["task"] for task in result["tasks"] if task["verdict"] != "pass"]
             if failed != wrong:
-                raise RuntimeError(f"{folder.name}: {result['id']} fails {failed}, not {wrong}")
+                fault = f"{folder.name}: {result['id']} does not pass {failed}, not just {wrong}"
+                if checkout == PROJECT:
+                    raise RuntimeError(fault)
+                print(fault)  # an earlier version's mistakes are no reason to leave it untimed
         return cost
 
     def autograde(self, name: str, answers: list[str], test: str) -> Cost:
