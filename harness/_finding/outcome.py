@@ -151,6 +151,11 @@ class _Decision:
 
     def _missing(self) -> Outcome:
         result = self.first.result
+        if self.first.doubts and not result.draws:  # it did not run as we guessed it should
+            reason = f"{self.first.doubts[0]} {result.summary}"
+            held = held_for(result.task, reason)
+            held.code = result.code
+            return Outcome(held)
         if result.verdict == "missing" and result.summary.startswith("No function"):
             said = f"{result.summary} Nothing else in the submission could be the answer."
             result = msgspec.structs.replace(result, summary=said)

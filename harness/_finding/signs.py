@@ -93,7 +93,7 @@ class Signs:
             for each in self._question.survey.setbacks
             if each.draws and "NotImplementedError" not in each.reason
         ]
-        spans = defaultdict(set)
+        spans: dict[str, set[tuple[int, int]]] = defaultdict(set)
         for site in self.sites:
             spans[site.file].update((*site.lines, (site.line, site.last_line)))
         # A site knows the lines of its own file only, and may draw through a module beside it.

@@ -122,9 +122,8 @@ def without_gaps(take: Take, of_a_function: bool) -> Iterator[Take]:
 
 
 def gaps_in(values: Floats) -> Mask:
-    return (
-        np.isnan(values.reshape(len(values), -1)).all(axis=1) if len(values) else np.zeros(0, bool)
-    )
+    gaps = np.isnan(values)
+    return np.asarray(gaps.all(axis=1) if gaps.ndim > 1 else gaps)
 
 
 def looked_up(indices: Floats, first: int, listed: Sequence[float]) -> Floats:

@@ -217,6 +217,11 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "normals that are handed in, where we guessed a count": (
+        "held",
+        "def mvn_cholesky(mu, Sigma, samples):\n return mu + samples @ np.linalg.cholesky(Sigma).T",
+        "mvn_cholesky",
+    ),
     "a seed inside the function": (
         "held",
         "def sim(n):\n np.random.seed(5)\n return -np.log(np.random.rand(n)) / 2",
