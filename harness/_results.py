@@ -167,3 +167,11 @@ class RunResult(Struct, kw_only=True):
     guards: dict[str, bool] = {}  # each guard's name, and whether it was in force
     notes: list[str] = []
     submissions: list[SubmissionResult] = []
+
+
+def held(result: TaskResult, reason: str, code: str = "not_graded") -> TaskResult:
+    """Leave it to the instructor: our doubt costs no mark, and no evidence earns none."""
+    result.verdict, result.score = "error", None
+    result.diagnosis = [Diagnosis(code, reason)]
+    result.attention.append(reason)
+    return result

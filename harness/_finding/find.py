@@ -3,14 +3,13 @@
 from contextlib import closing
 from dataclasses import replace
 
-from harness._contract import Contract
 from harness._finding.model import Question
 from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
 from harness._finding.signs import is_function, looks_random
 from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
-from harness._programs.places import lines_at, lines_of_part
+from harness._programs.places import file_at, lines_at, lines_of_part
 from harness._programs.sandbox.exploring import Replays
 from harness._programs.sites import Site
 from harness._sampling import SamplerFailure
@@ -67,21 +66,17 @@ def _is_bound(site: Site, question: Question) -> bool:
     binding, contract = question.binding, question.contract
     if not in_file(site.file, binding):
         return False
-    if binding.function and not (is_function(site) and _has_name(site, contract)):
+    if binding.function and not (is_function(site) and name_fit(site.name, contract).asked):
         return False
     if binding.variable and (is_function(site) or site.name != binding.variable):
         return False
-    file = next((each for each in question.program.files if each.path == site.file), None)
+    file = file_at(question.program, site.file)
     if file is None:
         return False
     lines = range(site.line, site.last_line + 1)
     if binding.line and not any(line in lines for line in lines_at(file, binding.line)):
         return False
     return not binding.chunk or site.line in lines_of_part(file, binding.chunk)
-
-
-def _has_name(site: Site, contract: Contract) -> bool:
-    return name_fit(site.name, contract).asked
 
 
 def _names_nothing(question: Question) -> str:

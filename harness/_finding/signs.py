@@ -14,7 +14,7 @@ from harness._contract import squash
 from harness._finding.model import Question
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
-from harness._programs.places import place
+from harness._programs.places import file_at, place
 from harness._programs.sites import Setback, Site
 
 _NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -120,7 +120,7 @@ class Signs:
         return self.with_sources(twins).union(derived)
 
     def place(self, file: str, line: int) -> str:
-        source = next((each for each in self._question.program.files if each.path == file), None)
+        source = file_at(self._question.program, file)
         return f"{place(source, line)} of {file}" if source else file
 
     def with_twins(self, sites: list[Site]) -> list[Site]:

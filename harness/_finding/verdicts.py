@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from harness._results import Candidate, Diagnosis, TaskResult
+from harness._results import Candidate, TaskResult, held
 
 NOTHING_FITS = "Nothing follows the law, but there is random code that could be the attempt."
 
@@ -50,11 +50,4 @@ class Outcome(Struct):
 
 
 def held_for(task: str, reason: str, candidates: Sequence[Candidate] = ()) -> TaskResult:
-    return TaskResult(
-        task=task,
-        verdict="error",
-        score=None,
-        diagnosis=[Diagnosis("not_graded", reason)],
-        attention=[reason],
-        candidates=list(candidates),
-    )
+    return held(TaskResult(task=task, verdict="error", candidates=list(candidates)), reason)

@@ -3,7 +3,7 @@
 from harness._contract import Binding
 from harness._finding.model import Attempt, Way
 from harness._finding.signs import is_function
-from harness._programs.places import authors_line
+from harness._programs.places import authors_line, file_at
 from harness._programs.sites import RETURNED, VALUE, Argument, Site
 from harness._results import Code
 from harness._sampling import Program
@@ -76,7 +76,7 @@ def code_at(sites: list[Site], program: Program) -> Code:
 def binding_of(attempt: Attempt, program: Program) -> Binding:
     way = attempt.first
     site = way.site
-    file = next((each for each in program.files if each.path == site.file), None)
+    file = file_at(program, site.file)
     slots = [s for s in way.call.slots if s.role in ("count", "parameter")]
     slots = [slot for slot in slots if slot.conversion not in ("length", "first")]
     return Binding(

@@ -6,9 +6,8 @@ from dataclasses import replace
 from harness._judging.kinds import kind_of
 from harness._judging.plan import Plan
 from harness._judging.resolution import LEAST_RESOLUTION, draws_to_rule_out
-from harness._judging.result import held
 from harness._judging.session import OutOfTime, Session
-from harness._results import CheckResult, TaskResult, Verdict
+from harness._results import CheckResult, TaskResult, Verdict, held
 from harness._sampling import FailureKind, Found, Sampler, SamplerFailure
 from harness._targets.grid import Precision
 from harness._tasks.model import TaskSpec

@@ -11,10 +11,9 @@ from harness._evidence.seen import Case
 from harness._judging import method
 from harness._judging.method import Breach
 from harness._judging.plan import derived_seed
-from harness._judging.result import held
 from harness._judging.session import Session
 from harness._parts import IN_PARTS
-from harness._results import TaskResult
+from harness._results import TaskResult, held
 from harness._sampling import Reply, Request
 
 COUNT = "count and shape"

@@ -15,19 +15,11 @@ from harness._judging.findings import Findings
 from harness._judging.plan import Plan
 from harness._judging.plots import plots_of
 from harness._judging.resolution import ruled_out, shortfall
-from harness._results import CheckResult, Diagnosis, Plot, TaskResult
+from harness._results import CheckResult, Plot, TaskResult, held
 
 _WORST_FIRST = {"fail": 0, "pass": 1, "skip": 2}
 TOO_FEW = "too_few_draws"
 _HIDDEN_CASE = "a hidden case"
-
-
-def held(result: TaskResult, reason: str, code: str = "not_graded") -> TaskResult:
-    """Leave it to the instructor: our doubt costs no mark, and no evidence earns none."""
-    result.verdict, result.score = "error", None
-    result.diagnosis = [Diagnosis(code, reason)]
-    result.attention.append(reason)
-    return result
 
 
 def _diagnose(findings: Findings, account: Account) -> None:

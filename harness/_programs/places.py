@@ -2,7 +2,12 @@
 
 from bisect import bisect_right
 
-from harness._sampling import SourceFile
+from harness._sampling import Program, SourceFile
+
+
+def file_at(program: Program, path: str) -> SourceFile | None:
+    """A worker names the path, so it may be none of the program's."""
+    return next((file for file in program.files if file.path == path), None)
 
 
 def place(file: SourceFile, line: int) -> str:

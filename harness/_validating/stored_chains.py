@@ -13,8 +13,8 @@ from harness._judging.findings import Findings
 from harness._judging.kinds.chain import conduct, described
 from harness._judging.kinds.chain.unstarted import outcomes_of
 from harness._judging.method import Breach
-from harness._judging.result import TOO_FEW, held
-from harness._results import TaskResult
+from harness._judging.result import TOO_FEW
+from harness._results import TaskResult, held
 from harness._targets.grid import precision_of
 from harness._validating.printed import as_printed
 from harness._validating.wrapped import Known, Text

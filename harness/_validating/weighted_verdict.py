@@ -17,8 +17,8 @@ from harness._judging import method, plots
 from harness._judging.findings import Findings, retest
 from harness._judging.many_calls import held_instead, rounded_up
 from harness._judging.method import Breach
-from harness._judging.result import TOO_FEW, held, result_of
-from harness._results import Plot, Status, TaskResult
+from harness._judging.result import TOO_FEW, result_of
+from harness._results import Plot, Status, TaskResult, held
 from harness._targets.grid import precision_of
 from harness._validating.wrapped import Known
 

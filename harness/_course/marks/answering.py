@@ -66,8 +66,7 @@ class Answering:
                 }
                 answers = yield [self._search(jobs[i], firsts[i], names) for i in open_]
             for index, answer in zip(open_, answers, strict=True):
-                fault = Outcome(_our_fault(jobs[index].task, answer.fault))
-                outcomes[index] = fault if answer.fault else decode(answer.body, Outcome)
+                outcomes[index] = _outcome(jobs[index].task, answer)
         return outcomes
 
     def _by_name(self, job: Judge, answer: Answer) -> ByName:
@@ -110,6 +109,10 @@ class Answering:
             [outcome] = yield from self._judged([replace(job, binding=choice.binding)])
         outcome.result.notes.append("The instructor chose this code as the answer.")
         return replace(outcome, answer="")
+
+
+def _outcome(task: str, answer: Answer) -> Outcome:
+    return Outcome(_our_fault(task, answer.fault)) if answer.fault else decode(answer.body, Outcome)
 
 
 def _missing(task: str, summary: str) -> Outcome:

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from msgspec.structs import replace
 
-from harness._programs.places import authors_line
+from harness._programs.places import authors_line, file_at
 from harness._results import Code
 from harness._sampling import Program
 
@@ -15,7 +15,7 @@ _MOST_SPANS = 6
 def placed(code: Code, program: Program) -> Code:
     count = len(code.text.rstrip().split("\n"))
     numbers = list(code.numbers or range(code.line, code.line + count))
-    file = next((each for each in program.files if each.path == code.file), None)
+    file = file_at(program, code.file)
     if file is None:
         return replace(code, place=_spans("line", numbers))
     if not file.cells:

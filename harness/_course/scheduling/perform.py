@@ -31,8 +31,6 @@ from harness._course.scheduling.jobs import (
 )
 from harness._errors import HarnessError
 from harness._finding.by_name import by_name
-from harness._finding.find import find
-from harness._finding.model import Question
 from harness._judging.judge import judge_task
 from harness._judging.kinds import kind_of
 from harness._programs import sites
@@ -100,6 +98,10 @@ def _survey(job: Survey, private: Sequence[Path]) -> Answer:
 
 
 def _search(search: Search, private: Sequence[Path]) -> Answer:
+    # An answer that bears its name should not wait for these.
+    from harness._finding.find import find
+    from harness._finding.model import Question
+
     job = search.judge
     task = _task_of(job)
     usual = CATALOGUE.get(task.name)

@@ -17,9 +17,9 @@ from harness._judging.kinds.process_calls import PathCaller, all_alike
 from harness._judging.kinds.process_plots import plots_of_paths
 from harness._judging.plan import Plan
 from harness._judging.resolution import MISS
-from harness._judging.result import held, result_of
+from harness._judging.result import result_of
 from harness._judging.session import Session
-from harness._results import TaskResult
+from harness._results import TaskResult, held
 from harness._sampling import SamplerFailure
 from harness._targets.processes.markov import MarkovChain
 from harness._targets.processes.shuffles import Shuffle

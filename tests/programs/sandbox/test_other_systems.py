@@ -4,9 +4,8 @@ import pytest
 
 from harness._cli import main
 from harness._course.breakdown import breakdown_note
-from harness._judging.result import held
 from harness._programs.sandbox import guards, interpreter
-from harness._results import SubmissionResult, TaskResult
+from harness._results import SubmissionResult, TaskResult, held
 from tests.programs.intake.making import PDF, R_CODE, write
 from tests.programs.sandbox.workers import failure, needs_all_guards, succeeds
 
