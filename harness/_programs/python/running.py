@@ -13,13 +13,11 @@ from types import FrameType, ModuleType
 import numpy as np
 
 from harness._programs.python import stand_ins
-from harness._programs.watching import forbidden, numpy_random, scipy_random, stdlib_random
+from harness._programs.watching import forbidden, numpy_random, stdlib_random
+from harness._programs.watching.deferred import scipy_is_deferred
 from harness._programs.watching.patches import Patch, patched
 
-_OFTEN_IMPORTED = (
-    *("scipy.integrate", "scipy.interpolate", "scipy.linalg", "scipy.optimize", "numpy.ma"),
-    *("bisect", "dataclasses", "decimal", "fractions", "heapq", "statistics"),
-)
+_OFTEN_IMPORTED = ("numpy.ma", "bisect", "decimal", "fractions", "heapq", "statistics")
 _INSISTING_SECONDS = 0.02  # a bare `except:` may swallow the first interruption
 
 
@@ -31,8 +29,15 @@ class TakingTooLong(BaseException):
 def _patches() -> list[Patch]:
     for name in _OFTEN_IMPORTED:
         import_module(name)
-    patches = numpy_random.patches() + stdlib_random.patches() + scipy_random.patches()
+    patches = numpy_random.patches() + stdlib_random.patches()
     return patches + stand_ins.old_numpy_names() + [(sys, "argv", ["answer.py"])]
+
+
+@cache
+def _scipy_patches() -> list[Patch]:
+    from harness._programs.watching import scipy_random
+
+    return scipy_random.patches()
 
 
 @cache
@@ -43,7 +48,7 @@ def private_modules() -> dict[str, ModuleType]:
 @contextmanager
 def watched(forbid: tuple[str, ...] = ()) -> Iterator[None]:
     with (
-        patched(_patches()),
+        patched(_patches() + ([] if scipy_is_deferred() else _scipy_patches())),
         patched(forbidden.patches(forbid)),
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),

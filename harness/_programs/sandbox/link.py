@@ -30,6 +30,10 @@ def order_for(limits: Limits, private: Sequence[Path], confined: bool = True) ->
     return wire.Order(limits=limits, confined=confined, private=tuple(hidden))
 
 
+class _StartAgain(Exception):
+    """The worker lacked scipy. The next will have it."""
+
+
 class Link:
     """When a worker is lost to anything but the clock, the next exchange may start a new one."""
 
@@ -41,6 +45,7 @@ class Link:
         self._transcript = Transcript()
         self._timeout: SamplerFailure | None = None
         self._has_run = False
+        self._with_scipy = any("scipy" in f.text for f in program.files if f.language == "python")
 
     def allow(self, seconds: float) -> None:
         """Start the clock again."""
@@ -72,8 +77,9 @@ class Link:
         if self._timeout:
             raise self._timeout
         try:
-            with suppress(ParentLost):  # the system may have killed it, so try once more
+            with suppress(ParentLost, _StartAgain):  # the system may have killed the parent
                 return action()
+            self._with_scipy = True
             return action()
         except NoWorker as error:
             if (
@@ -87,7 +93,7 @@ class Link:
             raise SamplerFailure("unavailable", message) from None
 
     def connect(self, language: Language) -> Connection:
-        order = self.order
+        order = structs.replace(self.order, with_scipy=self._with_scipy)
         if language == "r":
             if not (r := rscript.find_r()):
                 raise SamplerFailure("unavailable", rscript.HOW_TO_INSTALL)
@@ -148,7 +154,7 @@ class Link:
             self.close()
             raise
 
-    def _explain(self, error: Exception, connection: Connection) -> SamplerFailure:
+    def _explain(self, error: Exception, connection: Connection) -> Exception:
         limits = self.order.limits
         if isinstance(error, OutOfTime):
             self._timeout = endings.timed_out(limits, self._program, connection.stack(ask=True))
@@ -158,5 +164,8 @@ class Link:
         if isinstance(error, replies.Malformed):
             return endings.malformed(str(error))
         if ended := connection.process.ending(_DEATH_SECONDS):
+            if ended.status == wire.WANTS_SCIPY and not self._with_scipy:
+                self._transcript.take()  # it will be printed again
+                return _StartAgain()
             return endings.died(ended, limits, self._program, connection.stack(ask=False))
         return endings.malformed("the connection was closed")

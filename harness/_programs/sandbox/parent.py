@@ -1,4 +1,4 @@
-"""The clean parent: it imports scipy once, then forks workers and watches over them.
+"""The clean parent: it imports the libraries once, then forks workers and watches over them.
 
 It never sees a submission or a draw, so a worker inherits nothing of anyone's. For each worker the
 grader sends four descriptors down standard input. When that closes, the parent kills every worker.
@@ -38,7 +38,6 @@ def main(wanted: str, base: str) -> NoReturn:
         from harness._programs.sandbox import worker
 
         worker.preload()
-        gc.enable()
         _Parent(features, base).run()
     finally:
         scratch.remove(base)
@@ -124,6 +123,9 @@ class _Parent:
                 os.close(descriptor)
 
     def _start_worker(self, order: wire.Order, leash: socket.socket, streams: list[int]) -> None:
+        from harness._programs.sandbox import worker
+
+        worker.provide_for(order)
         features = self._features if order.confined else self._features.unconfined()
         slot = self._free_slots.pop() if self._free_slots else next(self._new_slots)
         folder = os.path.join(slot, "scratch")

@@ -26,6 +26,7 @@ def main(trace: str = "") -> NoReturn:
     from harness._programs.sandbox import worker
 
     worker.preload()
+    worker.provide_for(order)
     worker.move_in(folder, order)
     if rlimits:
         from harness._programs.sandbox import resources

@@ -37,6 +37,8 @@ MOST_PROCESSES = 128
 
 # A worker's exit status when it has too little memory left to answer.
 STARVED = 112
+# And when it was started without scipy, which the submission then imports.
+WANTS_SCIPY = 113
 
 # What could command a terminal, and what UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -56,6 +58,7 @@ class Order(Struct, frozen=True, kw_only=True):
     # A signal can break off a fork that awaits the parent's consent, and some shells then give
     # up. So the processes of a worker that needs a shell are only counted afterwards.
     needs_shell: bool = False
+    with_scipy: bool = False
 
 
 class Job(Struct, frozen=True):

@@ -11,6 +11,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -24,9 +25,11 @@ from harness._programs.sandbox.explorer import Explorer
 from harness._programs.sandbox.interpreter import hide_answers
 from harness._programs.sandbox.packing import Arrays, packed
 from harness._programs.sandbox.texts import capped
+from harness._programs.watching.deferred import allow_scipy, defer_scipy, scipy_is_deferred
 from harness._sampling import Request, SamplerFailure
 
-_PRELOADED = ("stats", "special", "linalg", "optimize", "integrate")
+_PRELOADED = ("stats", "linalg", "optimize", "integrate", "interpolate")
+_BLAS_SIZE = 200
 
 # Stacks count against the memory limit, and a pool of 32 would take 256 MB at the usual size.
 _THREAD_STACK_BYTES = 2 << 20
@@ -34,19 +37,31 @@ _THREAD_STACK_BYTES = 2 << 20
 
 def preload() -> None:
     """Do once what every worker would otherwise do for itself."""
-    for name in _PRELOADED:
-        import_module(f"scipy.{name}")
     # BLAS takes its buffers at first use, and aborts if the memory limit denies them.
-    square = np.eye(200)
-    sys.modules["scipy.linalg"].blas.dgemm(1.0, square @ square, square)
-    prepare()
+    np.eye(_BLAS_SIZE) @ np.eye(_BLAS_SIZE)
+    defer_scipy(partial(os._exit, wire.WANTS_SCIPY))
     hide_answers()
     threading.stack_size(_THREAD_STACK_BYTES)
     del sys.argv[1:]
-    sys.dont_write_bytecode = True
+    _warm_up()
+
+
+def provide_for(order: wire.Order) -> None:
+    """Load the rest of scipy, for the first worker that needs it and for all after it."""
+    if order.with_scipy and scipy_is_deferred():
+        allow_scipy()
+        gc.disable()
+        for name in _PRELOADED:
+            import_module(f"scipy.{name}")
+        sys.modules["scipy.linalg"].blas.dgemm(1.0, np.eye(_BLAS_SIZE), np.eye(_BLAS_SIZE))
+        _warm_up()
+
+
+def _warm_up() -> None:
+    prepare()
     # A collection in a worker would touch, and so copy, every page that it shares.
-    gc.collect()
     gc.freeze()
+    gc.enable()
 
 
 def move_in(folder: str, order: wire.Order) -> None:
@@ -55,6 +70,7 @@ def move_in(folder: str, order: wire.Order) -> None:
     if sys.platform == "win32":
         os.environ.update(USERPROFILE=folder, TEMP=folder, TMP=folder)
     tempfile.tempdir = folder
+    sys.dont_write_bytecode = True
 
 
 def serve(read: Callable[[int], bytes], replies: int, trace: int | None) -> NoReturn:

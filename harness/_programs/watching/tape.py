@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.random import PCG64, Generator, RandomState
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
 from harness._sampling import Steer
 
@@ -108,7 +108,11 @@ def _whole(
 
 
 def _binomial(u: Any, n: Any, p: Any, size: Any = None) -> Any:
-    return u > 1 - np.asarray(p) if np.all(np.equal(n, 1)) else stats.binom.ppf(u, n, p)
+    if np.all(np.equal(n, 1)):
+        return u > 1 - np.asarray(p)
+    from scipy import stats
+
+    return stats.binom.ppf(u, n, p)
 
 
 def _laplace(u: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:

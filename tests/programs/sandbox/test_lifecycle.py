@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness._programs.sandbox import rscript
+from harness._programs.sandbox import rscript, wire
 from harness._programs.sandbox.sampler import open_sampler, shutdown
 from harness._sampling import Limits, Program, SamplerFailure, SourceFile
 from tests.programs.sandbox.workers import (
@@ -159,3 +159,15 @@ def test_a_mixed_submission_is_run_in_the_language_that_answers(language, other)
     mixed = Program((notes, *program("", language).files))
     with closing(open_sampler(mixed, CONTRACT, Limits())) as opened:
         assert len(opened.draw(request(3)).values) == 3
+
+
+def test_scipy_is_loaded_only_when_needed_and_is_watched_however_it_is_imported():
+    shutdown()
+    assert printed("print('sci' + 'py.stats' in sys.modules)") == "False"
+    roundabout = "__import__('importlib').import_module('sci' + 'py.stats').expon.rvs()"
+    with sampler(roundabout) as opened:
+        assert opened.draw(request(5)).library == {"exponential": "scipy.stats.expon.rvs"}
+
+
+def test_the_status_that_asks_for_scipy_is_believed_only_once():
+    assert f"exit code {wire.WANTS_SCIPY}" in failure(f"os._exit({wire.WANTS_SCIPY})").message
