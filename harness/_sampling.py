@@ -99,9 +99,13 @@ class Reply:
     seconds: float = 0.0
 
 
+NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"  # as Python and R write one
+
+
 class Found(Struct, frozen=True, kw_only=True):
     called_as: str  # as "my_exp(lam=rate, size=n)"
     code: Code | None = None
+    around: str = ""  # the lines of its file, nearest first, among which are its helpers
     language: Language = "python"  # a chain's states count from 1 in R
     own_size: bool = False  # a script's variable: each call reruns the script, whatever the size
     attention: tuple[str, ...] = ()

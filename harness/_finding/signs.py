@@ -16,8 +16,8 @@ from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import file_at, place
 from harness._programs.sites import Setback, Site
+from harness._sampling import NUMBER
 
-_NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b|%%|\w\)? ?% ?\w"
 )
@@ -156,8 +156,8 @@ def related(first: Site, second: Site) -> bool:
 def numbers_of(site: Site) -> np.ndarray:
     """What its author passed to it, what it reads, and what is written in it."""
     passed = [x for each in site.arguments if each.kind != "random" for x in _flat(each.value)]
-    written = re.findall(_NUMBER, site.code.text)
-    shares = re.findall(rf"({_NUMBER})\s*/\s*({_NUMBER})", site.code.text)
+    written = re.findall(NUMBER, site.code.text)
+    shares = re.findall(rf"({NUMBER})\s*/\s*({NUMBER})", site.code.text)
     found = [*passed, *site.constants.values(), *map(float, written)]
     with suppress(ZeroDivisionError):
         found += [float(above) / float(below) for above, below in shares]

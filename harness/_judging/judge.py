@@ -57,7 +57,7 @@ def judge_task(
     session, found = Session(sampler, plan), Found(called_as="")
     try:
         found = sampler.start()
-        session.language = found.language
+        session.language, session.around = found.language, found.around
         session.own_size, session.code = found.own_size, found.code.text if found.code else ""
         if task.tolerance_if_solved and _SOLVES.search(session.code):
             session.plan = replace(plan, precision=_precision(task.tolerance_if_solved))

@@ -24,6 +24,7 @@ class Session:
     plan: Plan
     own_size: bool = False
     code: str = ""  # the function's own text
+    around: str = ""  # and its neighbours'
     language: Language = "python"
     spent: float = 0.0
     library: dict[str, tuple[str, Request]] = field(default_factory=dict)

@@ -167,16 +167,21 @@ def _sites(node: ast.AST) -> Iterator[ast.AST]:
         yield from _sites(child)
 
 
+def edited(definition: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
+    """Each kind of edit, with a copy of the definition in which one has been made."""
+    for node, (kind, rule) in product(_sites(definition), RULES.items()):
+        # deepcopy takes `other` to be the copy that it has already made of `node`.
+        yield from ((kind, copy.deepcopy(definition, {id(node): other})) for other in rule(node))
+
+
 def mutants_of(task: str) -> list[Mutant]:
     right, found = source.text_of(task), {}
     for definition in source.editable(task):
-        for node, (kind, rule) in product(_sites(definition), RULES.items()):
-            for other in rule(node):
-                # deepcopy takes `other` to be the copy that it has already made of `node`.
-                text = source.text_of(task, copy.deepcopy(definition, {id(node): other}))
-                if text != right and text not in found:
-                    lines = zip(right.splitlines(), text.splitlines(), strict=True)
-                    old, new = next((old, new) for old, new in lines if old != new)
-                    name = source.name_of(definition)
-                    found[text] = Mutant(task, kind, name, old.strip(), new.strip(), text)
+        for kind, changed in edited(definition):
+            text = source.text_of(task, changed)
+            if text != right and text not in found:
+                lines = zip(right.splitlines(), text.splitlines(), strict=True)
+                old, new = next((old, new) for old, new in lines if old != new)
+                name = source.name_of(definition)
+                found[text] = Mutant(task, kind, name, old.strip(), new.strip(), text)
     return list(found.values())

@@ -29,7 +29,7 @@ Fate = Literal["crashed", "hung", "identical", "caught", "held", "passed"]
 
 _SMALL_CALLS = (1, 2, 7, 31)
 # For those few draws, which take `reference` some milliseconds.
-_HANG = Limits(seconds=0.5)
+HANG = Limits(seconds=0.5)
 # Draws this near are the same but for rounding.
 _ROUNDING = 1e-9
 # A process is called for so many paths, of so many steps if it takes an n.
@@ -45,7 +45,7 @@ class Graded:
     baselines: dict[str, bool] = field(default_factory=dict)
 
 
-def _open(task: str, text: str, limits: Limits) -> closing[Sampler]:
+def opened(task: str, text: str, limits: Limits) -> closing[Sampler]:
     program = Program((SourceFile("mutant.py", "python", text),))
     return closing(open_sampler(program, CATALOGUE[task].contract(), limits))
 
@@ -72,12 +72,12 @@ def _replies(task: str, sampler: Sampler, sizes: tuple[int, ...], seed: int) -> 
 
 @lru_cache(maxsize=2)
 def _right_replies(task: str, sizes: tuple[int, ...], seed: int) -> list[Reply]:
-    with _open(task, source.text_of(task), Limits()) as sampler:
+    with opened(task, source.text_of(task), Limits()) as sampler:
         return list(_replies(task, sampler, sizes, seed))
 
 
 def _is_identical(mutant: Mutant, sizes: tuple[int, ...], limits: Limits, seed: int) -> bool:
-    with _open(mutant.task, mutant.text, limits) as sampler:
+    with opened(mutant.task, mutant.text, limits) as sampler:
         replies = list(_replies(mutant.task, sampler, sizes, seed))
     return all(
         own.values.shape == right.values.shape
@@ -134,12 +134,12 @@ def grade(mutant: Mutant, seed: int, with_baselines: bool = True) -> Graded:
 
 def _graded(mutant: Mutant, seed: int, with_baselines: bool) -> Graded:
     task = CATALOGUE[mutant.task]
-    if _is_identical(mutant, _SMALL_CALLS, _HANG, seed) and _is_identical(
+    if _is_identical(mutant, _SMALL_CALLS, HANG, seed) and _is_identical(
         mutant, _large(task.name), Limits(), seed
     ):
         return Graded(mutant, "identical")
     seed = derived_seed(seed, mutant.function, mutant.after)
-    with _open(task.name, mutant.text, Limits()) as sampler:
+    with opened(task.name, mutant.text, Limits()) as sampler:
         result = judge_task(task, sampler, seed=seed, with_plots=False)
         if result.score is None:
             return Graded(mutant, "held")

@@ -162,6 +162,8 @@ def test_a_fault_too_faint_to_sample_is_proven(task, expression, code):
         ("-math.log(1 - u)", True),
         ("-math.log(max(1 - u, 2e-5))", False),
         ("-math.log(1 - u) if i != 3000 else 0.5", False),
+        ("-1 if 0.3 < u < 0.30001 else -math.log(1 - u)", False),
+        ("-1 if abs(-math.log(u) / rate - 0.7) < 1e-5 else -math.log(u)", False),
     ],
 )
 def test_a_loop_is_spared_its_draws_only_if_each_is_exact(inverse, proven):
@@ -181,6 +183,19 @@ while len(kept) < n:
 return kept"""
     result = judged("normal_rejection", body, top=TOP, draws=8000)
     assert (result.verdict == "pass", "right construction" in result.summary) == (proven, proven)
+
+
+@pytest.mark.parametrize(("kept", "proven"), [("x", True), ("x - (1.2 < x < 1.20002)", False)])
+def test_a_rejection_loop_is_steered_to_the_numbers_in_its_code(kept, proven):
+    body = f"""\
+kept = []
+while len(kept) < n:
+    x = -log(U())
+    if U() < exp(-((x - 1) ** 2) / 2):
+        kept.append({kept})
+return kept"""
+    result = judged("half_normal_rejection", body, top=TOP, draws=8000)
+    assert ("right construction" in result.summary) == proven
 
 
 @pytest.mark.parametrize(("chance", "proven"), [("p", True), ("p + 1e-5", False)])

@@ -137,7 +137,9 @@ class _RejectionTrial(SteeredTrial):
             return None
         with suppress(Unsteerable), np.errstate(all="ignore"):
             steerer = Steerer.of(caller, "proof")
-            error = proof.verified(caller, steerer, measured.fits, measured.extremes, first)
+            law = caller.case.proposal or caller.case.target.law
+            chosen = measured.chosen(proof.landmarks_of(caller, law, run.precision), steerer.rng)
+            error = proof.verified(caller, steerer, measured.fits, chosen, first)
             return None if error is None else error + measured.error
         return None
 

@@ -1,5 +1,6 @@
 """Find the bound that a rejection sampler uses, and with it the exact acceptance rate."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -26,6 +27,7 @@ _NARROWINGS = 2
 _MARGIN = 1e-5
 _TAIL = 1e-6
 _CORNERS_TRIED = 256
+_STREWINGS = 3
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Measured(Protocol):
     def fits(self, run: Run) -> bool:
         """Whether it made just those draws, in order, from those uniforms."""
 
-    def extremes(self, rng: np.random.Generator) -> Steer: ...
+    def chosen(self, landmarks: Floats, rng: np.random.Generator) -> Iterator[Steer]: ...
 
 
 def steady(tries: Tries, run: Run) -> int:
@@ -66,6 +68,12 @@ def steady(tries: Tries, run: Run) -> int:
     changes = np.flatnonzero(run.blocks != run.blocks[0])
     alike = run.blocks[: changes[0] if len(changes) else None].sum()
     return int((tries.places.max(axis=1) < alike).sum())
+
+
+def _strewn(landmarks: Floats, length: int, rng: np.random.Generator) -> Steer:
+    """Each once at most, since a draw is traced to its proposal by its value."""
+    count = min(len(landmarks), length // 2)
+    return Steer(rng.permutation(length)[:count], rng.permutation(landmarks)[:count])
 
 
 def cdf_error(curve: Curve, shares: Floats, chances: Floats) -> float:
@@ -125,15 +133,21 @@ class Bound:
         signed = not self.scheme.folded or self.scheme.has_fair_signs(run, tries)
         return signed and self.narrow(tries)
 
-    def extremes(self, rng: np.random.Generator) -> Steer:
-        """Proposals far out, with tests on either side of their chance."""
-        places = self.first.places[: self.steady]
-        if self.scheme.layout is None:  # no place is a proposal's for sure
+    def chosen(self, landmarks: Floats, rng: np.random.Generator) -> Iterator[Steer]:
+        """Proposals far out, with tests on either side of their chance; then each landmark."""
+        places, scheme = self.first.places[: self.steady], self.scheme
+        if scheme.layout is None:  # no place is a proposal's for sure
             far = rng.random(places.size) < 0.3
-            return from_start(np.where(far, in_tails(len(far), rng, _TAIL), rng.random(len(far))))
-        shares = self.scheme.spread(in_tails(len(places), rng, _TAIL))
-        chances = self.factor * curve_of(self.scheme.case).best(shares)
-        return self.scheme.steer(places, shares, chances * rng.uniform(0, 2, len(places)))
+            yield from_start(np.where(far, in_tails(len(far), rng, _TAIL), rng.random(len(far))))
+            yield from (_strewn(landmarks, places.size, rng) for _ in range(_STREWINGS))
+            return
+        best = curve_of(scheme.case).best
+        shares = scheme.spread(in_tails(len(places), rng, _TAIL))
+        tests = self.factor * best(shares) * rng.uniform(0, 2, len(places))
+        yield scheme.steer(places, shares, tests)
+        landmarks = landmarks[(landmarks > scheme.folded / 2 + _TAIL) & (landmarks < 1 - _TAIL)]
+        for shares in np.array_split(landmarks, len(landmarks) // len(places) + 1):
+            yield scheme.steer(places[: len(shares)], shares, self.factor * best(shares) / 2)
 
     def close_calls(self, rng: np.random.Generator) -> Steer:
         if self.scheme.layout is None:  # no place is a test's for sure
@@ -172,12 +186,13 @@ class Cube:
     def fits(self, run: Run) -> bool:
         return self.effort(run) is not None
 
-    def extremes(self, rng: np.random.Generator) -> Steer:
-        """Points just inside the sphere, and just outside."""
+    def chosen(self, landmarks: Floats, rng: np.random.Generator) -> Iterator[Steer]:
+        """Points just inside the sphere and just outside; then with landmarks as coordinates."""
         points = rng.standard_normal((SIZE, self.dim))
         radii = 1 + _MARGIN * rng.choice([-1, 1], (SIZE, 1))
         points *= radii / np.linalg.norm(points, axis=1, keepdims=True)
-        return from_start(((points - self.corner) / self.side).clip(_TAIL, 1 - _TAIL).ravel())
+        yield from_start(((points - self.corner) / self.side).clip(_TAIL, 1 - _TAIL).ravel())
+        yield _strewn(landmarks, points.size, rng)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
 
+from harness._arrays import Floats
 from harness._judging.calls import Caller
 from harness._judging.resolution import MISS
-from harness._judging.steering import constructions
+from harness._judging.steering import constructions, landmarks
 from harness._judging.steering.constructions import Construction
 from harness._judging.steering.replays import FURTHEST, Steerer, Unsteerable, from_start, in_tails
 from harness._sampling import Steer
@@ -23,7 +24,7 @@ _DRAWS, _FEWEST_DRAWS = 1500, 1000
 _DRAWS_A_ROOT = 5
 _FIRST_SIZE, _CHOSEN_SIZE = 128, 512
 _MOST_EDGES = 256
-_MOST_RUNS = 40
+_MOST_RUNS, _MOST_CHOSEN_CALLS = 40, 8
 _LONGEST_SEARCH = 10_000
 _LOOP = re.compile(r"\b(for|while|repeat|[lsvm]apply|replicate|[vV]ectorize|map|map_dbl)\b")
 
@@ -48,25 +49,36 @@ def by_construction(caller: Caller, precision: Precision, first: bool) -> float 
             length = len(run.uniforms)
             if not caller.session.own_size:
                 length *= _CHOSEN_SIZE // _FIRST_SIZE
-            chosen = _tails_and_edges(caller, precision, length, steerer.rng)
-            return verified(caller, steerer, fits, lambda _: chosen, first)
+            chosen = _chosen(caller, precision, min(length, 8 * _CHOSEN_SIZE), steerer.rng)
+            return verified(caller, steerer, fits, chosen, first)
     return None
 
 
-def _tails_and_edges(
+def landmarks_of(caller: Caller, law: Law, precision: Precision) -> Floats:
+    session = caller.session
+    at = landmarks.uniforms_at(f"{session.code}\n{session.around}", caller.case.parameters, law)
+    return landmarks.beside(at, 2 * precision.tolerance, _furthest(law, precision))
+
+
+def _chosen(
     caller: Caller, precision: Precision, length: int, rng: np.random.Generator
-) -> Steer:
-    """Random uniforms seldom come far out, or close to where a draw should jump."""
+) -> Iterator[Steer]:
+    """Random uniforms seldom come far out, or close to where a draw jumps or the code branches."""
+    law = caller.case.target.law
+    furthest = _furthest(law, precision)
     edges = rng.permutation(constructions.edges(caller.case))[: _MOST_EDGES // 2]
-    beside = np.concatenate([edges - 2 * precision.tolerance, edges + 2 * precision.tolerance])
-    furthest = _furthest(caller.case.target.law, precision)
-    beside = beside[np.abs(beside - 0.5) < 0.5 - furthest]
-    length = min(length, 8 * _CHOSEN_SIZE)
-    uniforms = rng.random(length)
-    uniforms[: length // 3] = in_tails(length // 3, rng, furthest)
-    if len(beside):
-        uniforms[length // 2 :] = np.resize(beside, length - length // 2)
-    return from_start(rng.permutation(uniforms))
+    aims = np.concatenate(
+        [
+            landmarks.beside(edges, 2 * precision.tolerance, furthest),
+            landmarks_of(caller, law, precision),
+        ]
+    )
+    half = max(length // 2, 1)
+    for some in np.array_split(aims, min(len(aims) // half + 1, _MOST_CHOSEN_CALLS)):
+        uniforms = rng.random(length)
+        uniforms[: length // 3] = in_tails(length // 3, rng, furthest)
+        uniforms[-half:] = np.resize(rng.permutation(some), half)
+        yield from_start(rng.permutation(uniforms))
 
 
 def _furthest(law: Law, precision: Precision) -> float:
@@ -81,7 +93,7 @@ def verified(
     caller: Caller,
     steerer: Steerer,
     fits: Construction,
-    extremes: Callable[[np.random.Generator], Steer],
+    chosen: Iterable[Steer],
     first: bool,
 ) -> float | None:
     """Hold a construction, chosen on one run, against fresh runs.
@@ -104,6 +116,6 @@ def verified(
             return None
         # A flat vector's values may come two at a time.
         done += run.values.size // caller.case.target.columns
-    if not fits(steerer.run(min(_CHOSEN_SIZE, size), extremes(steerer.rng), "chosen")):
+    if not all(fits(steerer.run(min(_CHOSEN_SIZE, size), each, "chosen")) for each in chosen):
         return None
     return -math.log(MISS) / done

@@ -6,6 +6,7 @@ from pathlib import Path
 from msgspec import structs
 
 from harness._contract import Contract
+from harness._programs.places import file_at
 from harness._programs.sandbox import launch, replies, wire
 from harness._programs.sandbox.link import Link, order_for
 from harness._sampling import (
@@ -19,6 +20,8 @@ from harness._sampling import (
     SamplerFailure,
     SourceFile,
 )
+
+_LINES_AROUND = 400
 
 
 def open_sampler(
@@ -74,13 +77,21 @@ class _WorkerSampler:
         try:
             with link.exchange(connection):
                 connection.send(wire.pickled(wire.Job(language, self._program, self._contract)))
-                self._found = link.expect(replies.read_answer(connection), wire.Started).found
+                found = link.expect(replies.read_answer(connection), wire.Started).found
+                self._found = structs.replace(found, around=_around(found, self._program))
         except SamplerFailure as failure:
             self.close()
             if language == "r" and failure.kind == "error" and self._program is not _R_TRIAL:
                 require_working_r(link.order)
             raise
         return self._found
+
+
+def _around(found: Found, program: Program) -> str:
+    if not (code := found.code) or not (file := file_at(program, code.file)):
+        return ""
+    lines = sorted(enumerate(file.text.split("\n"), 1), key=lambda line: abs(line[0] - code.line))
+    return "\n".join(text for _, text in lines[:_LINES_AROUND])
 
 
 def _language(program: Program, contract: Contract) -> Language:
