@@ -1,7 +1,7 @@
 """Mutants that differ from `reference` in a way that their task accepts.
 
-They are not set aside, and count against the judge in the main figure. One further row leaves them
-out. As with the rules in equivalent.py, they are told by the edit and never by the verdict.
+They are right answers, so to fail one is a false alarm. As with the rules in equivalent.py, they
+are told by the edit and never by the verdict.
 """
 
 from typing import Any
@@ -17,9 +17,10 @@ from .edits import Mutant
 _BOUND_LINES = ("mode = ", "log_peak = ")
 
 
-def is_accepted(mutant: Mutant) -> bool:
-    counts_its_surplus = mutant.function == "_until_accepted" and "found <= n else" in mutant.after
-    return counts_its_surplus or _is_a_valid_bound(mutant)
+def why_accepted(mutant: Mutant) -> str | None:
+    if mutant.function == "_until_accepted" and "found <= n else" in mutant.after:
+        return "a count of proposals that includes the surplus"
+    return "a valid bound, where the task sets none" if _is_a_valid_bound(mutant) else None
 
 
 def _is_a_valid_bound(mutant: Mutant) -> bool:

@@ -6,6 +6,7 @@ verdict: the study reports any mutant that a rule sets aside and the judge fails
 
 from dataclasses import dataclass
 
+from .accepted import why_accepted
 from .edits import Mutant
 
 
@@ -109,4 +110,4 @@ def changes_only_the_rate(mutant: Mutant) -> bool:
 
 def reason_for(mutant: Mutant) -> str | None:
     found = (why for why, rules in REASONS.items() if any(rule.covers(mutant) for rule in rules))
-    return next(found, None)
+    return next(found, None) or why_accepted(mutant)

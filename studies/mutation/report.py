@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from .accepted import is_accepted
+from .accepted import why_accepted
 from .edits import RULES
 from .equivalent import changes_only_the_rate, reason_for
 from .grading import Graded
@@ -41,13 +41,13 @@ def lines(graded: list[Graded]) -> Iterator[str]:
         [f"wrong, and run ({len({one.mutant.task for one in wrong})} tasks)", len(wrong)],
     )
     baselines = list(dict.fromkeys(name for one in ran for name in one.baselines))
-    refused = [one for one in wrong if not is_accepted(one.mutant)]
+    unlike = [one for one in aside if why_accepted(one.mutant) == reason_for(one.mutant)]
     of_draws = [one for one in wrong if not _only_its_rate_is_wrong(one)]
     yield from _table(
         ["Edit", "Mutants", "The judge", *baselines],
         _caught("**all**", wrong, baselines),
         *(_caught(kind, [g for g in wrong if g.mutant.kind == kind], baselines) for kind in RULES),
-        _caught("all but those that their task accepts", refused, baselines),
+        _caught("all, and those that their task accepts", wrong + unlike, baselines),
         _caught("all whose draws are wrong, not just their rate", of_draws, baselines),
         _caught("set aside by a rule, so each is a false alarm", aside, baselines),
     )
@@ -63,4 +63,4 @@ def lines(graded: list[Graded]) -> Iterator[str]:
 def _only_its_rate_is_wrong(graded: Graded) -> bool:
     failed = graded.failed_checks
     only_rate_fails = bool(failed) and all(name.startswith("acceptance") for name in failed)
-    return only_rate_fails or changes_only_the_rate(graded.mutant) or is_accepted(graded.mutant)
+    return only_rate_fails or changes_only_the_rate(graded.mutant)
