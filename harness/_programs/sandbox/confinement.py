@@ -62,7 +62,7 @@ def prepare_confinement(features: Features, order: Order, writable: str) -> Conf
             ask_to_start=features.referee and not order.needs_shell,
             ask_to_signal=features.referee and features.landlock < LANDLOCK_SCOPES_SIGNALS,
         )
-    rlimits = resources.plan_limits(order.limits) if features.rlimits else []
+    rlimits = resources.plan_limits(order) if features.rlimits else []
     if features.user:
         _hand_over(writable, features.user)
     return Confinement(rlimits, ruleset, calls, features)

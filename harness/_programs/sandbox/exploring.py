@@ -5,6 +5,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from harness._contract import Contract
 from harness._programs.sandbox import replies, site_wire, wire
 from harness._programs.sandbox.link import Link, order_for
@@ -26,6 +28,7 @@ from harness._sampling import Language, Limits, Program, Reply, Request, Sampler
 _GRACE_SECONDS = 3.0
 _MOST_LOST_WORKERS = 6
 _MOST_STATEMENTS = 200_000
+_MOST_CLOCKS = 64  # that one search starts: for the screen, and for each reading that is judged
 
 _Kind = TypeVar("_Kind")
 
@@ -33,11 +36,16 @@ _Kind = TypeVar("_Kind")
 def survey_of(program: Program, limits: Limits, private: Sequence[Path] = ()) -> Survey:
     """Raises SamplerFailure only of kind "unavailable"."""
     languages = sorted({file.language for file in program.files})
-    parts = [_Surveyor(program, each, order_for(limits, private)).run() for each in languages]
+    parts = [_Surveyor(program, each, _order(limits, private)).run() for each in languages]
     return Survey(
         tuple(site for part in parts for site in part.sites),
         tuple(setback for part in parts for setback in part.setbacks),
     )
+
+
+def _order(limits: Limits, private: Sequence[Path]) -> wire.Order:
+    more = 2 * SURVEY_SECONDS + _MOST_CLOCKS * limits.seconds
+    return replace(order_for(limits, private), more_seconds=more)
 
 
 class _Surveyor:
@@ -92,7 +100,7 @@ class Replays:
         self, program: Program, contract: Contract, limits: Limits, private: Sequence[Path] = ()
     ) -> None:
         self._program, self._contract = program, contract
-        self._order = order_for(limits, private)
+        self._order = _order(limits, private)
         self._links: dict[Language, Link] = {}
         self.probing_seconds = 0.0
 

@@ -5,7 +5,7 @@ import resource
 from contextlib import suppress
 
 from harness._programs.sandbox import procfs, scratch
-from harness._sampling import Limits
+from harness._programs.sandbox.wire import Order
 
 # Libraries map far more than they use, so the limit on addresses is only a backstop.
 _SPARE_ADDRESSES = 4 << 30
@@ -16,11 +16,11 @@ _NO_LIMIT = 2**62
 Rlimits = list[tuple[int, int]]
 
 
-def plan_limits(limits: Limits) -> Rlimits:
+def plan_limits(order: Order) -> Rlimits:
     """The limits for a worker that starts with as much memory as this process has."""
-    memory = limits.memory_mb << 20
+    memory = order.limits.memory_mb << 20
     # The grader keeps the time. This only ends a process that has outlived everyone who could.
-    cpu = limits.seconds * (os.cpu_count() or 1) + _SPARE_CPU_SECONDS
+    cpu = (order.limits.seconds + order.more_seconds) * (os.cpu_count() or 1) + _SPARE_CPU_SECONDS
     plan = [
         (resource.RLIMIT_CORE, 0),
         (resource.RLIMIT_CPU, int(min(cpu, 2**31))),

@@ -31,7 +31,7 @@ def main(trace: str = "") -> NoReturn:
     if rlimits:
         from harness._programs.sandbox import resources
 
-        resources.apply_limits(resources.plan_limits(order.limits))
+        resources.apply_limits(resources.plan_limits(order))
     worker.serve(partial(os.read, relayed), replies, int(trace) if trace else None)
 
 

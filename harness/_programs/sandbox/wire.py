@@ -59,6 +59,7 @@ class Order(Struct, frozen=True, kw_only=True):
     # up. So the processes of a worker that needs a shell are only counted afterwards.
     needs_shell: bool = False
     with_scipy: bool = False
+    more_seconds: float = 0.0  # that it may use in all, if its clock is started again and again
 
 
 class Job(Struct, frozen=True):
