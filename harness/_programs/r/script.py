@@ -1,13 +1,14 @@
 """A submission's top level, as statements, with the files that it sources put in their place."""
 
 import posixpath
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from harness._programs.r.definitions import Outline, bindings, outline
 from harness._programs.r.names import Names, names_in, root, shows
-from harness._programs.r.syntax import Node
+from harness._programs.r.syntax import Node, parse
 from harness._sampling import Program, SourceFile
 
 # Calls whose value is a function.
@@ -22,6 +23,7 @@ _SUPPLIERS = frozenset(
     | {"setClass", "setGeneric", "setMethod", "setRefClass", "dyn.load"}
 )
 _REPEATERS = frozenset({"sapply", "vapply", "lapply", "mapply", "apply", "replicate", "Vectorize"})
+_LEADING_ELSE = re.compile(r"\n\s*else\b")
 _MOST_SOURCED = 100  # each may be one level of recursion
 
 
@@ -160,7 +162,7 @@ def _read(
         index,
         parsed.source,
         parsed.line_of(node),
-        parsed.text_of(node),
+        _standing_alone(node, parsed.text_of(node)),
         names,
         frozenset(replaces),
         frozenset(changes),
@@ -171,6 +173,12 @@ def _read(
         counters=frozenset(each.text for each in node.walk() if each.kind == "for"),
         refills=_refills(node),
     )
+
+
+def _standing_alone(node: Node, text: str) -> str:
+    """An `else` may start a line only inside braces, which this statement was taken out of."""
+    needs_braces = node.kind != "broken" and _LEADING_ELSE.search(text) and len(parse(text)) > 1
+    return f"{{{text}}}" if needs_braces else text
 
 
 def _refills(node: Node) -> frozenset[str]:
