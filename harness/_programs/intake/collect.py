@@ -10,6 +10,7 @@ from harness._programs.intake import limits
 from harness._programs.intake.archives import is_archive, unpack
 from harness._programs.intake.imports import restore_helper_names
 from harness._programs.intake.limits import Refused, Unreadable, megabytes
+from harness._programs.intake.shiny import as_scripts
 from harness._programs.intake.sources import (
     TEXT_ENTRIES,
     code_ending,
@@ -69,7 +70,7 @@ def _program(code: list[SourceFile], submission: str) -> Program:
             break
         top, package = f"{top}{folder}/", folder
     files = restore_helper_names([replace(f, path=f.path.removeprefix(top)) for f in code])
-    return Program(tuple(files), package if f"{top}__init__.py" in paths else "")
+    return Program(tuple(as_scripts(files)), package if f"{top}__init__.py" in paths else "")
 
 
 @dataclass

@@ -15,6 +15,7 @@ _HABITS: dict[Language, re.Pattern[str]] = {
     "r": re.compile(r"^(?:library\(|set\.seed\(|[\w.]+ *<- )", re.M),
 }
 _DRAW = re.compile(r"\b(?:r(?:unif|norm|exp|binom|and\w*|vs)|sample|uniform|\w*normal)\(")
+_MANY_PIECES = 3
 
 
 def functions_defined(text: str, language: Language) -> set[str]:
@@ -40,12 +41,16 @@ def standby_that_counts(standby: Sequence[str], running: str, language: Language
     """Which pieces count, of those that the author's own run skips or forgets.
 
     Students switch off a slow answer, but also keep a failed attempt for the record. So a piece
-    counts for a function that no running code defines, or if nothing that runs could be an answer.
+    counts for a function that no running code defines, or if nothing that runs could be an answer,
+    or if most of the work is switched off, as it is so that a whole term's document knits quickly.
     """
     defined = functions_defined(running, language)
     if not defined and not draws(running):
         return [True] * len(standby)
-    return [bool(functions_defined(text, language) - defined) for text in standby]
+    drawing = sum(bool(draws(text)) for text in standby)
+    mostly_off = drawing >= max(_MANY_PIECES, len(draws(running)))
+    own = [functions_defined(text, language) for text in standby]
+    return [bool(names - defined) or (mostly_off and not names) for names in own]
 
 
 def could_be_another_answer(left_out: Sequence[str], kept: str, language: Language) -> bool:

@@ -104,10 +104,11 @@ def test_front_matter():
     [
         (chunk("library(MASS)") + chunk("x <- runif(9)", "r, eval=FALSE"), True, False),
         (chunk("y <- rnorm(9)") + chunk("x <- runif(9)", "r, eval=FALSE"), False, True),
+        (chunk("y <- rnorm(9)") + chunk("x <- runif(9)", "r, eval=FALSE") * 3, True, False),
         (chunk("y <- rnorm(9)") + chunk("y<-rnorm(9)", ".r"), False, False),
         (chunk("y <- rnorm(9)") + chunk("x = rand(9)", "julia"), False, True),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_an_answer_that_is_switched_off_is_graded_or_reported(text, is_graded, is_partial):
     reading = read_chunks("a.Rmd", text)
