@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # numpy is slow to import, and the sandbox's probe has no oth
     from numpy.typing import NDArray
 
 Language = Literal["python", "r"]
+OWN_INTERVAL = "uniform on the task's interval"
 
 
 class SourceFile(Struct, frozen=True):
@@ -25,6 +26,7 @@ class SourceFile(Struct, frozen=True):
     cells: tuple[int, ...] = ()  # for a notebook, the line of `text` on which each cell starts
     chunks: tuple[tuple[int, int], ...] = ()  # for a document, each chunk's first and last line
     origins: tuple[int, ...] = ()  # the author's line for each line of `text`, if any has moved
+    arguments: tuple[str, ...] = ()  # its command line or typed input, in a copy made to be run so
 
 
 class Program(Struct, frozen=True):
@@ -73,6 +75,8 @@ class Request(Struct, frozen=True, kw_only=True):
     # other random number as it was. If the draws do not change, those kinds do not feed them.
     perturb: tuple[str, ...] = ()
     spared: tuple[str, ...] = ()  # draws made inside functions of these names are not perturbed
+    # The task is to draw uniforms on this interval, so a library's are of the kind OWN_INTERVAL.
+    own_interval: tuple[float, float] | None = None
     # One for each call. Every call then starts from the same random numbers, but for those chosen,
     # and each number, a library's too, is made from one uniform. `consumed` counts those uniforms.
     steering: tuple[Steer, ...] = ()
@@ -108,6 +112,7 @@ class Found(Struct, frozen=True, kw_only=True):
     around: str = ""  # the lines of its file, nearest first, among which are its helpers
     language: Language = "python"  # a chain's states count from 1 in R
     own_size: bool = False  # a script's variable: each call reruns the script, whatever the size
+    takes_seed: bool = True  # False for a generator that was found with its seed built in
     attention: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # guesses in the call: attention, but only if the task fails
 

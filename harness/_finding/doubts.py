@@ -48,6 +48,8 @@ def fails_only_the_rate(result: TaskResult) -> bool:
 
 def _cut_short(tried: Tried, suspects: Suspects) -> str:
     way, result = tried.way, tried.result
+    if not (way.is_near or way.is_likely) and suspects.is_a_stranger(way.site):
+        return ""
     if way.fits and result.score is None:
         return f"may be right. {result.diagnosis[0].message}"
     if way.fits and way.site.name != suspects.question.by_name.function:
@@ -68,8 +70,7 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     ):
         return "has the right law, but is rounded, which may be only for display."
     if question.task.own_generator:
-        unseeded = not way.call.parametrised and codes & {"fixed_seed", "seed_misused"}
-        return "has its seed built in, so it could not be tried with others." if unseeded else ""
+        return ""
     if way.own_numbers and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
     if fails_only_the_rate(tried.result):

@@ -17,6 +17,8 @@ from harness._sampling import Program
 from harness._tasks.model import TaskSpec
 
 MADE_UP = "?"
+_NEAR, _KS_AT_1_PERCENT = 0.1, 1.63
+ENOUGH_TO_BE_NEAR = 100  # among fewer draws, much seems to fit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +104,15 @@ class Way:
     @property
     def site(self) -> Site:
         return self.call.site
+
+    @property
+    def is_likely(self) -> bool:
+        """It would pass a KS test at 1%, and not only the screen, which lets much more through."""
+        return bool(self.fits) and self.distance**2 * len(self.take.values) < _KS_AT_1_PERCENT**2
+
+    @property
+    def is_near(self) -> bool:
+        return self.distance < _NEAR and len(self.take.values) >= ENOUGH_TO_BE_NEAR
 
 
 @dataclass(frozen=True, eq=False)

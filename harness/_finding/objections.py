@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from harness._finding.words import subject
 from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
+
+_ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
 class Objections:
@@ -95,7 +98,7 @@ class Objections:
         way, values = found.first, self.question.cases[next(iter(found.ways))].parameters
         if way.call.parametrised or self._leads(way.site, values):
             return None
-        alike = (s for s in self.signs.sites if (s.file, s.name) == (way.site.file, way.site.name))
+        alike = (site for site in self.signs.sites if _is_same_code(site, way.site))
         for site in filter(lambda each: self._leads(each, values), alike):
             ways = self.seeker.ways(Call(site))
             if ways and not any(each.fits for each in ways):
@@ -109,6 +112,17 @@ class Objections:
         there = [*site.constants.values()] if site.turn else numbers_of(site)
         found = (np.isclose(np.abs(there), x, rtol=1e-6, atol=0).any() for x in wanted)
         return self.question.course_values and bool(wanted) and all(found)
+
+
+def _is_same_code(first: Site, second: Site) -> bool:
+    """A later exercise may reuse the name for something else."""
+    if (first.file, first.name) != (second.file, second.name):
+        return False
+    words = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
+    return (
+        first.line == second.line
+        or SequenceMatcher(None, next(words), next(words), False).ratio() > _ALIKE
+    )
 
 
 def _ignored_count(site: Site) -> str:

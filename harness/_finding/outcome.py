@@ -1,6 +1,7 @@
 """What a search comes to: a pass, a mark on what is plainly the attempt, a hold, or a zero."""
 
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import msgspec
@@ -14,10 +15,11 @@ from harness._finding.suspects import is_raw
 from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Site
+from harness._programs.sites import Setback, Site
 from harness._results import Candidate
 
 MOST_CANDIDATES = 3
+_LINES_APART = 60
 
 
 def outcome_of(search: Search, sites: list[Site]) -> Outcome:
@@ -51,7 +53,7 @@ class _Decision:
         tried = sorted(tried, key=self._likeliest_first)
         if tried and (self.bound or (tried[0].passed and not self.doubt(tried[0]))):
             return self._marked(tried[0])
-        plain = next(filter(self.is_plain, tried), None) if self.search.complete else None
+        plain = self._plainest(tried) if self.search.complete else None
         doubtful = [each for each in tried if self.doubt(each)]
         if plain and self.suspects.shows_values(plain.way):
             # Another exercise that is right at values of its own does not excuse this one.
@@ -67,6 +69,12 @@ class _Decision:
         if plain and not (self.first.stands and plain.way.take.returned):
             return self._marked(plain)
         return self._by_name() if self.first.stands else self._nothing_fits(tried, suspects)
+
+    def _plainest(self, tried: list[Tried]) -> Tried | None:
+        """Of several that come close to the law, one whose mistake has a name."""
+        plain = list(filter(self.is_plain, tried))
+        close = takewhile(lambda each: each.way.fits and not each.borrowed, plain)
+        return next((each for each in close if each.codes), plain[0] if plain else None)
 
     def _likeliest_first(self, tried: Tried) -> tuple[object, ...]:
         stranger = tried.borrowed and not tried.way.fits
@@ -112,9 +120,19 @@ class _Decision:
             if self.suspects.could_be(site)
         ]
         setbacks = [] if self.question.is_answer else self.signs.setbacks
-        otherwise = next(
-            (self._marked(t) for t in tried if t.borrowed and self._is_its_own(t)), self._missing()
-        )
+        borrowed = (each for each in tried if each.borrowed and self._is_its_own(each))
+        lent = max(borrowed, key=lambda each: self._is_for_this_task(each.way), default=None)
+        otherwise = self._marked(lent) if lent else self._missing()
+        if lent and self._is_for_this_task(lent.way):
+            # An attempt that it is there to be compared with would stand close by.
+            close = partial(self._is_close, lent.way.site)
+            unrun = [site for site in unrun if close(site) or self.suspects.is_named(site)]
+            setbacks = list(filter(close, setbacks))
+            suspects = [
+                way
+                for way in suspects
+                if close(way.site) or way.is_near or self.suspects.is_named(way.site)
+            ]
         if not self.search.complete:
             return self._hold(
                 "The search reached its limits before it had tried everything.", tried
@@ -125,8 +143,10 @@ class _Decision:
             unread = "they have another shape" if unrun[0].outputs else "it needs values of its own"
             why = errors.get(unrun[0].key) or unread
             reason = f"{subject(unrun[0])} could be the answer, but we got no draws from it: {why}"
-        elif (suspects or setbacks) and (lent := [t for t in tried if t.borrowed and t.way.fits]):
-            what = subject(lent[0].way.site)
+        elif (suspects or setbacks) and (
+            fitting := [t for t in tried if t.borrowed and t.way.fits]
+        ):
+            what = subject(fitting[0].way.site)
             reason = (
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"
             )
@@ -148,6 +168,15 @@ class _Decision:
     def _is_its_own(self, tried: Tried) -> bool:
         way = tried.way
         return bool(way.fits) and way.site.key not in self.signs.explained
+
+    def _is_for_this_task(self, way: Way) -> bool:
+        said = self.signs.name(way.site) <= Match.MENTIONED or self.suspects.is_meant(way)
+        return bool(way.fits) and way.is_near and said
+
+    def _is_close(self, site: Site, other: Site | Setback) -> bool:
+        last = other.last_line if isinstance(other, Site) else other.line
+        within = other.line - _LINES_APART <= site.line <= last + _LINES_APART
+        return within or other.file != site.file  # lines of two files cannot be compared
 
     def _missing(self) -> Outcome:
         result = self.first.result
@@ -195,6 +224,7 @@ class _Decision:
             tried.result,
             answer=repr((way.site.key, way.take.keys)),
             binding=self._binding(tried),
+            is_named=named,
             sureness=4 * named
             + 2 * self.signs.tells(way.site)
             + (task.required_method in ("inversion", "rejection")),

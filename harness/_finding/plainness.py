@@ -7,12 +7,13 @@ from math import prod
 
 from harness._finding.doubts import VAGUE, doubt_about
 from harness._finding.draws import Seeker
-from harness._finding.model import Tried, Way
-from harness._finding.signs import is_function
+from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
+from harness._finding.signs import home, is_function
 from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
+from harness._programs.binding.spelling import Match
 
-_NEAR, _WITHIN_SIGHT = 0.1, 0.3  # distances from the law
-_ENOUGH_TO_BE_NEAR, _ENOUGH_TO_NAME = 100, 1_000  # draws; among fewer, much seems to fit
+_WITHIN_SIGHT = 0.3  # a distance from the law
+_ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
 # In the label of values for which the survey answered input(), or made a long simulation short.
 _ALTERED = ("as the input", "as the count", "with smaller counts")
@@ -36,19 +37,30 @@ class Plainness:
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
         if summary or (not named and self._serves_another(way)):
             return False
-        if not named and self._has_unseen_neighbour(way):
+        evident = way.fits and way.is_near and self.suspects.is_meant(way)
+        if not named and not evident and self._may_hide_the_answer(way):
             return False
-        if self.seeker.is_half_right(way) or (way.fits and _is_near(way) and not way.site.turn):
+        if self.seeker.is_half_right(way) or (way.fits and way.is_near and not way.site.turn):
             return True
         return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
 
     def _is_its_own_failure(self, tried: Tried) -> bool:
         way, result = tried.way, tried.result
         ours = (
-            tried.attempt.values or way.call.made_up or any(x in way.take.label for x in _ALTERED)
+            tried.attempt.values
+            or way.call.made_up
+            or any(x in way.take.label for x in _ALTERED)
+            or (self._is_run_on_a_guess(way) and not way.is_near)
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused
+
+    def _is_run_on_a_guess(self, way: Way) -> bool:
+        """Its author never ran it so, and nothing in its name says that it should be."""
+        site = way.site
+        named = self.question.is_answer or self.suspects.is_named(site)
+        fed = site.kind == "function" and bool(way.call.having("uniforms"))
+        return self.signs.is_given_our_values(site) or (fed and not named)
 
     def _says_so(self, tried: Tried) -> bool:
         """By its name, the course's values, or its method, together with a mistake that we know."""
@@ -60,8 +72,8 @@ class Plainness:
         if self._has_telling_values():
             # Whole rows, made with the course's very vectors, can be nothing but the attempt.
             rows = way.take.values.ndim > 1 and len(way.take.keys) == 1
-            return meant and (known or _is_near(way) or rows)
-        if is_raw(way) or tried.borrowed or not (known or _is_near(way)):
+            return meant and (known or way.is_near or rows)
+        if is_raw(way) or tried.borrowed or not (known or way.is_near):
             return False
         # Had it not rejected, it would have been told so.
         rejects = question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
@@ -85,8 +97,12 @@ class Plainness:
             if each.site.consumed > site.consumed
         )
 
-    def _has_unseen_neighbour(self, way: Way) -> bool:
-        """Code just before it, which we could not run as it was written, may be the answer."""
+    def _may_hide_the_answer(self, way: Way) -> bool:
+        """A function named for the law gave us nothing, or code just before this did not run."""
+        ran = {home(each.site) for each in self.suspects.ways}
+        named = filter(self.suspects.is_named, filter(self.suspects.could_be, self.signs.sites))
+        if any(home(site) not in ran and self.signs.name(site) <= Match.AFFIXED for site in named):
+            return True
         unseen = [(each.file, each.line) for each in self.signs.setbacks]
         unseen += [
             (site.file, site.line)
@@ -103,7 +119,7 @@ class Plainness:
         """Everything random in the submission leads to it, and everything ran."""
         site = way.site
         valued = not self._has_telling_values() or self.suspects.is_meant(way)
-        seen = (site.shown or is_function(site)) and len(way.take.values) >= _ENOUGH_TO_BE_NEAR
+        seen = (site.shown or is_function(site)) and len(way.take.values) >= ENOUGH_TO_BE_NEAR
         if not valued or not seen or way.distance > _WITHIN_SIGHT or is_raw(way):
             return False
         own = self.signs.with_sources(self.signs.with_twins([site, *way.call.beside]))
@@ -123,7 +139,3 @@ class Plainness:
             each.distance < _WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )
-
-
-def _is_near(way: Way) -> bool:
-    return way.distance < _NEAR and len(way.take.values) >= _ENOUGH_TO_BE_NEAR

@@ -261,6 +261,8 @@ class _Reader:
     def _plain_values(self, argument: Argument) -> list[Any]:
         """An unknown parameter is most often a centre or a scale, which 0 or 1 leaves alone."""
         standard = bool(self.contract.names.standard)
+        if argument.source == "none" and argument.use == "count":
+            return [1]  # as in m samples of size n
         if argument.source == "none" and argument.use in ("", "value", "other"):
             return [0, 1, *[[0, 1]] * standard] if looks_random(self.site) else []
         if standard and argument.kind == "number" and argument.value not in (0, 1):

@@ -31,11 +31,13 @@ class Replayed:
         self._link = replays.link(attempt.first.site.language)
         self._link.allow(seconds)
         self._link.take_output()
+        # Nobody told its author to take a seed, unless it bears the name that was asked for.
+        self._takes_seed = question.by_name.asked or attempt.first.call.parametrised
         self._own_size = any(map(self.has_own_size, attempt.ways.values()))
 
     def has_own_size(self, way: Way) -> bool:
         """Nobody told its author what n must mean, so all that a call gives is taken."""
-        if way.call.having("uniforms") or self._question.task.own_generator:
+        if way.call.having("uniforms") or (self._question.task.own_generator and self._takes_seed):
             return False
         return not self._counts_as_named(way) and (way.take.rows != 1 or not is_function(way.site))
 
@@ -54,6 +56,7 @@ class Replayed:
             called_as=called_as(attempt),
             code=code,
             own_size=self._own_size,
+            takes_seed=self._takes_seed,
             language=attempt.first.site.language,
         )
 
@@ -75,7 +78,9 @@ class Replayed:
     def carries_over(self) -> bool:
         """A second run holds the draws of the first, which its author never had to mind."""
         first, second, _ = self._twice(ignore_seeds=True)
-        return len(first) >= _FEWEST_SORTED and np.array_equal(first, second[: len(first)])
+        return _FEWEST_SORTED <= len(first) < len(second) and np.array_equal(
+            first, second[: len(first)]
+        )
 
     def _twice(self, ignore_seeds: bool) -> tuple[Array, Array, str]:
         way, nothing = self._attempt.first, (np.empty(0), np.empty(0), "")

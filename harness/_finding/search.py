@@ -21,6 +21,7 @@ from harness._tasks.model import TaskSpec
 
 MOST_JUDGED = 8  # attempts that pass the screen; as many again that may be a library's
 _NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
+_MOST_FAINT = 3
 _LIBRARY_COST = 8.0
 _BRIEF_DRAWS, _BRIEF_SECONDS = 20_000, 5.0
 
@@ -48,8 +49,15 @@ class Search:
     def run(self, sites: Sequence[Site]) -> Tried | None:
         """The first attempt that passes with nothing against it."""
         for attempt in self._fitting(sites):
+            if self._is_hopeless(attempt.first):
+                continue
             borrows = self.signs.borrows(attempt.first.site)
-            alike = [t.way.site for t in self.tried if self.signs.borrows(t.way.site) == borrows]
+            alike = [
+                each
+                for each in self.tried
+                if self.signs.borrows(each.way.site) == borrows
+                and each.way.is_near == attempt.first.is_near
+            ]
             failed = [_meaning(t.way) for t in self.tried if t.result.verdict == "fail"]
             if _meaning(attempt.first) in failed:
                 continue
@@ -59,13 +67,23 @@ class Search:
                 return tried
         return None
 
+    def _is_hopeless(self, way: Way) -> bool:
+        """It got through the screen on a few values only, as others like it did and then failed."""
+        faint = [t.way.site for t in self.tried if not t.way.is_near and not t.passed]
+        if way.is_near:
+            return False
+        if self.suspects.is_a_stranger(way.site):
+            return sum(map(self.suspects.is_a_stranger, faint)) >= _MOST_FAINT
+        return sum(home(site) == home(way.site) for site in faint) >= _MOST_FAINT
+
     def try_out(self, attempt: Attempt) -> Tried:
         task, way = self._task_for(attempt), attempt.first
         result = None
-        if not way.fits and not attempt.values:  # it will fail, and needs only its diagnosis
+        faint = not way.is_near and self.suspects.is_a_stranger(way.site)
+        if (faint or not way.fits) and not attempt.values:  # a diagnosis may be all that it needs
             sampler = self.seeker.sampler(attempt, min(self.seconds, _BRIEF_SECONDS))
             result = self.judge(replace(task, draws=min(task.draws, _BRIEF_DRAWS)), sampler)
-        if result is None or result.verdict == "pass":
+        if result is None or result.verdict == "pass" or (way.is_likely and result.score is None):
             sampler = self.seeker.sampler(attempt, self.seconds)
             result = self.judge(task, sampler)
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
@@ -73,6 +91,8 @@ class Search:
             caveats += self.objections.to(way, sampler.seeded)
         elif "dependent_draws" in (d.code for d in result.diagnosis) and sampler.carries_over:
             caveats.append(f"{subject(way.site)} keeps its draws from one run to the next.")
+        if result.slip == "library_sampler" and not is_function(way.site) and way.is_near:
+            self.suspects.lent.update(site.key for site in self.signs.with_twins([way.site]))
         self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
         return self.tried[-1]
 
@@ -94,7 +114,8 @@ class Search:
         everything = range(len(self.question.cases))
         cover: dict[int, Way] = {}
         for call in self._calls(sites):
-            self.complete &= not self.replays.exhausted
+            if self.replays.exhausted and not self.suspects.is_a_stranger(call.site):
+                self.complete &= any(home(way.site) == home(call.site) for way in self.ways)
             ways = sorted(self.seeker.ways(call), key=_plainest_first)
             wanted = self.question.binding.output
             ways = [way for way in ways if way.take.label == wanted] or ([] if wanted else ways)

@@ -74,7 +74,9 @@ class Signs:
         """Functions that bear another task's name, and variables that only hold their draws."""
         others = self._question.others
         named = [
-            s for s in self.sites if is_function(s) and squash(s.name.rpartition(".")[2]) in others
+            site
+            for site in filter(is_function, self.sites)
+            if {squash(site.name), squash(site.name.rpartition(".")[2])} & others
         ]
         last = {site.name: site for site in self.sites if site.kind == "variable"}
         named += [site for name, site in last.items() if name in self._question.variables]
@@ -119,6 +121,10 @@ class Signs:
         derived = (s.key for s in self.sites if not is_function(s) and keys & {*s.upstream})
         return self.with_sources(twins).union(derived)
 
+    def is_given_our_values(self, site: Site) -> bool:
+        file = file_at(self._question.program, site.file)
+        return bool(file and file.arguments)
+
     def place(self, file: str, line: int) -> str:
         source = file_at(self._question.program, file)
         return f"{place(source, line)} of {file}" if source else file
@@ -140,7 +146,8 @@ def is_function(site: Site) -> bool:
 def looks_random(site: Site) -> bool:
     """A function that was never called has drawn nothing yet, so its text has to tell."""
     if site.kind == "function":
-        return bool(re.search(_DRAWING, site.code.text))
+        own = re.escape(site.name.rpartition(".")[2])
+        return bool(re.search(_DRAWING, re.sub(rf"\bdef {own}\(", "", site.code.text)))
     return site.consumed > 0 or not any(each.kind == "random" for each in site.arguments)
 
 

@@ -14,6 +14,7 @@ _NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
 class Suspects:
     def __init__(self, question: Question, signs: Signs, ways: Sequence[Way]) -> None:
         self.question, self.signs, self.ways = question, signs, ways
+        self.lent: set[str] = set()  # sites that only their verdict showed to be a library's
 
     def could_be(self, site: Site) -> bool:
         """The attempt, that is. A library's sample is none, nor is another task's answer."""
@@ -22,7 +23,7 @@ class Suspects:
         random = looks_random(site) or site.kind == "call"
         if self.is_named(site):
             return random
-        unexplained = site.key not in self.signs.explained
+        unexplained = site.key not in self.signs.explained and site.key not in self.lent
         return unexplained and looks_random(site) and not self.signs.borrows(site, picks=True)
 
     def in_order(self) -> list[Way]:
@@ -52,6 +53,13 @@ class Suspects:
 
     def is_named(self, site: Site) -> bool:
         return is_function(site) and self.signs.name(site) <= Match.MENTIONED
+
+    def is_a_stranger(self, site: Site) -> bool:
+        """Nothing in it or around it speaks of this task."""
+        signs = self.signs
+        said = signs.name(site) <= Match.MENTIONED or signs.spoken_of(site) or signs.tells(site)
+        valued = any(signs.has_values(site, case.parameters) for case in self.question.cases)
+        return not (said or valued or self.question.is_answer)
 
     def is_meant(self, way: Way) -> bool:
         """It is judged at the values that its author meant it for."""

@@ -63,7 +63,8 @@ def code_of(attempt: Attempt, program: Program) -> Code:
 
 def code_at(sites: list[Site], program: Program) -> Code:
     first = sites[0]
-    lines = next((f.text.split("\n") for f in program.files if f.path == first.file), [])
+    file = file_at(program, first.file)
+    lines = file.text.split("\n") if file else []
     spans = {span for site in sites for span in (*site.lines, (site.line, site.last_line))}
     wanted = {n for a, b in spans for n in range(max(a, 1), min(b, len(lines)) + 1)}
     numbers = sorted(wanted)[-_MOST_LINES:]

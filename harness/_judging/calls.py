@@ -14,6 +14,7 @@ from harness._judging.plan import derived_seed
 from harness._judging.replies import draws_of
 from harness._judging.session import Session
 from harness._judging.sizes import Runs, Sizes, SmallCalls
+from harness._judging.steering.fairness import own_interval
 from harness._sampling import Reply, Request, SamplerFailure
 from harness._targets.target import Target
 
@@ -101,6 +102,7 @@ class Caller:
             columns=self.case.target.columns,
             record_uniforms=self._record and purpose[0] in ("pilot", "timing", "large"),
             ignore_seeds=self.plan.ignore_seeds,
+            own_interval=own_interval(self.plan.task, self.case),
         )
 
     def pilot(self) -> Reply:

@@ -58,6 +58,7 @@ def judge_task(
     try:
         found = sampler.start()
         session.language, session.around = found.language, found.around
+        session.takes_seed = found.takes_seed
         session.own_size, session.code = found.own_size, found.code.text if found.code else ""
         if task.tolerance_if_solved and _SOLVES.search(session.code):
             session.plan = replace(plan, precision=_precision(task.tolerance_if_solved))

@@ -99,12 +99,17 @@ def library_use(session: Session, cases: Sequence[Case] = ()) -> tuple[list[Brea
     return breaches, doubts
 
 
-def own_generator(caller: Caller) -> list[Breach]:
-    """A generator of one's own uses no library randomness, and its seed alone decides it."""
+def own_numbers(caller: Caller) -> list[Breach]:
+    """A generator of one's own uses no library randomness, but perhaps to choose its seed."""
+    reply = caller.ask(("seed", 0), (_SEED_TRIAL,))[0]
+    if reply.consumed.sum() < max(min(len(reply.values), _SEED_TRIAL), 1) / 2 and not reply.library:
+        return []
+    message = "The numbers come from a library's generator. This task is to write a recurrence."
+    return [Breach(METHOD, "library_sampler", message)]
+
+
+def seed_decides(caller: Caller) -> list[Breach]:
     first, again, other = (caller.ask(("seed", turn), (_SEED_TRIAL,))[0] for turn in (0, 0, 1))
-    if first.consumed.sum() >= _SEED_TRIAL / 2 or first.library:
-        message = "The numbers come from a library's generator. This task is to write a recurrence."
-        return [Breach(METHOD, "library_sampler", message)]
     # The same `seed` argument, under other global randomness.
     request = Request(arguments={"seed": 20_250_101}, sizes=(_SEED_TRIAL,), seed=0)
     repeats = [caller.session.draw(replace(request, seed=turn))[0] for turn in range(2)]

@@ -23,6 +23,7 @@ class Session:
     sampler: Sampler
     plan: Plan
     own_size: bool = False
+    takes_seed: bool = True
     code: str = ""  # the function's own text
     around: str = ""  # and its neighbours'
     language: Language = "python"

@@ -21,7 +21,7 @@ def best_name(program: Program, contract: Contract) -> tuple[str, Match]:
     """The written function whose name fits the task best, and how well."""
     definitions = _definitions(program, "python") + _definitions(program, "r")
     fits = [(name_fit(each.name, contract), each.name) for each in definitions if not each.stub]
-    fit, name = min(fits, default=(Match.NONE, ""))
+    fit, name = min([*fits, (Match.NONE, "")])
     return name, fit
 
 

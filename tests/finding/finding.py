@@ -22,7 +22,7 @@ def r(text):
 
 def graded(file, tasks, binding=None, done=None, unread=()):
     """`tasks` gives each task's cases, or None for the catalogue's. `done` collects the jobs."""
-    program = Program((file,))
+    program = Program(tuple(file) if isinstance(file, list) else (file,))
     jobs = [
         Judge(
             program=program,

@@ -4,6 +4,7 @@ import pytest
 
 from harness._contract import Binding
 from harness._course.scheduling.jobs import Judge, Survey
+from harness._sampling import SourceFile
 from tests.finding.finding import graded, outcome, python, r, result
 
 RATE_2 = {"rate": 2}
@@ -84,6 +85,23 @@ RIGHT = {
         "def mix(p):\n plt.hist(np.random.randn(900) + 3 * (np.random.rand(900) > p))\nmix(0.4)",
         "normal_mixture",
         {"weights": [0.75, 0.25], "means": [0, 3], "sds": [1, 1]},
+    ),
+    "a count of samples beside the size of each": (
+        "def gen(m, n, lam):\n"
+        " return [[-math.log(random.random()) / lam for _ in range(n)] for _ in range(m)]",
+        "exponential",
+    ),
+    "a later exercise with the same variable and the same numbers": (
+        "y = 3 / np.random.rand(900) / 2\n"
+        "for group in range(3):\n  scores = np.random.randn(50, 4)\n"
+        "y = scores.mean(axis=1).repeat(9) + np.arange(450) * 1.5",
+        "pareto",
+        {"shape": 1, "minimum": 1.5},
+    ),
+    "a generator whose seed is built in": (
+        "state, u = 12345, []\nfor _ in range(3000):\n"
+        " state = 48271 * state % 2147483647\n u.append(state / 2147483647)",
+        "uniform_generator",
     ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
@@ -234,6 +252,25 @@ NOT_RIGHT = {
         "pareto",
         PARETO,
     ),
+    "a generator with a short period and its seed built in": (
+        "dependent_draws",
+        "state, u = 1, []\nfor _ in range(3000):\n"
+        " state = (21 * state + 3) % 512\n u.append(state / 512)",
+        "uniform_generator",
+    ),
+    "a helper that we fed uniforms, beside a function that we cannot call": (
+        "held",
+        "def sums(p):\n return [sum(p[: i + 1]) * 2 / 4 for i in range(len(p))]\n"
+        "def uniform(spec):\n return spec.a + (spec.b - spec.a) * random.random()",
+        "uniform",
+        {"low": 2, "high": 4},
+    ),
+    "the library's uniforms on the interval that was set": (
+        "library_sampler",
+        "plt.hist(np.random.uniform(2, 4, 900))",
+        "uniform",
+        {"low": 2, "high": 4},
+    ),
     "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
 }
 
@@ -344,5 +381,38 @@ def test_a_binding_names_a_line_and_is_then_the_answer_right_or_wrong():
     assert outcomes == ["reciprocal_parameter", "pass", "held"]
 
 
-def test_work_that_could_not_be_read_is_held():
-    assert outcome(result(python("x = 1"), "exponential", unread=("answers.pdf",))) == "held"
+@pytest.mark.parametrize("text", ["x = 1", "plt.hist(np.random.exponential(1 / 2, 500))"])
+def test_work_that_could_not_be_read_is_held(text):
+    assert outcome(result(python(text), "exponential", RATE_2, unread=("answers.pdf",))) == "held"
+
+
+def test_an_else_may_start_a_line_in_a_short_r_loop():
+    text = """
+        for (rate in c(2, 5)) {
+          u <- runif(900)
+          if (rate > 0) { x <- -log(u) / rate }
+          else { x <- u }
+        }
+    """
+    assert outcome(result(r(text), "exponential", RATE_2)) == "pass"
+
+
+def test_a_generator_in_another_file_makes_a_script_random():
+    helper = SourceFile("lcg.py", "python", "def step(x):\n return 48271 * x % 2147483647")
+    script = python("""
+        from lcg import step
+        state, waits = 777, []
+        for _ in range(2000):
+            state = step(state)
+            waits.append(-math.log(state / 2147483647) / 2)
+    """)
+    assert outcome(result([helper, script], "exponential", RATE_2)) == "pass"
+
+
+def test_a_librarys_sample_is_marked_if_no_attempt_stands_near_it():
+    library, other = "x = np.random.exponential(1 / 2, 500)", "y = np.random.rand(500) ** 2 + 9"
+    outcomes = [
+        outcome(result(python(library + "\n" * gap + other), "exponential", RATE_2))
+        for gap in (1, 100)
+    ]
+    assert outcomes == ["held", "library_sampler"]

@@ -205,6 +205,39 @@ def test_a_proof_reaches_the_uniforms_beside_a_jump(chance, proven):
     assert ("right construction" in result.summary) == proven
 
 
+@pytest.mark.parametrize(
+    ("angle", "expected"),
+    [
+        ("cos(2 * 3.14 * v)", ["rounded_pi"]),
+        ("cos(360 * v)", ["scaled"]),
+        ("sin(2 * 3.1416 * v)", []),
+        ("cos(pi * v)", []),
+    ],
+)
+def test_an_angle_that_is_off_shows_in_single_normals(angle, expected):
+    body = f"u, v = rng.random((2, n))\nreturn mean + sd * sqrt(-2 * log(u)) * np.{angle}"
+    assert codes(judged("normal", body, top=TOP, cases=[{"mean": 1, "sd": 2}])) == expected
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("rng.uniform(low, high, n)", ["library_sampler"]),
+        ("[random.uniform(low, high) for _ in range(n)]", ["library_sampler"]),
+        ("__import__('scipy').stats.uniform.rvs(low, high - low, n)", ["library_sampler"]),
+        ("(low + high) / 2 + (high - low) * rng.uniform(-0.5, 0.5, n)", []),
+        ("(rng.uniform(low, high), low + (high - low) * rng.random(n))[1]", []),
+    ],
+)
+def test_a_librarys_uniforms_are_unfair_on_the_interval_that_is_the_task(expression, expected):
+    assert codes(graded("uniform", expression)) == expected
+
+
+def test_so_are_those_of_r(graded_in_r):
+    assert codes(graded_in_r("uniform", "replicate(n, runif(1, low, high))")) == ["library_sampler"]
+    assert graded_in_r("uniform", "low + runif(n, 0, high - low)").verdict == "pass"
+
+
 def test_the_method_and_the_bound_are_seen_in_r(graded_in_r):
     batch = "x <- rexp(99 + 9 * n); x[runif(length(x)) * {} < exp(-(x - 1)^2 / 2)][1:n]"
     assert codes(graded_in_r("gamma_rejection", "qgamma(runif(n), 1.5)")) == ["wrong_method"]

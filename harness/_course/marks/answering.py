@@ -46,7 +46,7 @@ class Answering:
         for index, job in enumerate(self.jobs):
             if choice := self.choices.get(job.task):
                 outcomes[index] = yield from self._chosen(job, outcomes[index], choice)
-        return list(map(self._unless_unread, reconciled(outcomes)))
+        return list(map(self._unless_unread, reconciled(outcomes), outcomes))
 
     def _judged(self, jobs: list[Judge]) -> _Steps[list[Outcome]]:
         firsts = list(map(self._by_name, jobs, (yield jobs)))
@@ -84,11 +84,13 @@ class Answering:
         variables = tuple(b.variable for b in bindings if b.variable and not b.needs_survey)
         return Search(job, first, self._survey.body, tuple(sorted(others)), variables)
 
-    def _unless_unread(self, result: TaskResult) -> TaskResult:
+    def _unless_unread(self, result: TaskResult, outcome: Outcome) -> TaskResult:
         """A zero for no answer is only for work that we could read."""
         submission = self.submission
         choice = self.choices.get(result.task)
-        if result.verdict != "missing" or (choice and choice.score is None):
+        searched = (outcome.answer or outcome.otherwise) and not outcome.is_named
+        unseen = result.verdict == "missing" or (searched and result.slip == "library_sampler")
+        if not unseen or (choice and choice.score is None):
             return result
         if submission.refusal:
             return held_for(result.task, submission.refusal)

@@ -99,6 +99,7 @@ def _survey(job: Survey, private: Sequence[Path]) -> Answer:
 
 def _search(search: Search, private: Sequence[Path]) -> Answer:
     # An answer that bears its name should not wait for these.
+    from harness._finding.command_lines import with_command_lines
     from harness._finding.find import find
     from harness._finding.model import Question
 
@@ -117,7 +118,8 @@ def _search(search: Search, private: Sequence[Path]) -> Answer:
         variables=frozenset(search.variables),
         course_values=usual is None or task.cases is not usual.cases,
     )
-    replays = Replays(job.program, question.contract, job.limits, private)
+    question = with_command_lines(question, partial(survey_of, limits=job.limits, private=private))
+    replays = Replays(question.program, question.contract, job.limits, private)
     outcome = find(question, replays, partial(_verdict, job), job.limits.seconds)
     return Answer(encode(outcome), keep=not outcome.passing_trouble)
 

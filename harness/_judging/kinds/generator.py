@@ -33,7 +33,8 @@ class _GeneratorTrial(Trial):
     may_set_seeds = True
 
     def replays(self, caller: Caller, twice: Reply, precision: Precision) -> bool:
-        return False  # the same seed is meant to give the same numbers
+        # The same seed is meant to give the same numbers. One that is built in gives one sample.
+        return not self.session.takes_seed and super().replays(caller, twice, precision)
 
     def own_checks(self, run: CaseRun) -> list[Check]:
         return [Check("planes and lines", "independence", lattice.tally, lattice.judge)]
@@ -45,7 +46,11 @@ class _GeneratorTrial(Trial):
 
     def conduct(self) -> tuple[list[Breach], list[str]]:
         breaches, notes = super().conduct()
-        return method.own_generator(self.runs[0].caller) + breaches, notes
+        caller = self.runs[0].caller
+        own = method.own_numbers(caller)
+        if not own and self.session.takes_seed:
+            own = method.seed_decides(caller)
+        return own + breaches, notes
 
 
 class Generator(IndependentDraws):

@@ -26,6 +26,14 @@ def fair_kinds(listed: Iterable[str], task: TaskSpec | None, cases: Sequence[Cas
     return {*listed} | (implied - {*(task.forbid if task else ())})
 
 
+def own_interval(task: TaskSpec | None, case: Case) -> tuple[float, float] | None:
+    """Uniforms on any interval are fair, unless the task is to make them from those on (0, 1)."""
+    if task is None or task.target is not CATALOGUE["uniform"].target or task.any_draw_is_fair:
+        return None
+    interval = float(case.parameters["low"]), float(case.parameters["high"])
+    return None if interval == (0, 1) else interval
+
+
 def _is_an_even_pick(case: Case) -> bool:
     law = case.target.law
     if case.target.columns > 1 or not law.discrete:

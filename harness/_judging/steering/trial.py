@@ -3,7 +3,7 @@
 from harness._evidence.seen import Case
 from harness._judging import method
 from harness._judging.calls import Session
-from harness._judging.steering import proof, rule
+from harness._judging.steering import angle, proof, rule
 from harness._judging.trial import CaseRun, Trial
 
 
@@ -37,3 +37,7 @@ class SteeredTrial(Trial):
         findings = self.findings
         if self.steers and self.runs and all(b.check != method.METHOD for b in findings.breaches):
             rule.apply([run.caller for run in self.runs], findings)
+        run = self.runs[0] if self.steers and self.runs and not findings.failed else None
+        if run and run.proven is None and (breach := angle.fault(run.caller)):
+            findings.conduct.append(breach.check)
+            findings.breaches.append(breach)

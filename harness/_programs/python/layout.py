@@ -21,7 +21,8 @@ class Layout:
         self.sources = [source for source in program.files if source.language == "python"]
         self.files: dict[Address, SourceFile] = {}
         # Where a script and a notebook share a stem, an import means the script.
-        for source in sorted(self.sources, key=lambda each: each.path.endswith(".py")):
+        modules = [source for source in self.sources if not source.arguments]
+        for source in sorted(modules, key=lambda each: each.path.endswith(".py")):
             self.files[address_of(source)] = source
         self._known = {address[:end] for address in self.files for end in range(len(address) + 1)}
 

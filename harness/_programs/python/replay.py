@@ -83,6 +83,7 @@ class PythonReplayer:
         with self._running():
             loaded = self._loaded.pop(identity, None) or self._load(reading)
             self._loaded[identity] = loaded
+            loaded.rerun.set_command_line()
             if len(self._loaded) > _MOST_LOADED:
                 del self._loaded[next(iter(self._loaded))]
             ignore = request.ignore_seeds or reading.ignore_seeds or not loaded.invoker

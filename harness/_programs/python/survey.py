@@ -29,10 +29,12 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
     deadline = time.process_time() + SURVEY_SECONDS
     sites: list[Site] = []
     setbacks: list[Setback] = []
+    # Copies with a command line come in a survey of their own, after that of the files.
+    sources = [source for source in layout.sources if source.arguments] or layout.sources
     with watched():
-        for index, source in enumerate(layout.sources):
+        for index, source in enumerate(sources):
             now = time.process_time()
-            share = 2 / (len(layout.sources) - index + 1)  # some is left for the files to come
+            share = 2 / (len(sources) - index + 1)  # some is left for the files to come
             file = _File(source, layout, now + share * (deadline - now), skip, starting).survey()
             sites += file.sites
             setbacks += file.setbacks

@@ -33,6 +33,7 @@ def order(
             "record": request.record_uniforms,
             "ignore_seeds": ignore_seeds,
             "gives_seed": gives_seed,
+            "interval": np.array(request.own_interval or (), float),
         },
     }
 

@@ -54,7 +54,14 @@ class _Draws(Watched):
 
     def uniform(self, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
         if size is None and isinstance(low, _NUMBER) and isinstance(high, _NUMBER):
-            return float(low + (high - low) * self.random())
+            drawn = float(low + (high - low) * self.random())
+        else:
+            drawn = self._uniforms(low, high, size)
+        if WATCH.own_interval:
+            return WATCH.on_interval(drawn, low, high, f"{self._label}.uniform")
+        return drawn
+
+    def _uniforms(self, low: Any, high: Any, size: Any) -> Any:
         low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
         if size is None:
             size = np.broadcast_shapes(low.shape, high.shape) or None

@@ -35,6 +35,7 @@ class Observer:
             spared=request.spared,
             record=request.record_uniforms,
             steering=request.steering,
+            own_interval=request.own_interval,
         )
 
     def reply(self, results: Iterable[Result], request: Request) -> Reply:

@@ -77,7 +77,16 @@ def _watched(real: Callable[..., Any], keyword: str) -> Callable[..., Any]:
         generator = _generator(given, call, keyword)
         if _is_transparent(law, kind):
             seen_through = kwargs | {keyword: WatchedGenerator(generator)}
-            return usable_as_number(real(law, *args, **seen_through))
+            result = real(law, *args, **seen_through)
+            if WATCH.own_interval and name == "uniform":
+                given = (
+                    {"loc": 0, "scale": 1}
+                    | dict(zip(("loc", "scale"), args, strict=False))
+                    | kwargs
+                )
+                loc, scale = given["loc"], given["scale"]
+                result = WATCH.on_interval(result, loc, loc + scale, call)
+            return usable_as_number(result)
         result = real(law, *args, **kwargs | {keyword: generator._stream.source("modern", kind)})
         WATCH.note_library(kind, call, size_of(result))
         return usable_as_number(result)

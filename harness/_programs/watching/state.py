@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from harness._programs.calling.numeric import joined
 from harness._programs.watching.tape import Tape, by_quantiles
-from harness._sampling import Steer
+from harness._sampling import OWN_INTERVAL, Steer
 
 _Random = random.Random  # the real one, whatever is patched later
 
@@ -125,11 +125,12 @@ class Watch:
         spared: tuple[str, ...] = (),
         record: bool = False,
         steering: tuple[Steer, ...] = (),
+        own_interval: tuple[float, float] | None = None,
     ) -> None:
         self.seed = seed
         self.tape = Tape(seed, steering) if steering else None
         self.restart()
-        self.ignore_seeds = ignore_seeds
+        self.ignore_seeds, self.own_interval = ignore_seeds, own_interval
         self.perturb, self.spared = perturb, spared
         self.recorded: list[Any] | None = [] if record and not steering else None
         self.scalars = 0  # single uniforms, each both a step and a number, counted once for speed
@@ -174,6 +175,13 @@ class Watch:
         self.numbers += numbers
         if kind not in self.library:
             self.library[kind] = call
+
+    def on_interval(self, drawn: Any, low: Any, high: Any, call: str) -> Any:
+        """Uniforms that a library has stretched. Mirrored, they are others of the same law."""
+        if np.ndim(low) or np.ndim(high) or (low, high) != self.own_interval:
+            return drawn
+        self.library.setdefault(OWN_INTERVAL, call)
+        return low + high - drawn if OWN_INTERVAL in self.perturb else drawn
 
     def uniforms(self) -> NDArray[np.float64] | None:
         if self.recorded is None:

@@ -62,6 +62,10 @@ class WatchedRandom(Watched, Random, metaclass=StandIn):
             WATCH.recorded.append(u)
         return u
 
+    def uniform(self, a: float, b: float) -> Any:
+        drawn = a + (b - a) * self.random()
+        return WATCH.on_interval(drawn, a, b, "random.uniform") if WATCH.own_interval else drawn
+
     def getrandbits(self, k: int) -> int:
         return self._below(1 << k, "random.getrandbits")
 

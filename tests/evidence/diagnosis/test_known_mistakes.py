@@ -40,7 +40,10 @@ SEEN = {
         RATIO.format("u_max", "u * u").replace("v_min,", "-v_max,").replace("l(x)", "l(abs(x))"),
     ),
     "a small box": ("ratio_of_uniforms", RATIO.format("0.9 * u_max", "u * u")),
-    "a seed inside": ("uniform", "random.seed(1) ;; [random.uniform(low, high) for _ in range(n)]"),
+    "a seed inside": (
+        "uniform",
+        "random.seed(1) ;; [low + (high - low) * random.random() for _ in range(n)]",
+    ),
     "twelve uniforms": ("normal_inversion", "mean + sd * (U((n, 12)).sum(axis=1) - 6)"),
 }
 MISPRINTS = {

@@ -61,7 +61,7 @@ def _changes(script: Script, lines: set[int]) -> str:
     return ", ".join(
         f"with {number:,} as the {'input' if span in script.typed else 'count'} on line {span[0]}"
         for span, number in sorted(script.numbers.items())
-        if span[0] in lines
+        if span[0] in lines and not (span in script.typed and script.source.arguments)
     )
 
 

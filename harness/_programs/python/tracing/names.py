@@ -9,6 +9,7 @@ import numpy as np
 from harness._programs.python.definitions import DRAW
 from harness._programs.python.facts import Facts, Import, reachable
 from harness._programs.python.outline import Leaf
+from harness._programs.python.tracing.generators import is_congruential, is_imported_generator
 from harness._programs.python.tracing.history import Act, Ran
 from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.values import as_number, fingerprint, is_data, is_opaque
@@ -16,7 +17,6 @@ from harness._programs.watching.state import Watched
 
 _SETTINGS = frozenset({"setrecursionlimit", "getcontext"})
 _LOOKS_UP_BY_TEXT = frozenset({"eval", "exec", "globals"})
-_SMALLEST_MODULUS = 7  # `i % 2` makes no generator
 
 
 class Names:
@@ -162,6 +162,9 @@ class Names:
                 self.generators |= act.binds
             else:
                 self.generators -= act.binds
+            if isinstance(node, Import):
+                values = ((name, self.namespace.get(name)) for name in act.binds)
+                self.generators |= {name for name, each in values if is_imported_generator(each)}
         for _ in range(2 if len(ran.acts) == 1 else len(ran.acts)):
             size = len(self.random) + sum(act.random for act in ran.acts)
             for act in ran.acts:
@@ -235,18 +238,3 @@ def _only_defines(node: ast.AST) -> bool:
     if isinstance(node, ast.Assign):
         return isinstance(node.value, ast.Lambda)
     return isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef)
-
-
-def is_congruential(node: ast.AST) -> bool:
-    """Whether it multiplies and takes a remainder, or shifts and mixes bits, as generators do."""
-    operators: set[type] = set()
-    for each in ast.walk(node):
-        match each:
-            case ast.BinOp(ast.Constant(str()) | ast.JoinedStr()):
-                pass
-            case ast.BinOp(_, ast.Mod(), ast.Constant(int(m))) if m < _SMALLEST_MODULUS:
-                pass
-            case ast.BinOp(op=operator) | ast.AugAssign(op=operator):
-                operators.add(type(operator))
-    multiplies = operators & {ast.Mult, ast.Pow} and operators & {ast.Mod, ast.BitAnd}
-    return bool(multiplies or (ast.BitXor in operators and operators & {ast.LShift, ast.RShift}))

@@ -11,8 +11,9 @@ from typing import Any
 
 from harness._programs.python.layout import Layout
 from harness._programs.python.tracing.arguments import is_method, looks_random
+from harness._programs.python.tracing.generators import is_congruential
 from harness._programs.python.tracing.history import Act
-from harness._programs.python.tracing.names import Names, is_congruential
+from harness._programs.python.tracing.names import Names
 from harness._programs.python.tracing.notes import Called, Gallery, Notes
 from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.passes import LONGEST_SHORT_LOOP, ShortLoops

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from harness._programs.python.facts import Facts, Function, facts_of, last_name
 from harness._programs.python.outline import Outline
 from harness._programs.python.parsing import parse
-from harness._programs.python.tracing.sizes import Span, counts_in, typed_answers
+from harness._programs.python.tracing.sizes import Span, counts_in, given_answers, typed_answers
 from harness._programs.python.tracing.tallies import tallied_in
 from harness._sampling import SourceFile
 
@@ -42,7 +42,11 @@ class Script:
         self.shortened = shortened
         statements = [step[0].node for step in self.steps]
         self.counts = counts_in(statements)
-        self.typed = typed_answers(statements, self.counts)
+        self.typed = (
+            given_answers(statements, source.arguments, self.outline.is_python_2)
+            if source.arguments
+            else typed_answers(statements, self.counts)
+        )
         self.numbers = self.typed | dict(shortened)  # these take the place of expressions
         self.tallied = {
             (statement.lineno, statement.col_offset): names

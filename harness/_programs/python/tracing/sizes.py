@@ -3,10 +3,12 @@
 import ast
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from harness._programs.python.facts import last_name
 
 Span = tuple[int, int, int]  # a line, and the first and last columns
+Typed = float | str
 
 _SHORTENED_SIZE = 2_000
 _MOST_SIZES = 4
@@ -97,9 +99,23 @@ def _round_number(node: ast.expr) -> int:
     return 0
 
 
-def typed_answers(statements: Iterable[ast.AST], counts: list[ast.expr]) -> dict[Span, float]:
+def given_answers(
+    statements: Iterable[ast.AST], lines: tuple[str, ...], evaluates: bool
+) -> dict[Span, Typed]:
+    """These lines for the calls of input(), in order. That of Python 2 `evaluates` its line."""
+    calls = (node for each in statements for node in ast.walk(each) if isinstance(node, ast.Call))
+    asking = sorted((span_of(call), last_name(call.func)) for call in calls if _asks(call))
+    answers: dict[Span, Typed] = {}
+    for (span, function), line in zip(asking, lines, strict=False):
+        answers[span] = line
+        with suppress(ValueError, SyntaxError):
+            answers[span] = ast.literal_eval(line) if evaluates and function == "input" else line
+    return answers
+
+
+def typed_answers(statements: Iterable[ast.AST], counts: list[ast.expr]) -> dict[Span, Typed]:
     """A number for each int(input()) or float(sys.argv[1]), so that what follows can run."""
-    answers: dict[Span, float] = {}
+    answers: dict[Span, Typed] = {}
     for node in (each for statement in statements for each in ast.walk(statement)):
         match node:
             case ast.Call(ast.Name("int" | "float" | "eval" as kind), [asked]) if _asks(asked):

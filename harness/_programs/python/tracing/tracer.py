@@ -43,6 +43,7 @@ class Tracer:
 
     def run(self, turn: Turn, *, ticks: bool = False) -> None:
         self.leaf = 0
+        self.set_command_line()
         try:
             exec(compiled(self.script, turn, ticks), self.namespace)
         except (Exception, SystemExit):
@@ -50,6 +51,10 @@ class Tracer:
             if simpler is None:
                 raise
             exec(compiled(self.script, turn, ticks, simpler), self.namespace)
+
+    def set_command_line(self) -> None:
+        """It lasts until `watched` puts back the real one."""
+        sys.argv = ["answer.py", *self.script.source.arguments]
 
     def counted(self, leaf: int, items: Iterable[Any]) -> Iterable[Any]:
         """What a `for` loop at the top level runs over."""

@@ -36,12 +36,13 @@ current_stream <- function() globalenv()$.Random.seed
 
 start_watching <- function(words, other_words = words, perturb = NULL, record = FALSE,
                            ignore_seeds = TRUE, gives_seed = FALSE,
-                           spared = NULL, steering = NULL) {
+                           spared = NULL, steering = NULL, interval = NULL) {
   use_stream(c(MERSENNE_TWISTER, words))
   other_stream <<- c(MERSENNE_TWISTER, other_words)
   consumed <<- proposed <<- steps <<- 0
   perturbed <<- perturb
   spared_functions <<- spared
+  own_interval <<- if (length(interval) > 0) interval
   start_uniforms(record, steering)
   ignoring_seeds <<- ignore_seeds
   seed_is_ours <<- gives_seed

@@ -7,10 +7,11 @@
 MOST_UNIFORMS <- 2e7 # recording stops here: no check needs more, and they take memory
 TAPE_LENGTH <- 1024
 SINGLES_BEFORE_A_TAPE <- 64
+OWN_INTERVAL <- "uniform on the task's interval"
 
 C_runif <- asNamespace("stats")$C_runif
 
-steering <- steer <- tape <- seeded_tape <- first_stream <- uniforms <- NULL
+own_interval <- steering <- steer <- tape <- seeded_tape <- first_stream <- uniforms <- NULL
 on_tape <- noting_blocks <- recording <- keeping <- FALSE
 block_starts <- block_sizes <- NULL
 position <- ready <- longest <- first_length <- blocks_noted <- recorded <- singles_drawn <- 0
@@ -52,7 +53,7 @@ watched_runif <- function(n, min = 0, max = 1) {
     plain <- nargs() == 1L
     # The bounds may draw numbers themselves, and those come first.
     usual <- plain || is.numeric(min) && is.numeric(max) && length(min) * length(max) == 1L &&
-      is.finite(max - min) && min < max
+      is.finite(max - min) && min < max && is.null(own_interval)
     if (usual && position < ready) {
       consumed <<- consumed + 1
       u <- tape[[position <<- position + 1]]
@@ -75,7 +76,16 @@ any_runif <- function(n, min, max) {
   }
   if (keeping) keep_uniforms(x, min, max, before)
   if (size == 1 && (singles_drawn <<- singles_drawn + 1) >= SINGLES_BEFORE_A_TAPE) draw_ahead()
-  x
+  if (is.null(own_interval)) x else on_interval(x, min, max)
+}
+
+# Uniforms that R has stretched. Mirrored, they are others of the same law.
+on_interval <- function(x, min, max) {
+  if (!identical(as.numeric(c(min, max)), own_interval)) {
+    return(x)
+  }
+  library_calls[[OWN_INTERVAL]] <<- "runif(n, min, max)"
+  if (OWN_INTERVAL %in% perturbed) min + max - x else x
 }
 
 keep_uniforms <- function(u, min, max, before) {

@@ -1,0 +1,75 @@
+"""Homework that is a program: it takes its values from a command line, a keyboard or a page."""
+
+import pytest
+
+from harness._programs.intake.shiny import as_scripts
+from harness._sampling import SourceFile
+from tests.finding.finding import graded, outcome, python, r, result
+
+COMMANDS = """
+    import sys
+    def weibull(words):
+        k, c = float(words[3]), int(words[4])
+        return [c * (-math.log(random.random())) ** ({power}) for _ in range(int(words[1]))]
+    if sys.argv[2] == "weibull":
+        print(weibull(sys.argv))
+    elif sys.argv[2] == "geom":
+        for _ in range(int(sys.argv[1])):
+            print(math.ceil(math.log(random.random()) / math.log(1 - float(sys.argv[3]))))
+"""
+WEIBULLS = [{"shape": 1.5, "scale": 2}, {"shape": 3, "scale": 7}]
+SERVER = """
+    shinyServer(function(input, output) {
+      u <- reactive(runif(input$n))
+      waits <- reactive({
+        if (input$n > 0) k <- 1
+        else k <- 0
+        return(-k * log(u()) %s input$lambda)
+      })
+      output$plot <- renderPlot({ hist(waits()) }, height = 300)
+    })
+"""
+UI = SourceFile(
+    "ui.R",
+    "r",
+    'fluidPage(sliderInput("n", "How many", 1, 900, 500), numericInput("lambda", "λ", value = 2))',
+)
+
+
+def test_a_program_is_run_with_the_tasks_values_on_its_command_line():
+    tasks = {"weibull": WEIBULLS, "geometric": [{"p": 0.3}]}
+    results = graded(python(COMMANDS.format(power="1 / k")), tasks)
+    assert [outcome(each) for each in results.values()] == ["pass", "pass"]
+    assert results["geometric"].code.file == "hw.py 1000 geom 0.3"
+
+
+@pytest.mark.parametrize(("power", "expected"), [("1.2 / k", "fail"), ("k", "error")])
+def test_a_program_loses_marks_only_if_it_plainly_read_our_values_as_we_meant(power, expected):
+    found = result(python(COMMANDS.format(power=power)), "weibull", WEIBULLS[0])
+    assert (found.verdict, found.score is None) == (expected, expected == "error")
+
+
+@pytest.mark.parametrize(
+    "asking",
+    [
+        "lam = float(input('rate: '))\nn = int(input ('how many: '))",
+        "n, lam = map(int, input().split(','))",
+    ],
+)
+def test_a_script_is_told_the_tasks_values_at_the_keyboard(asking):
+    text = f"{asking}\nplt.hist(-np.log(np.random.rand(n)) / lam)"
+    assert outcome(result(python(text), "exponential", {"rate": 7})) == "pass"
+
+
+@pytest.mark.parametrize(("sign", "expected"), [("/", "pass"), ("*", "reciprocal_parameter")])
+def test_a_shiny_app_is_run_with_its_inputs_at_their_defaults(sign, expected):
+    files = as_scripts([r(SERVER % sign), UI])
+    assert outcome(result(files, "exponential", {"rate": 2})) == expected
+
+
+def test_the_lines_of_a_shiny_app_stay_where_they_were():
+    server = r(SERVER % "/")
+    script, page = as_scripts([server, UI])
+    assert script.text.count("\n") == server.text.count("\n")
+    assert script.text.split("\n")[5].strip() == "waits.value <- (-k * log(u.value) / input.lambda)"
+    assert page == UI
