@@ -32,7 +32,7 @@ from harness._programs.sites import VALUE, Output, Probe, Probed, Reading, Site
 from harness._sampling import Request, SamplerFailure
 
 _ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
-_PROBE_SECONDS = 0.4
+_PROBE_SECONDS, _PATIENT_SECONDS = 0.4, 2.0  # the longer for a slow function named for the law
 _SITE_SECONDS = 1.5  # for all the readings of a function whose name says nothing
 _FEWEST = 20  # values, for the screen to say anything
 # What a found function is asked for in one call. A loop is steered, which repeats whole calls.
@@ -176,7 +176,7 @@ class Seeker:
             return []
         for rows in _ROWS, _FEW_ROWS:
             before = self.replays.probing_seconds
-            probed = self._probe(call, case, rows)
+            probed = self._probe(call, case, rows, patient=named and rows == _FEW_ROWS)
             self._spent[home(site)] += (took := self.replays.probing_seconds - before)
             slow = took > _PROBE_SECONDS
             if probed.outputs or not slow or not call.having("count"):
@@ -203,7 +203,8 @@ class Seeker:
             if not own_numbers or np.ptp(way.take.values) or looks_random(site)
         ]
 
-    def _probe(self, call: Call, case: int, rows: int) -> Probed:
+    def _probe(self, call: Call, case: int, rows: int, patient: bool = False) -> Probed:
+        seconds = _PATIENT_SECONDS if patient else _PROBE_SECONDS
         reading = Reading(site=call.site, slots=call.slots, beside=call.beside, ignore_seeds=True)
         return self.replays.probe(
             Probe(
@@ -211,7 +212,7 @@ class Seeker:
                 arguments=dict(self.question.cases[case].parameters),
                 rows=rows,
                 seed=derived_seed(self.question.seed, "screen", call.site.key, case),
-                seconds=_PROBE_SECONDS + (0 if call.having("count") else 1.5 * call.site.seconds),
+                seconds=seconds + (0 if call.having("count") else 1.5 * call.site.seconds),
             )
         )
 

@@ -37,7 +37,8 @@ class Plainness:
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
         if summary or (not named and self._serves_another(way)):
             return False
-        evident = way.fits and way.is_near and self.suspects.is_meant(way)
+        slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
+        evident = slipped and way.fits and way.is_near and self.suspects.is_meant(way)
         if not named and not evident and self._may_hide_the_answer(way):
             return False
         if self.seeker.is_half_right(way) or (way.fits and way.is_near and not way.site.turn):
@@ -101,7 +102,8 @@ class Plainness:
         """A function named for the law gave us nothing, or code just before this did not run."""
         ran = {home(each.site) for each in self.suspects.ways}
         named = filter(self.suspects.is_named, filter(self.suspects.could_be, self.signs.sites))
-        if any(home(site) not in ran and self.signs.name(site) <= Match.AFFIXED for site in named):
+        unrun = (s for s in named if home(s) not in ran and self.signs.name(s) <= Match.AFFIXED)
+        if any(f"{site.name}(" not in way.site.code.text for site in unrun):
             return True
         unseen = [(each.file, each.line) for each in self.signs.setbacks]
         unseen += [

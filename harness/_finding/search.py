@@ -62,7 +62,7 @@ class Search:
             if _meaning(attempt.first) in failed:
                 continue
             if len(alike) >= MOST_JUDGED:
-                self.complete &= borrows
+                self.complete &= borrows or not attempt.first.is_near
             elif (tried := self.try_out(attempt)).passed and not tried.caveat:
                 return tried
         return None
@@ -79,8 +79,7 @@ class Search:
     def try_out(self, attempt: Attempt) -> Tried:
         task, way = self._task_for(attempt), attempt.first
         result = None
-        faint = not way.is_near and self.suspects.is_a_stranger(way.site)
-        if (faint or not way.fits) and not attempt.values:  # a diagnosis may be all that it needs
+        if not (way.fits and way.is_near) and not attempt.values:  # it may need only a diagnosis
             sampler = self.seeker.sampler(attempt, min(self.seconds, _BRIEF_SECONDS))
             result = self.judge(replace(task, draws=min(task.draws, _BRIEF_DRAWS)), sampler)
         if result is None or result.verdict == "pass" or (way.is_likely and result.score is None):

@@ -103,6 +103,11 @@ RIGHT = {
         " state = 48271 * state % 2147483647\n u.append(state / 2147483647)",
         "uniform_generator",
     ),
+    "a function that waits for a key, as on Windows": (
+        "import msvcrt\ndef ex1(n, lam):\n x = -np.log(np.random.rand(n)) / lam\n"
+        " msvcrt.getch()\n return x",
+        "exponential",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",

@@ -223,7 +223,7 @@ def test_an_angle_that_is_off_shows_in_single_normals(angle, expected):
     ("expression", "expected"),
     [
         ("rng.uniform(low, high, n)", ["library_sampler"]),
-        ("[random.uniform(low, high) for _ in range(n)]", ["library_sampler"]),
+        ("[random.uniform(high, low) for _ in range(n)]", ["library_sampler"]),
         ("__import__('scipy').stats.uniform.rvs(low, high - low, n)", ["library_sampler"]),
         ("(low + high) / 2 + (high - low) * rng.uniform(-0.5, 0.5, n)", []),
         ("(rng.uniform(low, high), low + (high - low) * rng.random(n))[1]", []),

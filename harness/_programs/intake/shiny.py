@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.r.syntax import Node, parse
 from harness._sampling import SourceFile
 
@@ -88,6 +87,8 @@ class _Server:
         yield from self._unwrapped(body)
 
     def _setting(self, name: str) -> str:
+        from harness._programs.binding.aliases import PLAIN_COUNT, is_named  # it loads numpy
+
         value = self._defaults.get(name, _COUNT_IF_UNSET * is_named(name, PLAIN_COUNT))
         return f"input.{name} <- {value}; " if value and name.isidentifier() else ""
 

@@ -15,7 +15,7 @@ from harness._programs.watching.patches import Patch
 
 DISPLAY_LIBRARIES = frozenset(
     {"matplotlib", "mpl_toolkits", "seaborn", "plotly", "bokeh", "altair", "plotnine"}
-    | {"IPython", "ipywidgets"}
+    | {"IPython", "ipywidgets", "msvcrt", "winsound"}
 )
 _MOST_PRINTED = 1_000_000  # characters; far more than a report keeps
 _PYPLOT_NAMES = """plot hist hist2d scatter bar step stem show figure subplot subplots title xlabel

@@ -178,7 +178,7 @@ class Watch:
 
     def on_interval(self, drawn: Any, low: Any, high: Any, call: str) -> Any:
         """Uniforms that a library has stretched. Mirrored, they are others of the same law."""
-        if np.ndim(low) or np.ndim(high) or (low, high) != self.own_interval:
+        if np.ndim(low) or np.ndim(high) or (min(low, high), max(low, high)) != self.own_interval:
             return drawn
         self.library.setdefault(OWN_INTERVAL, call)
         return low + high - drawn if OWN_INTERVAL in self.perturb else drawn
