@@ -1,5 +1,6 @@
 """The first try, which goes by names alone and costs no survey."""
 
+import re
 from collections.abc import Callable
 
 from harness._contract import Contract
@@ -8,6 +9,7 @@ from harness._programs.discovery import best_name
 from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
 
+_SHOWS = re.compile(r"\b(print|cat|hist|plot)\b")
 _OF_NO_READING = {
     *("small_calls_wrong", "fixed_seed", "inexact_quantile", "coarse_values"),
     *("library_sampler", "forbidden_call", "wrong_method"),
@@ -31,9 +33,10 @@ def by_name(
     asked = fit.asked and result.verdict != "missing"
     doubts = observed.found.doubts if observed.found else ()
     codes = {each.code for each in result.diagnosis}
-    # Its draws may be plotted and not returned, or come only in pairs.
+    # Its draws may be shown and not returned, or come only in pairs.
+    shows = bool(result.code and _SHOWS.search(result.code.text))
     misread = observed.failure not in ("", "timeout") or (
-        contract.flat_pairs and "wrong_count" in codes
+        (contract.flat_pairs or shows) and "wrong_count" in codes
     )
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)

@@ -224,6 +224,7 @@ class _Decision:
             tried.result,
             answer=repr((way.site.key, way.take.keys)),
             binding=self._binding(tried),
+            site=way.site.key,
             is_named=named,
             sureness=4 * named
             + 2 * self.signs.tells(way.site)

@@ -41,7 +41,10 @@ class Plainness:
         evident = slipped and way.fits and way.is_near and self.suspects.is_meant(way)
         if not named and not evident and self._may_hide_the_answer(way):
             return False
-        if self.seeker.is_half_right(way) or (way.fits and way.is_near and not way.site.turn):
+        # Laws can be near each other, as the normal and the Laplace are.
+        alike = way.is_likely or tried.codes or not self.suspects.is_a_stranger(way.site)
+        close = way.fits and way.is_near and alike and not way.site.turn
+        if close or self.seeker.is_half_right(way):
             return True
         return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
 
@@ -50,6 +53,7 @@ class Plainness:
         ours = (
             tried.attempt.values
             or way.call.made_up
+            or (not way.take.returned and "constant_draws" in tried.codes)  # one branch's print
             or any(x in way.take.label for x in _ALTERED)
             or (self._is_run_on_a_guess(way) and not way.is_near)
         )

@@ -22,6 +22,7 @@ _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b|%%|\w\)? ?% ?\w"
 )
 _UNIFORM = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
+_READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("
 _LINES_AROUND = 8
 _TWIN_BYTES = 8 * 16  # so many equal values are the same draws
 
@@ -123,7 +124,7 @@ class Signs:
 
     def is_given_our_values(self, site: Site) -> bool:
         file = file_at(self._question.program, site.file)
-        return bool(file and file.arguments)
+        return bool((file and file.arguments) or re.search(_READS_VALUES, site.code.text))
 
     def place(self, file: str, line: int) -> str:
         source = file_at(self._question.program, file)

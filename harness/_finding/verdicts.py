@@ -40,6 +40,7 @@ class Outcome(Struct):
     result: TaskResult
     answer: str = ""  # what was graded: the same for two tasks only if it is the same draws
     binding: dict[str, Any] = {}  # that names it
+    site: str = ""  # its key
     is_named: bool = False  # a name or a binding says that it is the answer
     sureness: int = 0  # how much besides its law says that it answers this task
     claims: frozenset[str] = frozenset()  # the keys of the sites that it accounts for

@@ -108,6 +108,12 @@ RIGHT = {
         " msvcrt.getch()\n return x",
         "exponential",
     ),
+    "the asked name, printing its draws and returning their number": (
+        "def exponential(n, rate):\n for _ in range(n):\n"
+        "  print(-math.log(random.random()) / rate)\n return n",
+        "exponential",
+        RATE_2,
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -276,6 +282,13 @@ NOT_RIGHT = {
         "uniform",
         {"low": 2, "high": 4},
     ),
+    "draws that are printed in two branches": (
+        "held",
+        "def bernoulli(n, p):\n for _ in range(n):\n  if random.random() < p:\n"
+        "   x = 1\n   print(x)\n  else:\n   x = 0\n   print(x)",
+        "bernoulli",
+        {"p": 0.3},
+    ),
     "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
 }
 
@@ -389,6 +402,13 @@ def test_a_binding_names_a_line_and_is_then_the_answer_right_or_wrong():
 @pytest.mark.parametrize("text", ["x = 1", "plt.hist(np.random.exponential(1 / 2, 500))"])
 def test_work_that_could_not_be_read_is_held(text):
     assert outcome(result(python(text), "exponential", RATE_2, unread=("answers.pdf",))) == "held"
+
+
+def test_a_right_answer_to_one_task_is_not_marked_as_a_near_miss_at_another():
+    file = python("# normal, and then Laplace\nx = ndtri(np.random.rand(900))\nplt.hist(x)")
+    file = SourceFile(file.path, "python", "from scipy.special import ndtri\n" + file.text)
+    tasks = {"normal_inversion": [{"mean": 0, "sd": 1}], "laplace": [{"loc": 0, "scale": 1}]}
+    assert [outcome(each) for each in graded(file, tasks).values()] == ["pass", "held"]
 
 
 def test_an_else_may_start_a_line_in_a_short_r_loop():

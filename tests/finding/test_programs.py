@@ -49,6 +49,21 @@ def test_a_program_loses_marks_only_if_it_plainly_read_our_values_as_we_meant(po
     assert (found.verdict, found.score is None) == (expected, expected == "error")
 
 
+def test_a_program_may_stand_in_one_try_with_a_bare_except():
+    text = """
+        import sys
+        try:
+            def exponential():
+                for _ in range(int(sys.argv[1])):
+                    print(-math.log(random.random()) / float(sys.argv[3]))
+            if sys.argv[2] == "exponential":
+                exponential()
+        except:
+            sys.exit("usage")
+    """
+    assert outcome(result(python(text), "exponential", {"rate": 4})) == "pass"
+
+
 @pytest.mark.parametrize(
     "asking",
     [

@@ -25,6 +25,10 @@ def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
         if same and both_pass and other.sureness >= outcome.sureness:
             reason = f"The only code that fits was also taken as the answer to {other.result.task}."
             return held_for(result.task, reason, [Candidate(outcome.binding, result)])
+        guessed = result.verdict == "fail" and not outcome.is_named
+        if guessed and other.result.verdict == "pass" and outcome.site == other.site != "":
+            reason = f"The code that comes closest is a right answer to {other.result.task}."
+            return held_for(result.task, reason, [Candidate(outcome.binding, result)])
     offers = zip(result.candidates, outcome.offers, strict=True)
     kept = [
         each

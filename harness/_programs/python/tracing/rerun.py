@@ -28,9 +28,6 @@ from harness._sampling import SamplerFailure
 class Reached(BaseException):
     """What was wanted is in hand, so the rest of the statement or function need not run."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
 
 class Rerun(Tracer):
     def __init__(self, script: Script, layout: Layout, recipe: Recipe) -> None:
@@ -44,6 +41,7 @@ class Rerun(Tracer):
         self._sightings = Sightings()
         self._catching = self._stops = False
         self._calls = 0
+        self._caught: list[tuple[Function, dict[str, Any]]] = []
 
     def variables(self, names: Collection[str]) -> list[Any]:
         self._run_all(self.recipe.turns)
@@ -95,13 +93,16 @@ class Rerun(Tracer):
             return found, values | dict(zip(call.names, given, strict=True))
         *before, last = self.recipe.turns
         self._run_all(before)
-        self._catching, self.prepares, self._calls = True, True, 0
+        self._catching, self.prepares, self._calls, self._caught = True, True, 0, []
         try:
             self.run(last, ticks=True)
-        except Reached as reached:
-            return reached.value  # type: ignore[no-any-return]
+        except BaseException:  # the author's own `except:` may take Reached, and raise another
+            if not self._caught:
+                raise
         finally:
             self._catching = self.prepares = False
+        if self._caught:
+            return self._caught[0]
         raise SamplerFailure("error", "The call that was graded is not made in every run.")
 
     def _run_all(self, turns: Collection[Turn]) -> None:
@@ -149,7 +150,9 @@ class Rerun(Tracer):
                 if self._catching and self.leaf == leaf:
                     self._calls += 1
                     if self._calls == count:
-                        raise Reached((function, dict(signature.bind(*args, **kwargs).arguments)))
+                        given = dict(signature.bind(*args, **kwargs).arguments)
+                        self._caught.append((function, given))
+                        raise Reached
                 return function(*args, **kwargs)
 
             return catching
@@ -169,5 +172,5 @@ class Rerun(Tracer):
             self._wanted[key] = value if self._stops and len(self._missing) == 1 else copy(value)
             self._missing.remove(key)
             if self._stops and not self._missing:
-                raise Reached(None)
+                raise Reached
         return value
