@@ -53,7 +53,6 @@ class Plainness:
         ours = (
             tried.attempt.values
             or way.call.made_up
-            or (not way.take.returned and "constant_draws" in tried.codes)  # one branch's print
             or any(x in way.take.label for x in _ALTERED)
             or (self._is_run_on_a_guess(way) and not way.is_near)
         )
