@@ -82,10 +82,10 @@ class Seeker(draws.Seeker):
         cases = range(len(self.question.cases))
         return max(cases, key=lambda i: min(self._case(i, site).process.steps_expected(1), 10))
 
-    def _probe(self, call: Call, case: int, rows: int) -> Any:
+    def _probe(self, call: Call, case: int, rows: int, patient: bool = False) -> Any:
         given = self._case(case, call.site).parameters
         slots = tuple(_fixed(slot, given) if slot.ours == "start" else slot for slot in call.slots)
-        return super()._probe(replace(call, slots=slots), case, rows)
+        return super()._probe(replace(call, slots=slots), case, rows, patient)
 
     def _screened(self, call: Call, output: Output, seconds: float) -> Iterator[Way]:
         runs = int(np.clip(_SCREEN_SECONDS / (seconds + 1e-6), _FEWEST_PATHS, _SCREENED_PATHS))
