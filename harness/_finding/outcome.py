@@ -60,7 +60,8 @@ class _Decision:
             doubtful = [each for each in doubtful if not each.attempt.values]
         if doubtful:
             outcome = self._hold(self.doubt(doubtful[0]), tried)
-            if all(each.attempt.values for each in doubtful) and not self.first.stands:
+            foreign = (t.attempt.values and not self.suspects.shows_values(t.way) for t in doubtful)
+            if all(foreign) and not self.first.stands:
                 # It may well be right at those values because it answers another task.
                 rest = self._nothing_fits(tried, suspects)
                 outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise

@@ -383,6 +383,15 @@ def test_the_answer_to_one_task_is_not_offered_for_another_at_other_values():
     assert [outcome(each) for each in results.values()] == ["pass", "missing"]
 
 
+def test_a_script_at_other_values_is_held_though_it_builds_on_another_answer():
+    file = python(
+        "def flip(p):\n return int(random.random() < p)\n"
+        "sums = [sum(flip(0.7) for _ in range(8)) for _ in range(900)]"
+    )
+    results = graded(file, {"bernoulli": [{"p": 0.3}], "binomial": [{"trials": 8, "p": 0.3}]})
+    assert [outcome(each) for each in results.values()] == ["pass", "held"]
+
+
 def test_a_hold_offers_the_values_that_are_built_in_and_its_binding_works():
     file = python("x = 2.5 * np.random.rand(900) ** (-1 / 4)\nx = np.random.rand(5)")
     [candidate, *_] = result(file, "pareto", PARETO).candidates
