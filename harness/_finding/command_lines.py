@@ -49,23 +49,29 @@ def with_command_lines(question: Question, survey_of: Callable[[Program], Survey
 
 
 def _copies(file: SourceFile, question: Question) -> Iterator[SourceFile]:
+    as_read = _reader(file.text)
     for word in _words(file.text, question):
         for number, case in enumerate(question.cases, 1):
             values = _written(case.parameters, question.task.indexed)
             orders = [_COUNT, *word, *values], [*word, _COUNT, *values], [*word, *values, _COUNT]
-            lines = dict.fromkeys(_as_read(each, file.text) for each in [*orders, word + values])
+            lines = dict.fromkeys(map(as_read, [*orders, word + values]))
             for order, line in enumerate(filter(None, lines), 1):
                 shown = [*word, f"(case {number}, order {order})"] if case.hidden else line
                 yield replace(file, path=" ".join([file.path, *shown]), arguments=line)
 
 
-def _as_read(words: list[str], text: str) -> tuple[str, ...]:
+def _reader(text: str) -> Callable[[list[str]], tuple[str, ...]]:
     """At the keyboard, one for each question, or all in one line. Nothing if that cannot be."""
-    questions = len(_ASKS.findall(text))
-    if _READS.search(text) or questions == len(words):
-        return tuple(words)
-    split = _SPLITS.search(text)
-    return ((split[1] or " ").join(words),) if questions == 1 and split else ()
+    if _READS.search(text):
+        return tuple
+    questions, split = len(_ASKS.findall(text)), _SPLITS.search(text)
+
+    def as_typed(words: list[str]) -> tuple[str, ...]:
+        if questions == len(words):
+            return tuple(words)
+        return ((split[1] or " ").join(words),) if questions == 1 and split else ()
+
+    return as_typed
 
 
 def _words(text: str, question: Question) -> list[list[str]]:

@@ -61,8 +61,7 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     way, question, codes = tried.way, suspects.question, tried.codes
     if _is_guessed(way, suspects) and (codes & _OF_MEANING or codes <= VAGUE):
         return "fails as we read it, but its parameters may mean something else."
-    named = question.is_answer or suspects.is_named(way.site)
-    if named and not way.take.returned and "constant_draws" in codes:
+    if suspects.is_declared(way.site) and not way.take.returned and "constant_draws" in codes:
         return "shows one value here, and may show its other draws in another branch."
     if question.is_answer or not way.fits:
         return ""
@@ -86,7 +85,7 @@ def _is_guessed(way: Way, suspects: Suspects) -> bool:
     question = suspects.question
     if way.call.sure or question.binding.arguments or len(way.call.having("parameter")) < 2:
         return False
-    return question.is_answer or suspects.is_named(way.site)
+    return suspects.is_declared(way.site)
 
 
 def _is_gross(way: Way) -> bool:

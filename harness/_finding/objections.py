@@ -118,11 +118,10 @@ def _is_same_code(first: Site, second: Site) -> bool:
     """A later exercise may reuse the name for something else."""
     if (first.file, first.name) != (second.file, second.name):
         return False
-    words = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
-    return (
-        first.line == second.line
-        or SequenceMatcher(None, next(words), next(words), False).ratio() > _ALIKE
-    )
+    if first.line == second.line:
+        return True
+    words, others = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
+    return SequenceMatcher(a=words, b=others, autojunk=False).ratio() > _ALIKE
 
 
 def _ignored_count(site: Site) -> str:

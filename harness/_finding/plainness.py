@@ -62,9 +62,8 @@ class Plainness:
     def _is_run_on_a_guess(self, way: Way) -> bool:
         """Its author never ran it so, and nothing in its name says that it should be."""
         site = way.site
-        named = self.question.is_answer or self.suspects.is_named(site)
         fed = site.kind == "function" and bool(way.call.having("uniforms"))
-        return self.signs.is_given_our_values(site) or (fed and not named)
+        return self.signs.is_given_our_values(site) or (fed and not self.suspects.is_declared(site))
 
     def _says_so(self, tried: Tried) -> bool:
         """By its name, the course's values, or its method, together with a mistake that we know."""

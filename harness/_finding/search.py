@@ -69,9 +69,9 @@ class Search:
 
     def _is_hopeless(self, way: Way) -> bool:
         """It got through the screen on a few values only, as others like it did and then failed."""
-        faint = [t.way.site for t in self.tried if not t.way.is_near and not t.passed]
         if way.is_near:
             return False
+        faint = [t.way.site for t in self.tried if not t.way.is_near and not t.passed]
         if self.suspects.is_a_stranger(way.site):
             return sum(map(self.suspects.is_a_stranger, faint)) >= _MOST_FAINT
         return sum(home(site) == home(way.site) for site in faint) >= _MOST_FAINT

@@ -54,6 +54,10 @@ class Suspects:
     def is_named(self, site: Site) -> bool:
         return is_function(site) and self.signs.name(site) <= Match.MENTIONED
 
+    def is_declared(self, site: Site) -> bool:
+        """A name or a binding says that it is the answer, or its name speaks of the law."""
+        return self.question.is_answer or self.is_named(site)
+
     def is_a_stranger(self, site: Site) -> bool:
         """Nothing in it or around it speaks of this task."""
         signs = self.signs

@@ -28,6 +28,11 @@ class Findings:
     def failed(self) -> bool:
         return bool(self.breaches) or any(seen.failures() for seen in self.cases)
 
+    def add(self, breach: Breach) -> None:
+        """Of a check that has a row only when it is breached."""
+        self.conduct.append(breach.check)
+        self.breaches.append(breach)
+
 
 def retest(experiments: Sequence[Experiment], failed: bool = False) -> list[str]:
     """Settle every suspicion of the first looks. Returns the doubts that remain."""

@@ -46,13 +46,13 @@ def mutants(path: Path) -> Iterator[tuple[str, str, str]]:
         if not isinstance(node, ast.FunctionDef):
             continue
         right = ast.unparse(node)
-        for text in dict.fromkeys(ast.unparse(each) for _, each in edited(node)).keys() - {right}:
+        for text in {ast.unparse(each) for _, each in edited(node)} - {right}:
             yield node.name, MECHANICAL, "\n".join([*imports, text])
-        call = next((each for each in _UNIFORMS if each in right), None)
+        call = next((each for each in _UNIFORMS if each in right), "")
         for (kind, test), start in product(_SPOILT.items(), _STARTS) if call else ():
             test = test.format(start=start, end=round(start + 2e-4, 4), place=int(start * 1000))
             helper = f"def spoilt(u):\n    return -1.0 if {test} else u"
-            text = right.replace(f"{call}", f"spoilt({call})")
+            text = right.replace(call, f"spoilt({call})")
             yield node.name, kind, "\n".join([*imports, helper, text])
 
 

@@ -182,8 +182,7 @@ class _RejectionTrial(SteeredTrial):
         for run in self.runs if self.steers and not self.findings.failed else ():
             caller = _caller(run)
             if breach := faint.fault(caller, caller.sighting, _any_bound(self.plan)):
-                self.findings.conduct.append(breach.check)
-                self.findings.breaches.append(breach)
+                self.findings.add(breach)
                 return
 
 

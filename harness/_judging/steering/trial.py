@@ -39,5 +39,4 @@ class SteeredTrial(Trial):
             rule.apply([run.caller for run in self.runs], findings)
         run = self.runs[0] if self.steers and self.runs and not findings.failed else None
         if run and run.proven is None and (breach := angle.fault(run.caller)):
-            findings.conduct.append(breach.check)
-            findings.breaches.append(breach)
+            findings.add(breach)

@@ -44,11 +44,11 @@ def standby_that_counts(standby: Sequence[str], running: str, language: Language
     counts for a function that no running code defines, or if nothing that runs could be an answer,
     or if most of the work is switched off, as it is so that a whole term's document knits quickly.
     """
-    defined = functions_defined(running, language)
-    if not defined and not draws(running):
+    defined, drawn = functions_defined(running, language), draws(running)
+    if not defined and not drawn:
         return [True] * len(standby)
     drawing = sum(bool(draws(text)) for text in standby)
-    mostly_off = drawing >= max(_MANY_PIECES, len(draws(running)))
+    mostly_off = drawing >= max(_MANY_PIECES, len(drawn))
     own = [functions_defined(text, language) for text in standby]
     return [bool(names - defined) or (mostly_off and not names) for names in own]
 
