@@ -11,7 +11,7 @@ from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFa
 
 _SHOWS = re.compile(r"\b(print|cat|hist|plot)\b")
 _OF_NO_READING = {
-    *("small_calls_wrong", "fixed_seed", "inexact_quantile", "coarse_values"),
+    *("small_calls_wrong", "fixed_seed", "inexact_quantile"),
     *("library_sampler", "forbidden_call", "wrong_method"),
 }
 
@@ -32,6 +32,8 @@ def by_name(
     function, fit = best_name(program, contract)
     asked = fit.asked and result.verdict != "missing"
     doubts = observed.found.doubts if observed.found else ()
+    if observed.failure == "shape" and not asked:
+        doubts += (f"`{function}` was taken for the answer by its name alone.",)
     codes = {each.code for each in result.diagnosis}
     # Its draws may be shown and not returned, or come only in pairs.
     shows = bool(result.code and _SHOWS.search(result.code.text))
@@ -40,9 +42,9 @@ def by_name(
     )
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)
-    read_rightly = bool(codes) and codes <= _OF_NO_READING | (
-        {"dependent_draws"} if sure else set()
-    )
+    final = _OF_NO_READING | ({"dependent_draws"} if sure else set())
+    # Only the name that was asked for is refused a second look at its rounding.
+    read_rightly = bool(codes) and codes <= final | ({"coarse_values"} if asked else set())
     settled = asked and (read_rightly or not (doubts or misread))
     return ByName(result, settled, function, asked, () if read_rightly else doubts, read_rightly)
 

@@ -13,15 +13,12 @@ from msgspec.structs import replace
 
 from harness._finding.model import Question
 from harness._finding.signs import numbers_in
-from harness._programs.binding.spelling import Match, match
+from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Survey
 from harness._sampling import Program, SamplerFailure, SourceFile
 
 _COUNT = "1000"
 _READS = re.compile(r"^[^#\n]*(\bsys\.argv\b|\bimport\b.*\bargv\b|\.parse_args\(\))", re.M)
-_CHOSEN = re.compile(
-    r"""(?:==|\bcase|\bin\s*[(\[{])\s*["']([\w -]+)["']|["']([\w -]+)["']\s*(?::|==)"""
-)
 _ASKS = re.compile(r"^[^#\n]*?\b(?:raw_)?input\s*\(", re.M)
 _SPLITS = re.compile(r"""\.split\((?:["'](.+?)["'])?""")
 _MOST_WORDS, _MOST_COPIES = 12, 36
@@ -76,10 +73,8 @@ def _reader(text: str) -> Callable[[list[str]], tuple[str, ...]]:
 
 def _words(text: str, question: Question) -> list[list[str]]:
     """What the program may be told in order to choose this law. It may need no such word."""
-    words = list(dict.fromkeys(a or b for a, b in _CHOSEN.findall(text) if a != "__main__"))
-    fits = {word: match(word, question.contract) for word in words}
-    best = min(fits.values(), default=Match.NONE)
-    chosen = [[word] for word in words if fits[word] == best][:_MOST_WORDS]
+    best, words = choosing_words(text, question.contract)
+    chosen = [[word] for word in words[:_MOST_WORDS]]
     return [[], *chosen] if best == Match.NONE else [*chosen, []]
 
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from harness._finding.leeway import LEEWAY, is_only_rounded
 from harness._finding.model import Tried, Way
 from harness._finding.replayed import is_sorted
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
 from harness._judging.cases import label
+from harness._programs.binding.aliases import is_named, is_spelt
 from harness._results import TaskResult
 
 # Almost any draws of some other law get these, so they do not show an attempt at this one.
@@ -20,6 +22,7 @@ _OF_MEANING = {
     *("scaled", "reciprocal_parameter", "swapped_parameters", "ignored_parameter"),
     *("variance_for_sd", "complement_probability"),
 }
+_FEW_DECIMALS = 3
 _GROSS, _ENOUGH_TO_TELL = 0.2, 500  # a correlation between neighbours, and draws
 
 
@@ -32,7 +35,8 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
         return tried.caveat or f"{what} is right for only some of the cases that were set."
     if tried.passed:
         return tried.caveat
-    if tried.borrowed or not suspects.could_be(tried.way.site):
+    fed = tried.way.call.having("uniforms") and suspects.is_named(tried.way.site)
+    if tried.borrowed or not (fed or suspects.could_be(tried.way.site)):
         return ""
     why = (
         _of_a_failure(tried, suspects)
@@ -65,11 +69,9 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "shows one value here, and may show its other draws in another branch."
     if question.is_answer or not way.fits:
         return ""
-    if (
-        codes == {"coarse_values"}
-        and "round" in way.site.code.text
-        and not way.call.having("count")
-    ):
+    if tried.slight:
+        return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
+    if is_only_rounded(tried.result) and _may_be_for_display(way):
         return "has the right law, but is rounded, which may be only for display."
     if question.task.own_generator:
         return ""
@@ -83,9 +85,23 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
 def _is_guessed(way: Way, suspects: Suspects) -> bool:
     """With two parameters there are conventions that we do not try, as in exp(-a x^b)."""
     question = suspects.question
-    if way.call.sure or question.binding.arguments or len(way.call.having("parameter")) < 2:
+    slots = way.call.having("parameter")
+    if way.call.sure or question.binding.arguments or len(slots) < 2:
         return False
-    return suspects.is_declared(way.site)
+    if way.is_near and len(way.fits) == len(question.cases):  # so they mean what we took them to
+        return False
+    known = [(slot.theirs, slot.ours, question.contract.aliases(slot.ours)) for slot in slots]
+    two_ways = any(
+        names.conversion and not is_spelt(theirs, ours) and not is_named(theirs, names.firm)
+        for theirs, ours, names in known
+    )
+    return two_ways and suspects.is_declared(way.site)
+
+
+def _may_be_for_display(way: Way) -> bool:
+    """A function that is asked for n draws and gives them to three decimals or fewer means it."""
+    coarse = np.array_equal(way.take.values, way.take.values.round(_FEW_DECIMALS))
+    return "round" in way.site.code.text and not (coarse and way.call.having("count"))
 
 
 def _is_gross(way: Way) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from harness._finding.model import Question
 from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
-from harness._finding.signs import is_function, looks_random
+from harness._finding.signs import Signs, is_fed_uniforms, is_function, looks_random
 from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
 from harness._programs.places import file_at, lines_at, lines_of_part
@@ -48,13 +48,8 @@ def _bearing_the_name(sites: list[Site], question: Question) -> list[Site]:
     named = [s for s in sites if is_function(s) and name_fit(s.name, question.contract).asked]
     last = {(site.file, site.name): site.line for site in sorted(named, key=lambda site: site.line)}
     named = [site for site in named if site.line == last[site.file, site.name]]
-    return [site for site in named if looks_random(site) or _is_fed_uniforms(site)]
-
-
-def _is_fed_uniforms(site: Site) -> bool:
-    values = [each.value for each in site.arguments if each.kind == "random"]
-    flat = [x for value in values for x in (value if isinstance(value, list) else [value])]
-    return bool(flat) and all(isinstance(x, float) and 0 <= x <= 1 for x in flat)
+    formula = Signs(question).is_a_formula
+    return [s for s in named if (looks_random(s) or is_fed_uniforms(s)) and not formula(s)]
 
 
 def _may_be_a_helper(question: Question) -> bool:

@@ -132,6 +132,7 @@ class Tried:
     attempt: Attempt
     result: TaskResult
     caveat: str = ""
+    slight: bool = False  # it fails, but would pass with a little leeway
 
     @property
     def way(self) -> Way:

@@ -14,9 +14,11 @@ from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, looks_random, numbers_in, numbers_of, related
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
+from harness._judging.resolution import PROVEN
 from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
+from harness._results import TaskResult
 
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
@@ -27,7 +29,7 @@ class Objections:
         self.question, self.signs = suspects.question, suspects.signs
         self._seeded: list[tuple[Site, str]] = []
 
-    def to(self, way: Way, seeded: str) -> Iterator[str]:
+    def to(self, way: Way, result: TaskResult, seeded: str) -> Iterator[str]:
         """`seeded` is a call by which it fixes its seed, and which the verdict ignored."""
         site, name = way.site, subject(way.site)
         self._seeded += [(site, seeded)] if seeded else []
@@ -36,7 +38,7 @@ class Objections:
         for function, call in self._seeded:
             if site in self.signs.with_twins([function]):
                 yield f"{name} is right but for `{call}`, which makes every call the same."
-        if site.kind == "function" and not looks_random(site) and self._has_company():
+        if site.kind == "function" and not looks_random(site) and self._may_be_idle(site):
             yield f"{name} would turn uniforms into right draws, but is never given any."
         for function in self.signs.sites:
             if (count := _ignored_count(function)) and site in self.signs.with_twins([function]):
@@ -46,6 +48,8 @@ class Objections:
             is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
         ):
             yield f"{name} has the right law, but its draws are returned in order."
+        if not result.summary.startswith(PROVEN) and self._fails_on_more_draws(way, result.draws):
+            yield f"{name} passes, but code that shares its draws fails on more of them."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
 
@@ -55,10 +59,21 @@ class Objections:
             return None
         return self._better_named(found.first.site) or self._at_the_values(found)
 
-    def _has_company(self) -> bool:
+    def _may_be_idle(self, site: Site) -> bool:
         """Something else is random, so a quantile function may be there only to compare with."""
+        if self.question.is_answer or self.signs.is_called_out_of_sight(site):
+            return False
         others = (s for s in self.signs.sites if s.key not in self.signs.explained)
-        return not self.question.is_answer and any(map(looks_random, others))
+        return any(map(looks_random, others))
+
+    def _fails_on_more_draws(self, way: Way, draws: int) -> bool:
+        """What is made of its draws misses the law by less than this pass could have seen."""
+        return any(
+            each.result.verdict == "fail" and not each.codes and each.result.draws > draws
+            for each in self.tried
+            if each.way.is_likely and each.way.is_near and not each.way.call.made_up
+            if home(each.way.site) == home(way.site) or related(each.way.site, way.site)
+        )
 
     def _is_fed_badly(self, way: Way) -> bool:
         site = way.site
@@ -82,6 +97,7 @@ class Objections:
         """A function whose name says that it is the answer, and which is plainly wrong."""
         signs = self.signs
         ways = [way for way in self.suspects.ways if signs.name(way.site) <= Match.AFFIXED]
+        ways = [way for way in ways if not signs.is_a_formula(way.site)]
         homes = {home(way.site) for way in ways}
         helps = any(related(each, site) for each in signs.sites if home(each) in homes)
         if signs.name(site) <= Match.AFFIXED or helps:

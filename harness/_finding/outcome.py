@@ -93,12 +93,12 @@ class _Decision:
         return not any(map(self.doubt, others))
 
     def _judge_the_likeliest(self, suspects: list[Way]) -> None:
-        tried = self.search.tried
-        judged = {home(each.way.site) for each in tried}
-        fresh = [way for way in suspects if home(way.site) not in judged]
-        own = sum(not each.borrowed for each in tried)
-        for way in fresh[: max(MOST_CANDIDATES - own, 1)]:
-            if self.is_plain(self._judged(way)):
+        search = self.search
+        for way in suspects[:MOST_CANDIDATES]:
+            tried = next((each for each in search.tried if each.way is way), None)
+            if tried is None and not search.has_failed(way):
+                tried = self._judged(way)
+            if tried and self.is_plain(tried):
                 return
 
     def _judged(self, way: Way) -> Tried:
@@ -117,8 +117,8 @@ class _Decision:
         unrun = [
             site
             for site in sorted(self.sites, key=self.signs.name)
-            if (is_function(site) or site.key in errors) and home(site) not in ran
-            if self.suspects.could_be(site)
+            if is_function(site) or site.key in errors or self.suspects.may_be_a_tally(site)
+            if home(site) not in ran and self.suspects.could_be(site)
         ]
         setbacks = [] if self.question.is_answer else self.signs.setbacks
         borrowed = (each for each in tried if each.borrowed and self._is_its_own(each))
@@ -158,7 +158,10 @@ class _Decision:
             reason = f"{self.signs.place(file, line)} may hide the answer: {why}"
         else:
             return otherwise
-        outcome = self._hold(f"{reason.rstrip('.')}.", tried)
+        reason = f"{reason.rstrip('.')}."
+        if (unrun or setbacks) and self.signs.missing_library:
+            reason += f" It imports `{self.signs.missing_library}`, which is not installed."
+        outcome = self._hold(reason, tried)
         if unrun and not outcome.result.candidates:
             outcome.result.code = code_at(unrun[:1], self.question.program)
         if not setbacks:

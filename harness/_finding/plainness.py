@@ -11,8 +11,9 @@ from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
 from harness._programs.binding.spelling import Match
+from harness._programs.sites import GROUPED
 
-_WITHIN_SIGHT = 0.3  # a distance from the law
+_WITHIN_SIGHT, _CLOSE = 0.3, 0.2  # distances from the law
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
 # In the label of values for which the survey answered input(), or made a long simulation short.
@@ -54,6 +55,7 @@ class Plainness:
             tried.attempt.values
             or way.call.made_up
             or any(x in way.take.label for x in _ALTERED)
+            or _is_several_samples(way)
             or (self._is_run_on_a_guess(way) and not way.is_near)
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
@@ -75,7 +77,8 @@ class Plainness:
         if self._has_telling_values():
             # Whole rows, made with the course's very vectors, can be nothing but the attempt.
             rows = way.take.values.ndim > 1 and len(way.take.keys) == 1
-            return meant and (known or way.is_near or rows)
+            spoken = self.signs.spoken_of(way.site) and way.distance < _CLOSE and not tried.codes
+            return meant and (known or way.is_near or rows or (spoken and way.site.shown))
         if is_raw(way) or tried.borrowed or not (known or way.is_near):
             return False
         # Had it not rejected, it would have been told so.
@@ -143,3 +146,8 @@ class Plainness:
             each.distance < _WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )
+
+
+def _is_several_samples(way: Way) -> bool:
+    stacked = any(GROUPED in each.label for each in way.site.outputs)
+    return stacked and GROUPED not in way.take.label

@@ -3,6 +3,7 @@
 A firm name is never read in another way. A silent one may be any parameter, in either convention.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from math import prod
@@ -16,6 +17,8 @@ from harness._finding.signs import looks_random, numbers_in
 from harness._programs.binding import Slot, aliases
 from harness._programs.binding.aliases import is_named, is_spelt
 from harness._programs.binding.arguments import standard_value
+from harness._programs.binding.functions import name_fit
+from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Argument, Site
 from harness._sampling import Formula
 
@@ -51,6 +54,11 @@ def same(first: Any, second: Any) -> bool:
     if a is None or b is None or a.size != b.size:
         return False
     return bool(np.allclose(a.ravel(), b.ravel(), rtol=1e-6, atol=0))
+
+
+def _is_lone(argument: Argument) -> bool:
+    numbers = numbers_in(argument.value)
+    return numbers is not None and numbers.size == 1
 
 
 class _Reader:
@@ -103,7 +111,8 @@ class _Reader:
         if isinstance(value, Formula):
             return argument.kind == "function"
         if np.ndim(value) == 0:
-            return argument.kind == "number"
+            # Its author may have tried it at a value that was drawn.
+            return argument.kind == "number" or (argument.kind == "random" and _is_lone(argument))
         return argument.kind == "numbers" or (
             numbers_in(value) is None and argument.kind == "other"
         )
@@ -149,6 +158,7 @@ class _Reader:
 
     def _placings(self, rest: Sequence[Argument]) -> Iterator[dict[str, _Place]]:
         silent = [ours for ours in self.contract.parameters if ours not in self.firm]
+        rest = [each for each in rest if not self._choices(each)]
         open_ = [a for a in rest if a.source == "none" or not is_named(a.name, aliases.OPTIONS)]
         choices = [[None, *self._places(ours, open_)] for ours in silent]
         for chosen in islice(product(*choices), _MOST_WEIGHED):
@@ -261,6 +271,8 @@ class _Reader:
     def _plain_values(self, argument: Argument) -> list[Any]:
         """An unknown parameter is most often a centre or a scale, which 0 or 1 leaves alone."""
         standard = bool(self.contract.names.standard)
+        if words := self._choices(argument):
+            return words
         if argument.source == "none" and argument.use == "count":
             return [1]  # as in m samples of size n
         if argument.source == "none" and argument.use in ("", "value", "other"):
@@ -271,6 +283,15 @@ class _Reader:
             )
         pair = argument.kind == "numbers" and is_vector(argument.value) and len(argument.value) == 2
         return [[0, 1]] if standard and pair else []
+
+    def _choices(self, argument: Argument) -> list[str]:
+        """One function may serve several laws, and be told which by a word."""
+        name, code = re.escape(argument.name), self.site.code.text
+        chooses = rf"""(switch\(|match ){name}\b|\b{name}(\.lower\(\))?\s*==\s*["']"""
+        if argument.kind != "other" or not re.search(chooses, code):
+            return []
+        fit, words = choosing_words(code, self.contract)
+        return words if fit <= Match.MENTIONED else []
 
     def _as_uniforms(self, argument: Argument) -> float | None:
         if argument.kind == "random":
@@ -283,8 +304,8 @@ class _Reader:
             return None
         if is_named(argument.name, aliases.UNIFORMS):
             return 0.0
-        return (
-            1.0
-            if is_named(argument.name, f"{aliases.MAYBE_UNIFORMS}|{aliases.MAYBE_VALUES}")
-            else None
-        )
+        if is_named(argument.name, f"{aliases.MAYBE_UNIFORMS}|{aliases.MAYBE_VALUES}"):
+            return 1.0
+        # Named for the law and with no randomness of its own, it must be handed some.
+        named = name_fit(self.site.name, self.contract) <= Match.MENTIONED
+        return 1.2 if named and not looks_random(self.site) else None

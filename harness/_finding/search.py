@@ -5,8 +5,11 @@ from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 
-from harness._finding import draws
-from harness._finding.model import Attempt, Call, Question, Tried, Way
+import numpy as np
+from msgspec.structs import replace as replace_fields
+
+from harness._finding import draws, leeway
+from harness._finding.model import MADE_UP, Attempt, Call, Question, Tried, Way
 from harness._finding.objections import Objections
 from harness._finding.signs import Signs, home, is_function
 from harness._finding.suspects import Suspects
@@ -58,14 +61,16 @@ class Search:
                 if self.signs.borrows(each.way.site) == borrows
                 and each.way.is_near == attempt.first.is_near
             ]
-            failed = [_meaning(t.way) for t in self.tried if t.result.verdict == "fail"]
-            if _meaning(attempt.first) in failed:
+            if self.has_failed(attempt.first):
                 continue
             if len(alike) >= MOST_JUDGED:
                 self.complete &= borrows or not attempt.first.is_near
             elif (tried := self.try_out(attempt)).passed and not tried.caveat:
                 return tried
         return None
+
+    def has_failed(self, way: Way) -> bool:
+        return any(_settles(each, way) for each in self.tried if each.result.verdict == "fail")
 
     def _is_hopeless(self, way: Way) -> bool:
         """It got through the screen on a few values only, as others like it did and then failed."""
@@ -85,14 +90,21 @@ class Search:
         if result is None or result.verdict == "pass" or (way.is_likely and result.score is None):
             sampler = self.seeker.sampler(attempt, self.seconds)
             result = self.judge(task, sampler)
+        slight = False
+        if way.is_near and not self.question.is_answer and leeway.may_mend(result):
+            again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
+            if again.verdict == "pass" and leeway.is_only_rounded(result):
+                result = replace_fields(again, notes=[*again.notes, leeway.ROUNDED])
+            else:
+                slight = again.verdict == "pass"
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
         if result.verdict == "pass":
-            caveats += self.objections.to(way, sampler.seeded)
+            caveats += self.objections.to(way, result, sampler.seeded)
         elif "dependent_draws" in (d.code for d in result.diagnosis) and sampler.carries_over:
             caveats.append(f"{subject(way.site)} keeps its draws from one run to the next.")
         if result.slip == "library_sampler" and not is_function(way.site) and way.is_near:
             self.suspects.lent.update(site.key for site in self.signs.with_twins([way.site]))
-        self.tried.append(Tried(attempt, result, next(filter(None, caveats), "")))
+        self.tried.append(Tried(attempt, result, next(filter(None, caveats), ""), slight))
         return self.tried[-1]
 
     def _task_for(self, attempt: Attempt) -> TaskSpec:
@@ -179,6 +191,21 @@ def _meaning(way: Way) -> object:
     passed = [a.value for a in way.site.arguments if not is_named(a.name, PLAIN_COUNT)]
     place = (home(way.site), repr(passed)) if is_function(way.site) else way.site.key
     return place, repr(slots), way.take.keys
+
+
+def _settles(failed: Tried, way: Way) -> bool:
+    """Whether this reading could pass only by hiding what the failed one showed."""
+    first = failed.way
+    if _meaning(first) == _meaning(way):
+        return True
+    if home(first.site) != home(way.site) or not first.is_near or first.call.made_up:
+        return False
+    # A rate of 1 and a scale of 1 give the same draws.
+    if first.fits == way.fits and np.array_equal(first.take.values, way.take.values):
+        return True
+    counts = {slot.theirs for slot in first.call.having("count")}
+    one_at_a_time = any(s.ours == MADE_UP and s.theirs in counts for s in way.call.slots)
+    return "fixed_seed" in failed.codes or (first.is_likely and one_at_a_time)
 
 
 def _plainest_first(way: Way) -> tuple[object, ...]:

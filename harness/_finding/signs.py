@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import accumulate, chain
 from math import prod
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from harness._contract import squash
 from harness._finding.model import Question
+from harness._programs.binding.aliases import UNIFORMS, is_named
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import file_at, place
@@ -23,7 +25,11 @@ _DRAWING = (
 )
 _UNIFORM = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("
+_HAS_A_USER = rf"{_READS_VALUES}|(?i:\b(tkinter|pyqt|pyside|streamlit|flask|kivy|pysimplegui))"
+_GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
+_NOT_INSTALLED = r"No module named '(\w+)"
 _LINES_AROUND = 8
+_POINTS_A_TURN = 20
 _TWIN_BYTES = 8 * 16  # so many equal values are the same draws
 
 
@@ -63,12 +69,17 @@ class Signs:
 
     def has_values(self, site: Site, values: Mapping[str, Any]) -> bool:
         """The course's own values stand in it. Zeros and ones stand anywhere, and say nothing."""
-        wanted = [x for value in values.values() for x in _flat(value) if abs(x) not in (0, 1)]
-        if not wanted or not self._question.course_values:
+        # A finite law's values may be left to its indices, and its chances be added up.
+        listed = [_flat(v) for name, v in values.items() if name != self._question.task.indexed]
+        if not self._question.course_values or {*map(abs, chain(*listed))} <= {0, 1}:
             return False
         there = np.abs(numbers_of(site))
-        forms = np.concatenate([there, 1 / there[there > 0], np.abs(1 - there), there**2])
-        return all(np.isclose(forms, abs(x), rtol=1e-6, atol=0).any() for x in wanted)
+        forms = np.concatenate([[0, 1], there, 1 / there[there > 0], np.abs(1 - there), there**2])
+
+        def stand(numbers: Iterable[float]) -> bool:
+            return all(np.isclose(forms, abs(x), rtol=1e-6, atol=0).any() for x in numbers)
+
+        return all(stand(x) or (np.isclose(sum(x), 1) and stand(accumulate(x))) for x in listed)
 
     @cached_property
     def of_other_tasks(self) -> frozenset[str]:
@@ -104,13 +115,17 @@ class Signs:
         for file, lines in self._lines.items():
             for number, line in enumerate(lines, 1):
                 code = line.partition("#")[0].strip()
-                if (
-                    re.search(_UNIFORM, code)
-                    and code not in texts
-                    and not any(a <= number <= b for a, b in spans[file])
-                ):
-                    found.append(Setback(file, number, "its draws are not kept as numbers", True))
+                why = _why_unseen(code)
+                if why and code not in texts and not any(a <= number <= b for a, b in spans[file]):
+                    found.append(Setback(file, number, why, True))
         return found
+
+    @cached_property
+    def missing_library(self) -> str:
+        reasons = (each.reason for each in self._question.survey.setbacks)
+        return next(
+            (found[1] for each in reasons if (found := re.search(_NOT_INSTALLED, each))), ""
+        )
 
     def with_sources(self, sites: Iterable[Site]) -> frozenset[str]:
         return frozenset(key for site in sites for key in (site.key, *site.upstream))
@@ -126,6 +141,20 @@ class Signs:
         file = file_at(self._question.program, site.file)
         return bool((file and file.arguments) or re.search(_READS_VALUES, site.code.text))
 
+    def is_a_formula(self, site: Site) -> bool:
+        """A density or the like: it draws nothing, and was given a grid or other code's draws."""
+        if site.kind != "call" or is_fed_uniforms(site):
+            return False
+        given = _is_a_curve(site) or any(each.kind == "random" for each in site.arguments)
+        body = "\n".join(self._lines.get(site.file, [])[site.line - 1 : site.last_line])
+        return given and not re.search(_DRAWING, body.replace(site.name, "", 1))
+
+    def is_called_out_of_sight(self, site: Site) -> bool:
+        """By code that waits for a person, at a window or at the keyboard."""
+        call = rf"(?m)^(?!\s*def )[^#\n]*(?<!\w){re.escape(site.name.rpartition('.')[2])}\("
+        texts = (file.text for file in self._question.program.files)
+        return any(re.search(_HAS_A_USER, text) and re.search(call, text) for text in texts)
+
     def place(self, file: str, line: int) -> str:
         source = file_at(self._question.program, file)
         return f"{place(source, line)} of {file}" if source else file
@@ -140,6 +169,14 @@ class Signs:
         return [*sites, *(each for each in copies if keys & {*each.upstream})]
 
 
+def _why_unseen(code: str) -> str:
+    """If this line has uniforms and no site holds it."""
+    if re.search(_UNIFORM, code):
+        return "its draws are not kept as numbers"
+    given = re.match(_GIVEN_UNIFORMS, code)
+    return "its uniforms are given, and not drawn" if given and is_named(given[1], UNIFORMS) else ""
+
+
 def is_function(site: Site) -> bool:
     return site.kind in ("call", "function")
 
@@ -149,7 +186,23 @@ def looks_random(site: Site) -> bool:
     if site.kind == "function":
         own = re.escape(site.name.rpartition(".")[2])
         return bool(re.search(_DRAWING, re.sub(rf"\bdef {own}\(", "", site.code.text)))
-    return site.consumed > 0 or not any(each.kind == "random" for each in site.arguments)
+    fed = any(each.kind == "random" for each in site.arguments)
+    return site.consumed > 0 or not (fed or _is_a_curve(site))
+
+
+def is_fed_uniforms(site: Site) -> bool:
+    flat = [x for each in site.arguments if each.kind == "random" for x in _flat(each.value)]
+    return bool(flat) and all(0 <= x <= 1 for x in flat)
+
+
+def _is_a_curve(site: Site) -> bool:
+    """It was given a grid, and its values rise and fall only a few times."""
+    if not site.outputs or not any(each.kind == "numbers" for each in site.arguments):
+        return False
+    values = site.outputs[0].values
+    with np.errstate(all="ignore"):
+        turns = int(np.count_nonzero(np.diff(np.sign(np.diff(values)))))
+    return len(values) >= _POINTS_A_TURN and turns <= len(values) / _POINTS_A_TURN
 
 
 def home(site: Site) -> tuple[str, int, str]:

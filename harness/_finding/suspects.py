@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness._finding.model import Question, Way
+from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
 from harness._finding.signs import Signs, home, is_function, looks_random
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
@@ -31,7 +31,7 @@ class Suspects:
         best: dict[object, Way] = {}
         for way in sorted(self.ways, key=self.rank):
             summary = not is_function(way.site) and way.take.rows < FEWEST_VALUES and not way.fits
-            if not summary and self.could_be(way.site):
+            if (not summary or self.may_be_a_tally(way.site)) and self.could_be(way.site):
                 best.setdefault(home(way.site), way)
         kept: list[Way] = []
         twins: set[str] = set()
@@ -41,6 +41,11 @@ class Suspects:
                 twins.update(site.key for site in self.signs.with_twins([way.site]))
         return kept
 
+    def may_be_a_tally(self, site: Site) -> bool:
+        """All that is kept of many draws, in code that speaks of this task."""
+        many = site.consumed >= FEWEST_VALUES and not site.upstream
+        return many and not self.is_a_stranger(site)
+
     def rank(self, way: Way) -> float:
         """Lower is likelier to be the attempt."""
         site, call = way.site, way.call
@@ -48,11 +53,15 @@ class Suspects:
         meant = 1.5 * self.is_meant(way) + 0.5 * call.sure + 0.5 * (site.shown or is_function(site))
         guesses = 0.0 if call.sure else 0.5 * len(call.having("parameter"))
         strained = bool(way.take.caveat or call.caveat or call.made_up) + is_raw(way)
-        misfit = 4 * min(way.distance + len(way.take.values) ** -0.5, 1.0) - 2 * bool(way.fits)
+        # A step inside a function is of interest only if it is right where the result is not.
+        strained += 2 * bool(way.take.caveat and not way.fits)
+        fits = bool(way.fits) * min(len(way.take.values) / ENOUGH_TO_BE_NEAR, 1.0) ** 2
+        misfit = 4 * min(way.distance + len(way.take.values) ** -0.5, 1.0) - 2 * fits
         return misfit + guesses + strained - said - meant
 
     def is_named(self, site: Site) -> bool:
-        return is_function(site) and self.signs.name(site) <= Match.MENTIONED
+        named = is_function(site) and self.signs.name(site) <= Match.MENTIONED
+        return named and not self.signs.is_a_formula(site)
 
     def is_declared(self, site: Site) -> bool:
         """A name or a binding says that it is the answer, or its name speaks of the law."""

@@ -25,6 +25,7 @@ _VALUES_A_BATCH = 4_000_000  # columns and views included
 _SHARE_IF_NEEDED = 0.6
 # Of the time that is left: for a retest in full, and for one that can only confirm a suspicion.
 _FULL_RETEST_SHARE, _SHORT_RETEST_SHARE = 0.9, 0.4
+_FEWEST_OF_A_LOOP = 16_384  # its first look is not halved below this; only the clock cuts it
 _FEWEST_TO_CONFIRM = 256  # with fewer draws, some checks do not apply
 
 
@@ -111,7 +112,7 @@ class Caller:
         rows, numbers = max(len(twice.values), 1), int(twice.consumed.sum())
         self._record = twice.values.ndim == 1 and numbers == rows and not twice.library
         self.learn_form(twice, self._sizes.pilot_size)
-        while self.size * self._sizes.steps_a_draw > self._steps and self.size > 2048:
+        while self.size * self._sizes.steps_a_draw > self._steps and self.size > _FEWEST_OF_A_LOOP:
             self.size //= 2
         self.size = max(int(min(self.size, self.session.most_draws)), self.fewest)
         batched = self.plan.fair is not None and not self.one_call_a_stage

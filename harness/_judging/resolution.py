@@ -14,7 +14,7 @@ MISS = 1e-6
 # takes, a scale that is a quarter off is nearly always caught.
 LEAST_RESOLUTION = 0.3
 _MOST_SHARES = 4000  # of a task's budget: cases, experiments and checks
-_PROVEN = (
+PROVEN = (
     "Its draws are those that a right construction makes from the same uniforms, far tails "
     "included."
 )
@@ -86,7 +86,7 @@ def ruled_out(findings: Findings, plan: Plan) -> str:
         "a million."
     )
     if all(seen.proven is not None for seen in findings.cases):
-        text = f"{_PROVEN} {text}"
+        text = f"{PROVEN} {text}"
     if rounding > sampling or any(seen.precision.grainy for seen in findings.cases):
         text += f" More draws would not help much, since {_COARSE}."
     exact = [one for seen in findings.cases for one in seen.outcomes if one.check.kind == "exact"]

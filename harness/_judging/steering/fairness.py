@@ -23,6 +23,12 @@ def fair_kinds(listed: Iterable[str], task: TaskSpec | None, cases: Sequence[Cas
     implied = {part for kind in listed for part in _BUILT_FROM.get(kind, ())}
     if not (cases and all(map(_is_an_even_pick, cases))) or {"choice", "binomial"} & {*listed}:
         implied.add(_INDEX)
+    if (
+        task
+        and task.required_method == "rejection"
+        and not any(c.target.law.discrete for c in cases)
+    ):
+        implied.add("binomial")  # a coin that decides on a proposal
     return {*listed} | (implied - {*(task.forbid if task else ())})
 
 

@@ -21,7 +21,7 @@ COUNT = (
 RNG = "rng.*|.*rng|gen|generator|rg|rs|randomstate|randomgenerator|randgen|randomgen"
 SEED = "(random|rng|rand|my)?seed(val|value)?"
 UNIFORMS = (
-    "(u|us|uu|unif|unifs|uniforms?|rands?|randoms?)(vals|values|samples?|numbers|nums)?[0-9]?"
+    "(u|us|uu|unif|unifs|uniforms?|rands?|rnds?|randoms?)(vals|values|samples?|numbers|nums)?[0-9]?"
 )
 # These are uniforms only when the task has no other use for them.
 MAYBE_UNIFORMS = "[pqrv][0-9]?|prob|probs|probability"

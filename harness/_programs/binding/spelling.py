@@ -30,6 +30,10 @@ _FILLER = """sample samples sampler sampling samp draw draws gen generate genera
     vectorized vectorised loop fast final decomposition decomp linear v version q question task ex
     exercise problem part hw"""
 _FILLER_WORDS = frozenset(_FILLER.split())
+_COMPARED = re.compile(
+    r"""(?:==|\bcase|\bin\s*[(\[{])\s*["']([\w -]+)["']|["']([\w -]+)["']\s*(?::|==)"""
+)
+_SWITCHED = re.compile(r""",\s*["']?([\w.]+)["']?\s*=(?!=)""")  # as R's switch() names its branches
 _LONGEST_NAME = 100  # past this a name is not segmented, so hostile text costs nothing
 _TELLING_LETTERS = 4  # a shorter word counts only where it stands alone
 _NAMES_KEPT = 2**15  # each name is matched against every task in turn
@@ -64,6 +68,16 @@ def match(name: str, contract: Contract) -> Match:
 def mentions(text: str, words: frozenset[str]) -> bool:
     folded = text.casefold()
     return any(word in folded for word in words if len(word) >= _TELLING_LETTERS)
+
+
+def choosing_words(code: str, contract: Contract) -> tuple[Match, list[str]]:
+    """Of the words that the code compares something with, those that fit the task best."""
+    found = [a or b for a, b in _COMPARED.findall(code) if a != "__main__"]
+    if "switch(" in code:
+        found += _SWITCHED.findall(code.partition("switch(")[2])
+    fits = {word: match(word, contract) for word in found}
+    best = min(fits.values(), default=Match.NONE)
+    return best, [word for word, fit in fits.items() if fit == best]
 
 
 def law_words(contract: Contract) -> frozenset[str]:

@@ -43,8 +43,12 @@ def _defaults(text: str) -> Iterator[tuple[str, str]]:
         else:
             value = _argument(call, "value", _DEFAULTS[call.callee])
         name = _argument(call, "inputId", 0)
+        if name and name.kind == "call" and name.arguments:  # ns("rate"), in a module
+            name = name.arguments[-1]
         if name and name.kind == "string" and value:
-            yield name.text, " ".join(text[value.start : value.end].split())
+            numeric = value.kind == "string" and call.callee == "numericInput"
+            written = value.text if numeric else text[value.start : value.end]
+            yield name.text, " ".join(written.split())
 
 
 def _argument(call: Node, name: str, place: int) -> Node | None:
@@ -90,7 +94,7 @@ class _Server:
         from harness._programs.binding.aliases import PLAIN_COUNT, is_named  # it loads numpy
 
         value = self._defaults.get(name, _COUNT_IF_UNSET * is_named(name, PLAIN_COUNT))
-        return f"input.{name} <- {value}; " if value and name.isidentifier() else ""
+        return f"input.{name} <- {value}; " if value and re.fullmatch(r"[\w.]+", name) else ""
 
     def _unwrapped(self, node: Node) -> Iterator[_Edit]:
         call = node.parts[-1] if node.kind == "assign" else node

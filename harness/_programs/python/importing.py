@@ -135,7 +135,10 @@ class Importer:
         stand_in = stand_in or stand_ins.module_for(name)
         if stand_in is not None:
             return stand_in
-        return self._import_installed(name, fromlist)
+        library = self._import_installed(name, fromlist)
+        if name == "pandas":
+            stand_ins.restore_old_pandas(library)
+        return library
 
     def _import_installed(self, name: str, fromlist: Sequence[str]) -> Any:
         module = sys.modules.get(name)

@@ -16,6 +16,7 @@ from harness._programs.watching.patches import Patch
 DISPLAY_LIBRARIES = frozenset(
     {"matplotlib", "mpl_toolkits", "seaborn", "plotly", "bokeh", "altair", "plotnine"}
     | {"IPython", "ipywidgets", "msvcrt", "winsound"}
+    | {"prettytable", "tabulate", "texttable", "rich", "termcolor", "colorama"}
 )
 _MOST_PRINTED = 1_000_000  # characters; far more than a report keeps
 _PYPLOT_NAMES = """plot hist hist2d scatter bar step stem show figure subplot subplots title xlabel
@@ -74,6 +75,10 @@ def _uncompiled(wrap: Callable[[Any], Any]) -> Callable[..., Any]:
     return lambda first=None, *args, **kwargs: wrap(first) if callable(first) else wrap
 
 
+def _as_it_is(function: Any) -> Any:
+    return function
+
+
 class _Lenient(ModuleType):
     """A module with some real members, in which every other name is inert."""
 
@@ -90,13 +95,15 @@ def module_for(name: str) -> Any:
     root = name.partition(".")[0]
     if root == "pylab" or name == "matplotlib.pylab":
         members = _pylab_members()
+    elif root == "ipywidgets":
+        members = dict.fromkeys(("interact", "interact_manual"), _uncompiled(_as_it_is))
     elif root in DISPLAY_LIBRARIES:
         return Inert()
     elif root == "tqdm":
         members = dict.fromkeys(("tqdm", "tqdm_notebook"), _Progress)
         members |= dict.fromkeys(("trange", "tnrange"), lambda *args, **kwargs: range(*args))
     elif root == "numba":
-        same = _uncompiled(lambda function: function)
+        same = _uncompiled(_as_it_is)
         members = {"jit": same, "njit": same, "prange": range}
         members["vectorize"] = _uncompiled(np.vectorize)
     else:
@@ -120,6 +127,19 @@ def old_numpy_names() -> list[Patch]:
     names |= {"NaN": np.nan, "Inf": np.inf, "infty": np.inf, "cumproduct": np.cumprod}
     names |= {"mat": np.asmatrix, "trapz": np.trapezoid}
     return [(np, name, value) for name, value in names.items() if name not in vars(np)]
+
+
+def restore_old_pandas(pandas: Any) -> None:
+    """Notebooks from before pandas 2 build their tables with `append`."""
+
+    def append(self: Any, other: Any, ignore_index: bool = False, **_: Any) -> Any:
+        is_row = isinstance(other, dict | pandas.Series) and self.ndim == 2
+        more = type(self)([other]) if is_row else type(self)(other)
+        return pandas.concat([self, more] if len(self) else [more], ignore_index=ignore_index)
+
+    for kind in pandas.DataFrame, pandas.Series:
+        if not hasattr(kind, "append"):
+            kind.append, kind.iteritems = append, kind.items
 
 
 def raise_syntax_error(kind: str, message: str) -> NoReturn:

@@ -6,7 +6,8 @@ and "/.name" for what a dict, a data frame or an object holds under a name.
 
 import struct
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, pairwise
 from types import ModuleType
 from typing import Any, Literal
 
@@ -14,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness._programs.calling.numeric import as_numbers
-from harness._programs.sites import MOST_OUTPUTS, SAMPLE_VALUES, Output
+from harness._programs.sites import GROUPED, MOST_OUTPUTS, SAMPLE_VALUES, Output
 from harness._sampling import SamplerFailure
 
 Origin = Literal["whole", "part", "shown", "local"]
@@ -62,12 +63,11 @@ def _column(rows: Any, index: int) -> Any:
 
 
 def _named(value: Any) -> dict[str, Any]:
-    if (
-        isinstance(value, Mapping)
-        or hasattr(type(value), "columns")
-        and hasattr(type(value), "items")
-    ):
+    items: Iterable[tuple[Any, Any]]
+    if isinstance(value, Mapping):
         items = value.items()
+    elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
+        items = chain(value.items(), _stacked(value))
     elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
         return {}
     else:
@@ -77,6 +77,20 @@ def _named(value: Any) -> dict[str, Any]:
         for (name, each), _ in zip(items, range(MOST_OUTPUTS), strict=False)
         if not str(name).startswith("_")
     }
+
+
+def _stacked(frame: Any) -> Iterator[tuple[str, Any]]:
+    """Samples that stand one below another, and that some column tells apart."""
+    for by, labels in frame.items():
+        marks = labels.to_numpy()
+        starts = [0, *np.flatnonzero(marks[1:] != marks[:-1])[:_MOST_PARTS] + 1]
+        if not 1 < len(starts) <= min(_MOST_PARTS, len(marks) // 2):
+            continue
+        for start, end in pairwise([*starts, len(marks)]):
+            for name, column in frame.items():
+                if name != by:
+                    yield f"{name}{GROUPED}{by}` is `{marks[start]}", column.iloc[start:end]
+        return
 
 
 def _parts(value: Any) -> Iterator[tuple[str, str, Any]]:

@@ -20,7 +20,7 @@ prepare <- function(names, libraries, packages, shows, sourced, own) {
   skip_sourcing(sourced)
   for (package in packages) setHook(packageEvent(package, "onLoad"), watch_package)
   present <- Filter(is_installed, libraries)
-  if (any(TIDY_PACKAGES %in% setdiff(packages, present))) install_tidy_verbs()
+  if (any(TIDY_PACKAGES %in% setdiff(packages, present))) install_tidy_verbs(packages)
   for (package in present) {
     if (any(setdiff(names, shows) %in% exports_of(package))) attach_quietly(package)
   }

@@ -1,6 +1,7 @@
 # Harmless stand-ins for what homework does beside sampling: plotting, installing, asking, leaving.
 
 stand_ins <- attach(NULL, name = "stand-ins")
+qualified_stand_ins <- new.env()
 real_file <- file
 real_library <- library
 
@@ -81,13 +82,17 @@ silence <- function(names) {
   display_names <<- setdiff(c(display_names, sub(".*::", "", names)), own_functions)
   qualified <- grepl("::", names, fixed = TRUE)
   for (name in names[!qualified]) stand_ins[[name]] <- stand_in_for(name)
-  if (any(qualified)) {
-    stand_ins[["::"]] <- function(package, name) {
-      package <- as.character(substitute(package))
-      name <- as.character(substitute(name))
-      shows <- paste0(package, "::", name) %in% names
-      if (shows) stand_in_for(name) else getExportedValue(package, name)
-    }
+  for (name in names[qualified]) stand_in_as(name, stand_in_for(sub(".*::", "", name)))
+}
+
+# `qualified` is written package::name.
+stand_in_as <- function(qualified, stand_in) {
+  qualified_stand_ins[[qualified]] <- stand_in
+  stand_ins[["::"]] <- function(package, name) {
+    package <- as.character(substitute(package))
+    name <- as.character(substitute(name))
+    own <- qualified_stand_ins[[paste0(package, "::", name)]]
+    if (is.null(own)) getExportedValue(package, name) else own
   }
 }
 

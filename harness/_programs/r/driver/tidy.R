@@ -24,9 +24,9 @@ as_mapper <- function(f) {
   function(.x, .y = NULL) eval(f[[2]], list(. = .x, .x = .x, .y = .y), environment(f))
 }
 
-install_tidy_verbs <- function() {
+install_tidy_verbs <- function(packages) {
   mapper <- function(finish) function(.x, .f, ...) finish(lapply(.x, as_mapper(.f), ...))
-  list2env(envir = stand_ins, list(
+  verbs <- list(
     tibble = function(...) with_columns(list(), eval(substitute(alist(...))), parent.frame()),
     as_tibble = as.data.frame,
     mutate = function(.data, ...) with_columns(.data, eval(substitute(alist(...))), parent.frame()),
@@ -47,6 +47,13 @@ install_tidy_verbs <- function() {
       Reduce(choose, cases, NA, right = TRUE)
     },
     map = mapper(identity),
-    map_dbl = mapper(unlist), map_int = mapper(unlist), map_lgl = mapper(unlist)
-  ))
+    map_dbl = mapper(unlist), map_int = mapper(unlist), map_lgl = mapper(unlist),
+    enframe = function(x, name = "name", value = "value") {
+      structure(data.frame(seq_along(x), unname(x)), names = c(name, value))
+    }
+  )
+  list2env(verbs, stand_ins)
+  for (package in Filter(Negate(is_installed), intersect(TIDY_PACKAGES, packages))) {
+    for (verb in names(verbs)) stand_in_as(paste0(package, "::", verb), verbs[[verb]])
+  }
 }
