@@ -10,8 +10,9 @@ from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
 
 _SHOWS = re.compile(r"\b(print|cat|hist|plot)\b")
+_FEW, _MANY = 20, 1_000  # values
 _OF_NO_READING = {
-    *("small_calls_wrong", "fixed_seed", "inexact_quantile"),
+    *("small_calls_wrong", "fixed_seed", "inexact_quantile", "coarse_values"),
     *("library_sampler", "forbidden_call", "wrong_method"),
 }
 
@@ -31,8 +32,10 @@ def by_name(
         return ByName(result, settled=result.verdict != "missing", asked=True)
     function, fit = best_name(program, contract)
     asked = fit.asked and result.verdict != "missing"
+    told = asked and (bool(binding) or _has_the_signature(result.called_as, contract))
     doubts = observed.found.doubts if observed.found else ()
-    if observed.failure == "shape" and not asked:
+    summarises = not told and observed.summarises
+    if summarises or (observed.failure == "shape" and not asked):
         doubts += (f"`{function}` was taken for the answer by its name alone.",)
     codes = {each.code for each in result.diagnosis}
     # Its draws may be shown and not returned, or come only in pairs.
@@ -40,13 +43,27 @@ def by_name(
     misread = observed.failure not in ("", "timeout") or (
         (contract.flat_pairs or shows) and "wrong_count" in codes
     )
+    # Nobody told its author not to round, or that a generator of their own must go on.
+    untold = not told and ("coarse_values" in codes or ("fixed_seed" in codes and observed.is_own))
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)
     final = _OF_NO_READING | ({"dependent_draws"} if sure else set())
-    # Only the name that was asked for is refused a second look at its rounding.
-    read_rightly = bool(codes) and codes <= final | ({"coarse_values"} if asked else set())
-    settled = asked and (read_rightly or not (doubts or misread))
-    return ByName(result, settled, function, asked, () if read_rightly else doubts, read_rightly)
+    read_rightly = bool(codes) and codes <= final and not untold
+    return ByName(
+        result,
+        settled=asked and (read_rightly or not (doubts or misread or untold)),
+        function=function,
+        asked=asked,
+        doubts=() if read_rightly else doubts,
+        read_rightly=read_rightly,
+        namesake=asked and not told,
+        summarises=summarises,
+    )
+
+
+def _has_the_signature(called_as: str, contract: Contract) -> bool:
+    names = ["n"] * contract.counted + [*contract.parameters]
+    return called_as.partition("(")[2].startswith(", ".join(f"{each}={each}" for each in names))
 
 
 class _Observed:
@@ -56,6 +73,8 @@ class _Observed:
         self._sampler = sampler
         self.found: Found | None = None
         self.failure = ""
+        self.summarises = False
+        self.is_own = True  # no library has given it a random number
         self.seconds_left, self.take_output = sampler.seconds_left, sampler.take_output
         self.close = sampler.close
 
@@ -69,7 +88,12 @@ class _Observed:
 
     def draw(self, request: Request) -> Reply:
         try:
-            return self._sampler.draw(request)
+            reply = self._sampler.draw(request)
         except SamplerFailure as failure:
             self.failure = failure.kind
             raise
+        asked, used = sum(request.sizes), int(reply.consumed.sum())
+        self.is_own &= not used
+        if min(request.sizes, default=0) >= _MANY and used >= asked:
+            self.summarises |= bool(0 < reply.counts.max() < _FEW)
+        return reply

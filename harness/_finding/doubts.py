@@ -67,13 +67,13 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "fails as we read it, but its parameters may mean something else."
     if suspects.is_declared(way.site) and not way.take.returned and "constant_draws" in codes:
         return "shows one value here, and may show its other draws in another branch."
-    if question.is_answer or not way.fits:
+    if question.was_told or not way.fits:
         return ""
     if tried.slight:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
     if is_only_rounded(tried.result) and _may_be_for_display(way):
         return "has the right law, but is rounded, which may be only for display."
-    if question.task.own_generator:
+    if question.task.own_generator or question.is_answer:
         return ""
     if way.own_numbers and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."

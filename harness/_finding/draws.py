@@ -19,6 +19,7 @@ from harness._finding.signs import Signs, home, is_function, looks_random, relat
 from harness._finding.takes import (
     are_a_pair,
     as_indices,
+    as_tally,
     in_order,
     is_a_grid,
     looked_up,
@@ -138,7 +139,8 @@ class Seeker:
             or not site.outputs
             or (call.sure and call.parametrised)
         )
-        if summary and site.seconds * _FEWEST > _PROBE_SECONDS and not spoken_for:
+        slow = site.seconds * _FEWEST > _PROBE_SECONDS
+        if summary and slow and not spoken_for and not self.question.task.indexed:
             return False
         if not is_function(site):
             return True
@@ -257,6 +259,8 @@ class Seeker:
             if self.question.task.required_method == "rejection" and not self.question.is_answer:
                 yield from without_gaps(take, is_function(call.site))
             yield from built_in.standardised(take, call, self.question.contract, case.target)
+            if indexed and not self.question.was_told:
+                yield from as_tally(take, len(case.parameters[indexed]))
             if indexed and indexed not in (slot.ours for slot in call.slots):
                 listed = list(case.parameters[indexed])
                 for each in as_indices(take, len(listed)):
@@ -275,4 +279,5 @@ class Seeker:
 
 
 def _id(take: Take) -> object:
-    return take.keys, take.first_index, take.values.ndim, take.centre, take.spread, take.has_gaps
+    flags = take.has_gaps, take.is_tally
+    return take.keys, take.first_index, take.values.ndim, take.centre, take.spread, flags

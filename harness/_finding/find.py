@@ -28,19 +28,32 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
         named = _bearing_the_name([s for s in sites if in_file(s.file, binding)], question)
     if first.asked and not named and not _may_be_a_helper(question):
         return Outcome(first.result)
-    question = replace(question, is_answer=bool(named))
-    with closing(replays):
-        search = Search(question, replays, judge, seconds)
-        # Another task's answer may serve this one too only if its method can be told.
-        signs, told = search.signs, question.task.required_method != "any"
-        open_ = [s for s in sites if s.key not in signs.of_other_tasks or told or signs.tells(s)]
-        if first.read_rightly:
-            spent = signs.with_twins([site for site in sites if site.name == first.function])
-            open_ = [site for site in open_ if site not in spent]
-        try:
-            return outcome_of(search, named or [s for s in open_ if in_file(s.file, binding)])
-        except SamplerFailure as failure:  # only "unavailable" comes this far
-            return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+    try:
+        with closing(replays):
+            search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
+            outcome = outcome_of(search, named or _open_to(search))
+            if named and first.namesake and not (first.result.draws or outcome.result.draws):
+                # It may be only a step, as a standard normal is, that other code completes.
+                steps = {site.key for site in search.signs.with_twins(named)}
+                users = [site for site in sites if steps & {*site.upstream}]
+                completed = outcome_of(Search(question, replays, judge, seconds), users)
+                return completed if completed.result.verdict == "pass" else outcome
+            return outcome
+    except SamplerFailure as failure:  # only "unavailable" comes this far
+        return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+
+
+def _open_to(search: Search) -> list[Site]:
+    """Another task's answer may serve this one too only if its method can be told."""
+    signs, question = search.signs, search.question
+    first, told = question.by_name, question.task.required_method != "any"
+    sites = [site for site in signs.sites if in_file(site.file, question.binding)]
+    spent = signs.with_twins([s for s in sites if first.read_rightly and s.name == first.function])
+    return [
+        site
+        for site in sites
+        if site not in spent and (site.key not in signs.of_other_tasks or told or signs.tells(site))
+    ]
 
 
 def _bearing_the_name(sites: list[Site], question: Question) -> list[Site]:

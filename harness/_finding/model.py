@@ -43,6 +43,11 @@ class Question:
         return fair_kinds(self.task.fair, self.task, self.cases)
 
     @property
+    def was_told(self) -> bool:
+        """Its author wrote it to the task's signature, or the instructor vouches for it."""
+        return self.is_answer and not self.by_name.namesake
+
+    @property
     def binding(self) -> Binding:
         return self.contract.binding or Binding()
 
@@ -81,6 +86,7 @@ class Take:
     rows: int  # in one run
     returned: bool = True  # and not only plotted, or left in a local variable
     first_index: int | None = None  # the values are indices, which count from this
+    is_tally: bool = False  # the run gave only how often each index came up
     has_gaps: bool = False  # NaN stands for a rejected proposal
     # It has these built in, where the task has 0 and 1.
     centre: float = 0.0

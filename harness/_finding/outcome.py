@@ -138,15 +138,14 @@ class _Decision:
             return self._hold(
                 "The search reached its limits before it had tried everything.", tried
             )
+        fitting = [each for each in tried if each.borrowed and each.way.fits]
         if unrun and (
             not suspects or (self.signs.name(unrun[0]) <= Match.MENTIONED and not unrun[0].outputs)
         ):
             unread = "they have another shape" if unrun[0].outputs else "it needs values of its own"
             why = errors.get(unrun[0].key) or unread
             reason = f"{subject(unrun[0])} could be the answer, but we got no draws from it: {why}"
-        elif (suspects or setbacks) and (
-            fitting := [t for t in tried if t.borrowed and t.way.fits]
-        ):
+        elif fitting and (suspects or setbacks or self.suspects.is_several_samples(fitting[0].way)):
             what = subject(fitting[0].way.site)
             reason = (
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"
@@ -171,7 +170,8 @@ class _Decision:
 
     def _is_its_own(self, tried: Tried) -> bool:
         way = tried.way
-        return bool(way.fits) and way.site.key not in self.signs.explained
+        explained = way.site.key in self.signs.explained
+        return bool(way.fits) and not explained and not self.suspects.is_several_samples(way)
 
     def _is_for_this_task(self, way: Way) -> bool:
         said = self.signs.name(way.site) <= Match.MENTIONED or self.suspects.is_meant(way)

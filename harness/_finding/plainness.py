@@ -11,7 +11,7 @@ from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import GROUPED
+from harness._programs.sites import Site
 
 _WITHIN_SIGHT, _CLOSE = 0.3, 0.2  # distances from the law
 _ENOUGH_TO_NAME = 1_000  # draws
@@ -36,6 +36,7 @@ class Plainness:
         if tried.borrowed and way.fits:
             return named or self._stands_alone(way)
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
+        summary |= not (way.fits or is_function(way.site)) and way.take.rows < FEWEST_VALUES
         if summary or (not named and self._serves_another(way)):
             return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
@@ -55,11 +56,16 @@ class Plainness:
             tried.attempt.values
             or way.call.made_up
             or any(x in way.take.label for x in _ALTERED)
-            or _is_several_samples(way)
+            or self.suspects.is_several_samples(way)
+            or way.take.is_tally
+            or (self._summarises(way.site) and way.take.returned)
             or (self._is_run_on_a_guess(way) and not way.is_near)
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused
+
+    def _summarises(self, site: Site) -> bool:
+        return self.question.by_name.summarises and site.name == self.question.by_name.function
 
     def _is_run_on_a_guess(self, way: Way) -> bool:
         """Its author never ran it so, and nothing in its name says that it should be."""
@@ -146,8 +152,3 @@ class Plainness:
             each.distance < _WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )
-
-
-def _is_several_samples(way: Way) -> bool:
-    stacked = any(GROUPED in each.label for each in way.site.outputs)
-    return stacked and GROUPED not in way.take.label

@@ -10,7 +10,7 @@ from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.readings import same
 from harness._finding.signs import is_function
-from harness._finding.takes import gaps_in, in_order, looked_up
+from harness._finding.takes import from_tallies, gaps_in, in_order, looked_up
 from harness._finding.words import called_as, code_of
 from harness._judging.kinds import kind_of
 from harness._judging.kinds.draws import IndependentDraws
@@ -46,6 +46,8 @@ class Replayed:
         first = self._question.by_name
         whole = way.call.having("count") and way.take.keys == (RETURNED,)
         if not whole or way.site.name != first.function or self._question.task.flat_pairs:
+            return False
+        if way.own_numbers and not self._question.was_told:  # it may have but one stream to give
             return False
         return way.surplus in ((-1, 0, 1) if first.asked else (-1, 1))
 
@@ -127,6 +129,13 @@ class Replayed:
 
     def adapted(self, reply: Reply, way: Way, request: Request) -> Reply:
         take = way.take
+        if take.is_tally:
+            length = len(request.arguments[self._question.task.indexed])
+            calls = np.split(reply.values, reply.counts.cumsum()[:-1])
+            calls = [from_tallies(call, length) for call in calls]
+            reply = replace(
+                reply, values=np.concatenate(calls), counts=np.array([*map(len, calls)])
+            )
         if take.first_index is not None:
             listed = request.arguments[self._question.task.indexed]
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
@@ -136,9 +145,8 @@ class Replayed:
             reply = replace(reply, values=reply.values[kept], counts=counts)
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
-        if is_sorted(way) and not (
-            self._question.is_answer and take.returned and way.call.having("count")
-        ):
+        in_its_order = self._question.is_answer and take.returned and way.call.having("count")
+        if take.is_tally or (is_sorted(way) and not in_its_order):
             rng = np.random.default_rng(request.seed)
             calls = np.split(reply.values, reply.counts.cumsum()[:-1])
             values = np.concatenate([rng.permutation(call) for call in calls])

@@ -91,7 +91,7 @@ class Search:
             sampler = self.seeker.sampler(attempt, self.seconds)
             result = self.judge(task, sampler)
         slight = False
-        if way.is_near and not self.question.is_answer and leeway.may_mend(result):
+        if way.is_near and not self.question.was_told and leeway.may_mend(result):
             again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
             if again.verdict == "pass" and leeway.is_only_rounded(result):
                 result = replace_fields(again, notes=[*again.notes, leeway.ROUNDED])
@@ -190,7 +190,7 @@ def _meaning(way: Way) -> object:
     slots = [slot for slot in way.call.slots if slot.role != "count"]
     passed = [a.value for a in way.site.arguments if not is_named(a.name, PLAIN_COUNT)]
     place = (home(way.site), repr(passed)) if is_function(way.site) else way.site.key
-    return place, repr(slots), way.take.keys
+    return place, repr(slots), way.take.keys, way.take.is_tally
 
 
 def _settles(failed: Tried, way: Way) -> bool:

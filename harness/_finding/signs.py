@@ -23,7 +23,7 @@ from harness._sampling import NUMBER
 _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b|%%|\w\)? ?% ?\w"
 )
-_UNIFORM = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
+UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("
 _HAS_A_USER = rf"{_READS_VALUES}|(?i:\b(tkinter|pyqt|pyside|streamlit|flask|kivy|pysimplegui))"
 _GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
@@ -171,7 +171,7 @@ class Signs:
 
 def _why_unseen(code: str) -> str:
     """If this line has uniforms and no site holds it."""
-    if re.search(_UNIFORM, code):
+    if re.search(UNIFORM_CALL, code):
         return "its draws are not kept as numbers"
     given = re.match(_GIVEN_UNIFORMS, code)
     return "its uniforms are given, and not drawn" if given and is_named(given[1], UNIFORMS) else ""
@@ -185,7 +185,8 @@ def looks_random(site: Site) -> bool:
     """A function that was never called has drawn nothing yet, so its text has to tell."""
     if site.kind == "function":
         own = re.escape(site.name.rpartition(".")[2])
-        return bool(re.search(_DRAWING, re.sub(rf"\bdef {own}\(", "", site.code.text)))
+        idle = rf"(?m)\bdef {own}\(|^import (?!.* as ).*"
+        return bool(re.search(_DRAWING, re.sub(idle, "", site.code.text)))
     fed = any(each.kind == "random" for each in site.arguments)
     return site.consumed > 0 or not (fed or _is_a_curve(site))
 

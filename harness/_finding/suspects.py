@@ -1,13 +1,15 @@
 """What could be the attempt, when nothing passes, and in what order."""
 
+import re
 from collections.abc import Sequence
 
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
-from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._finding.signs import UNIFORM_CALL, Signs, home, is_function, looks_random
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Site
+from harness._programs.sites import GROUPED, Site
 
 FEWEST_VALUES = 20  # fewer are a summary, unless they fit
+_JOINS = r"\b(c|concatenate|hstack)\("
 _NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
 
 
@@ -45,6 +47,14 @@ class Suspects:
         """All that is kept of many draws, in code that speaks of this task."""
         many = site.consumed >= FEWEST_VALUES and not site.upstream
         return many and not self.is_a_stranger(site)
+
+    def is_several_samples(self, way: Way) -> bool:
+        """They share a data frame, or its own are joined to a library's for a plot."""
+        site, code = way.site, way.site.code.text
+        if any(GROUPED in each.label for each in site.outputs):
+            return GROUPED not in way.take.label
+        joined = re.search(UNIFORM_CALL, code) and re.search(_JOINS, code.rpartition("\n")[2])
+        return bool(joined) and not is_function(site) and self.signs.borrows(site)
 
     def rank(self, way: Way) -> float:
         """Lower is likelier to be the attempt."""

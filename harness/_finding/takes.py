@@ -9,10 +9,11 @@ import numpy as np
 
 from harness._arrays import Floats, Mask
 from harness._finding.model import Take
-from harness._programs.sites import Output
+from harness._programs.sites import SAMPLE_VALUES, Output
 
 _NEIGHBOURS = 4  # how far apart in their order two columns may stand
 _FEWEST_IN_A_GRID = 10
+_MOST_TALLIED = 10**7
 
 
 def takes_of(outputs: Sequence[Output], columns: int, flat: bool) -> list[Take]:
@@ -111,6 +112,24 @@ def as_indices(take: Take, length: int) -> Iterator[Take]:
     for first in 0, 1:
         if values.ndim == 1 and np.isin(values, np.arange(first, first + length)).all():
             yield replace(take, first_index=first)
+
+
+def as_tally(take: Take, length: int) -> Iterator[Take]:
+    """The same, read as how often each of so many values came up."""
+    values = take.values
+    if take.rows == length and values.ndim == 1 and not len(values) % length:
+        indices = from_tallies(values, length)
+        if len(indices) >= _FEWEST_IN_A_GRID * len(values):
+            rows = len(indices) * length // len(values)
+            drawn = np.random.default_rng(0).permutation(indices)[:SAMPLE_VALUES]
+            yield replace(take, values=drawn, rows=rows, first_index=0, is_tally=True)
+
+
+def from_tallies(tallies: Floats, length: int) -> Floats:
+    """The indices that were counted, in order. Nothing, if these are no counts."""
+    if not (np.all(tallies >= 0) and np.all(tallies % 1 == 0) and tallies.sum() <= _MOST_TALLIED):
+        return np.empty(0)
+    return np.repeat(np.arange(len(tallies)) % length, tallies.astype(int)).astype(float)
 
 
 def without_gaps(take: Take, of_a_function: bool) -> Iterator[Take]:

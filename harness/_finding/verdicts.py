@@ -19,6 +19,8 @@ class ByName(Struct, frozen=True):
     asked: bool = False  # it bears the name that was asked for, or a binding names it
     doubts: tuple[str, ...] = ()  # what had to be guessed in order to call it
     read_rightly: bool = False  # no other reading of it could mend what failed
+    namesake: bool = False  # it bears that name, but was not written to the task's signature
+    summarises: bool = False  # it makes many draws, and returns a few numbers
     passing_trouble: bool = False  # as when R is not installed: another run may go better
 
     @property

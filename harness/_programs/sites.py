@@ -24,7 +24,7 @@ SAMPLE_VALUES = 2_000
 MOST_SEEN_VALUES = 400  # a longer argument is not copied
 RETURNED = "returned"  # the key of a function's whole result
 VALUE = "value"  # and of a variable's whole value
-GROUPED = "` where `"  # in the label of one of several samples that are stacked in a data frame
+GROUPED = "` where `"  # in the label of one of several samples that share a data frame
 
 
 class Argument(Struct, frozen=True, kw_only=True):

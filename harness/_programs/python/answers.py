@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from harness._errors import unknown
-from harness._programs.binding.aliases import SEED, is_named
 from harness._programs.python.definitions import Entry
 from harness._programs.python.facts import facts_of
 from harness._programs.python.layout import Layout, outline_of
@@ -49,9 +48,8 @@ def method_of(cls: type, name: str) -> Callable[..., Any]:
         nonlocal instance, made_with
         arguments = {key: value for key, value in given.items() if key in for_set_up}
         # One instance serves while it can, since it may hold a generator's state.
-        renews = (
-            is_named(key, SEED) or not _same(made_with[key], arguments[key]) for key in arguments
-        )
+        # Each request brings its seed as a new object, and so starts the generator again.
+        renews = (not _same(made_with[key], arguments[key]) for key in arguments)
         if instance is None or any(renews):
             made_with = {
                 k: copy(v) if isinstance(v, list | np.ndarray) else v for k, v in arguments.items()

@@ -7,7 +7,7 @@ and "/.name" for what a dict, a data frame or an object holds under a name.
 import struct
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, pairwise
+from itertools import chain
 from types import ModuleType
 from typing import Any, Literal
 
@@ -67,7 +67,7 @@ def _named(value: Any) -> dict[str, Any]:
     if isinstance(value, Mapping):
         items = value.items()
     elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
-        items = chain(value.items(), _stacked(value))
+        items = chain(value.items(), _grouped(value))
     elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
         return {}
     else:
@@ -79,18 +79,20 @@ def _named(value: Any) -> dict[str, Any]:
     }
 
 
-def _stacked(frame: Any) -> Iterator[tuple[str, Any]]:
-    """Samples that stand one below another, and that some column tells apart."""
+def _grouped(frame: Any) -> Iterator[tuple[str, Any]]:
+    """The samples that some column tells apart: by a yes or no, or in blocks of rows."""
     for by, labels in frame.items():
         marks = labels.to_numpy()
-        starts = [0, *np.flatnonzero(marks[1:] != marks[:-1])[:_MOST_PARTS] + 1]
-        if not 1 < len(starts) <= min(_MOST_PARTS, len(marks) // 2):
-            continue
-        for start, end in pairwise([*starts, len(marks)]):
-            for name, column in frame.items():
-                if name != by:
-                    yield f"{name}{GROUPED}{by}` is `{marks[start]}", column.iloc[start:end]
-        return
+        if marks.dtype == object:
+            marks = marks.astype(str)
+        blocks = np.count_nonzero(marks[1:] != marks[:-1]) + 1
+        either = marks.dtype.kind in "bU" and len(np.unique(marks)) == 2
+        if either or 1 < blocks <= min(_MOST_PARTS, len(marks) // 2):
+            for mark in np.unique(marks):
+                for name, column in frame.items():
+                    if name != by:
+                        yield f"{name}{GROUPED}{by}` is `{mark}", column[marks == mark]
+            return
 
 
 def _parts(value: Any) -> Iterator[tuple[str, str, Any]]:

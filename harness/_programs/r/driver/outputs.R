@@ -1,10 +1,10 @@
 # The numbers that can be taken from a value. A key names a root, such as "returned" or "local:x",
 # and then the way to a part: "/2" for an entry of a list, "/c2" for a column, "/r2" for a row,
-# "/s2.1" for column 2 of the first of the samples that are stacked in a data frame.
+# "/s2.1" for column 2 of the first of the samples that share a data frame.
 
 MOST_COLUMNS <- 12 # a longer list or a wider matrix is taken only as a whole
 MOST_OUTPUTS <- 24
-MOST_STACKED <- 8
+MOST_GROUPS <- 8
 DEEPEST_OUTPUT <- 2
 NOT_SAMPLES <- c("table", "density", "htest", "histogram", "acf", "lm", "summaryDefault", "formula")
 ANY_FORM <- list(columns = 2, flat_pairs = FALSE, rejection = FALSE)
@@ -21,26 +21,29 @@ table_of <- function(x) {
   if (is.matrix(x) && nrow(x) < ncol(x)) t(x) else x
 }
 
-# The first column that tells apart samples which stand one below another, and each row's sample.
-stacking_of <- function(x) {
+# The first column that tells samples apart, by a yes or no or in blocks of rows.
+grouping_of <- function(x) {
   for (by in if (is.data.frame(x)) which(vapply(x, is.atomic, NA))) {
-    runs <- rle(as.vector(x[[by]]))
-    if (length(runs$values) > 1 && length(runs$values) <= min(MOST_STACKED, nrow(x) / 2)) {
-      return(list(by = by, marks = runs$values, sample = rep(seq_along(runs$values), runs$lengths)))
+    marks <- as.vector(x[[by]])
+    blocks <- length(rle(marks)$values)
+    either <- !is.numeric(marks) && length(unique(marks)) == 2
+    if (either || (blocks > 1 && blocks <= min(MOST_GROUPS, nrow(x) / 2))) {
+      kinds <- sort(unique(marks))
+      return(list(by = by, marks = kinds, sample = match(marks, kinds, nomatch = 0)))
     }
   }
 }
 
-stacked_steps <- function(x) {
-  stacking <- stacking_of(x)
-  if (is.null(stacking)) {
+grouped_steps <- function(x) {
+  grouping <- grouping_of(x)
+  if (is.null(grouping)) {
     return(NULL)
   }
-  columns <- setdiff(which(vapply(x, is.numeric, NA)), stacking$by)
-  at <- expand.grid(column = columns, sample = seq_along(stacking$marks))
+  columns <- setdiff(which(vapply(x, is.numeric, NA)), grouping$by)
+  at <- expand.grid(column = columns, sample = seq_along(grouping$marks))
   called <- sprintf(
     "column `%s` where `%s` is `%s`",
-    names(x)[at$column], names(x)[stacking$by], as.character(stacking$marks)[at$sample]
+    names(x)[at$column], names(x)[grouping$by], as.character(grouping$marks)[at$sample]
   )
   structure(sprintf("s%d.%d", at$column, at$sample), names = called)
 }
@@ -49,7 +52,7 @@ part_of <- function(x, step) {
   side <- substr(step, 1, 1)
   if (side == "s") {
     at <- as.integer(strsplit(substring(step, 2), ".", fixed = TRUE)[[1]])
-    return(x[[at[1]]][stacking_of(x)$sample == at[2]])
+    return(x[[at[1]]][grouping_of(x)$sample == at[2]])
   }
   if (side != "c" && side != "r") {
     return(x[[as.integer(step)]])
@@ -91,7 +94,7 @@ steps_into <- function(x) {
   }
   if (is.null(given)) given <- character(count)
   called <- ifelse(nzchar(given) & !is.na(given), sprintf("`%s`", given), seq_len(count))
-  c(structure(paste0(prefix, seq_len(count)), names = paste(word, called)), stacked_steps(x))
+  c(structure(paste0(prefix, seq_len(count)), names = paste(word, called)), grouped_steps(x))
 }
 
 # `roots` is a list by key. A root that repeats an earlier output is left out.
