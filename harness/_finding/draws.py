@@ -259,7 +259,7 @@ class Seeker:
             if self.question.task.required_method == "rejection" and not self.question.is_answer:
                 yield from without_gaps(take, is_function(call.site))
             yield from built_in.standardised(take, call, self.question.contract, case.target)
-            if indexed and not self.question.was_told:
+            if indexed and not self.question.was_told and not self._keeps_its_draws(call.site):
                 yield from as_tally(take, len(case.parameters[indexed]))
             if indexed and indexed not in (slot.ours for slot in call.slots):
                 listed = list(case.parameters[indexed])
@@ -267,6 +267,12 @@ class Seeker:
                     first = each.first_index or 0
                     if listed != list(range(first, first + len(listed))):
                         yield replace(each, caveat=each.caveat or self._if_unasked(call))
+
+    def _keeps_its_draws(self, site: Site) -> bool:
+        """Then they are judged, and not their tally, which would hide their order."""
+        sites = (each for each in self.signs.sites if each is site or each.key in site.upstream)
+        outputs = (output for each in sites for output in each.outputs)
+        return any(len(o.values) >= _FEWEST and not (o.values % 1).any() for o in outputs)
 
     def _if_unasked(self, call: Call) -> str:
         """Indices will do from a function. In a script they may be a step on the way to a slip."""

@@ -139,13 +139,14 @@ class _Decision:
                 "The search reached its limits before it had tried everything.", tried
             )
         fitting = [each for each in tried if each.borrowed and each.way.fits]
+        suspects = suspects + [t.way for t in fitting if self.suspects.is_several_samples(t.way)]
         if unrun and (
             not suspects or (self.signs.name(unrun[0]) <= Match.MENTIONED and not unrun[0].outputs)
         ):
             unread = "they have another shape" if unrun[0].outputs else "it needs values of its own"
             why = errors.get(unrun[0].key) or unread
             reason = f"{subject(unrun[0])} could be the answer, but we got no draws from it: {why}"
-        elif fitting and (suspects or setbacks or self.suspects.is_several_samples(fitting[0].way)):
+        elif fitting and (suspects or setbacks):
             what = subject(fitting[0].way.site)
             reason = (
                 f"{what} follows the law, but not by the task's means, and may not be the attempt"

@@ -205,7 +205,7 @@ def _settles(failed: Tried, way: Way) -> bool:
         return True
     counts = {slot.theirs for slot in first.call.having("count")}
     one_at_a_time = any(s.ours == MADE_UP and s.theirs in counts for s in way.call.slots)
-    return "fixed_seed" in failed.codes or (first.is_likely and one_at_a_time)
+    return "fixed_seed" in failed.codes or one_at_a_time
 
 
 def _plainest_first(way: Way) -> tuple[object, ...]:

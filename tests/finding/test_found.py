@@ -114,6 +114,57 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "draws that are rounded to four decimals": (
+        "def ej(n, lam):\n return [round(-math.log(random.random()) / lam, 4) for _ in range(n)]",
+        "exponential",
+        RATE_2,
+    ),
+    "a density of the asked name that is only plotted": (
+        "def cauchy(x, mu=3):\n return mu / (np.pi * (mu**2 + x**2))\n"
+        "plt.plot(cauchy(np.linspace(-5, 5, 99)))\n"
+        "y = 3 * np.tan(np.pi * np.random.rand(900))\nheights = cauchy(y)",
+        "cauchy",
+        {"loc": 0, "scale": 3},
+    ),
+    "a mass function of the asked name, inside the sampler": (
+        "def poisson(k, lam):\n return math.exp(-lam) * lam**k / math.factorial(k)\n"
+        "def draw(lam):\n u, k = random.random() - poisson(0, lam), 0\n"
+        " while u > 0:\n  k += 1\n  u -= poisson(k, lam)\n return k",
+        "poisson",
+        {"rate": 4},
+    ),
+    "one function for several laws, told which by a word": (
+        "def sim(law, n, p1, p2=None):\n u = np.random.rand(n)\n"
+        " if law == 'uniforme':\n  return p1 + (p2 - p1) * u\n"
+        " if law == 'exponencial':\n  return -np.log(u) / p1",
+        "exponential",
+    ),
+    "uniforms that only a window would hand over": (
+        "import tkinter\ndef dar_exp(nums, lam):\n return [-math.log(x) / lam for x in nums]\n"
+        "def clicked():\n dar_exp([random.random() for _ in range(box.get())], rate.get())",
+        "exponential",
+    ),
+    "only how often each value came up": (
+        "def sim(n):\n seen = [0, 0, 0]\n for _ in range(n):\n"
+        "  seen[np.searchsorted([0.2, 0.7], random.random())] += 1\n return seen\nsim(900)",
+        "discrete",
+        TABLE,
+    ),
+    "a coin of the library's that decides on each proposal": (
+        "y = np.random.rand(3000)\nx = y[np.random.binomial(1, 6 * y**2 * (1 - y)) == 1]",
+        "beta_rejection",
+        {"a": 3, "b": 2},
+    ),
+    "a generator that is a class, and never used": (
+        "class LCG:\n def __init__(self, seed):\n  self.x = seed\n def next(self):\n"
+        "  self.x = 48271 * self.x % 2147483647\n  return self.x / 2147483647",
+        "uniform_generator",
+    ),
+    "a function under a widget": (
+        "from ipywidgets import interact\n@interact(n=(9, 999))\ndef show(n=500, lam=1):\n"
+        " plt.hist(-np.log(np.random.rand(n)) / lam)",
+        "exponential",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -288,6 +339,61 @@ NOT_RIGHT = {
         "   x = 1\n   print(x)\n  else:\n   x = 0\n   print(x)",
         "bernoulli",
         {"p": 0.3},
+    ),
+    "draws that are rounded to two decimals": (
+        "coarse_values",
+        "def ej(n, lam):\n return np.round(-np.log(np.random.rand(n)) / lam, 2)",
+        "exponential",
+        RATE_2,
+    ),
+    "a bound that is a hair too small": (
+        "held",
+        "y = np.random.rand(3000)\nx = y[np.random.rand(3000) < 12 * y**2 * (1 - y) / 1.77]",
+        "beta_rejection",
+        {"a": 3, "b": 2},
+    ),
+    "a tally of draws that repeat each other": (
+        "held",
+        "i = np.searchsorted([0.2, 0.7], np.repeat(np.random.rand(500), 2))\nseen = np.bincount(i)",
+        "discrete",
+        TABLE,
+    ),
+    "a tally that is kept under each value's name": (
+        "held",
+        "seen = {2: 0, 5: 0, 9: 0}\nfor _ in range(900):\n u = random.random()\n"
+        " seen[2 if u < 0.2 else 5 if u < 0.7 else 9] += 1",
+        "discrete",
+        TABLE,
+    ),
+    "draws that are only added to a clock": (
+        "held",
+        "t = 0\nwhile t < 300:\n t -= math.log(random.random()) / 2",
+        "exponential",
+        RATE_2,
+    ),
+    "uniforms that are written in": (
+        "held",
+        "u = np.array([0.21, 0.53, 0.87])\nx = -np.log(u) / 2",
+        "exponential",
+        RATE_2,
+    ),
+    "a likely name on a function that makes samplers": (
+        "held",
+        "def make_exp(lam):\n return lambda: -math.log(random.random()) / lam",
+        "exponential",
+    ),
+    "a fault between draws, which one draw at a time would hide": (
+        "dependent_draws",
+        "def ej(size):\n u = np.random.rand(size + 1)\n return -np.log(u[1:] * u[:-1])",
+        "gamma_sum",
+        {"shape": 2, "rate": 1},
+    ),
+    "a near miss with the course's values, under the law's name": (
+        "fail",
+        "# triangular\nx, u = 5 + 3 * np.random.rand(2, 3000)\n"
+        "kept = x[(u - 5) / 3 < np.where(x < 6, 2 * (x - 5), 8 - x)]\nplt.hist(kept)",
+        "triangular",
+        {"low": 5, "mode": 6, "high": 8},
     ),
     "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
 }

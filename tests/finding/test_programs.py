@@ -88,3 +88,28 @@ def test_the_lines_of_a_shiny_app_stay_where_they_were():
     assert script.text.count("\n") == server.text.count("\n")
     assert script.text.split("\n")[5].strip() == "waits.value <- (-k * log(u.value) / input.lambda)"
     assert page == UI
+
+
+def test_a_shiny_module_has_its_defaults_too():
+    page = 'tagList(numericInput(ns("the.rate"), "λ", "2.0"), sliderInput(ns("k"), "", 1, 4, 3))'
+    server = r("""
+        part <- function(input, output, session) {
+          output$plot <- renderPlot(hist(-log(runif(10^input$k)) / input$the.rate))
+        }
+    """)
+    files = as_scripts([server, SourceFile("ui.R", "r", page)])
+    assert outcome(result(files, "exponential", {"rate": 2})) == "pass"
+
+
+def test_a_hold_names_the_library_that_is_missing():
+    text = "from no_such_algebra import log\nx = -log(np.random.rand(900)) / 2"
+    [reason] = result(python(text), "exponential", {"rate": 2}).diagnosis
+    assert "`no_such_algebra`, which is not installed" in reason.message
+
+
+def test_a_function_may_have_been_tried_at_values_that_were_drawn():
+    text = """
+        draw <- function(count, low, power) low * runif(count)^(-1 / power)
+        x <- draw(900, runif(1, 2, 9), runif(1, 2, 9))
+    """
+    assert outcome(result(r(text), "pareto", {"shape": 5, "minimum": 2})) == "pass"
