@@ -10,6 +10,7 @@ from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
 
 _SHOWS = re.compile(r"\b(print|cat|hist|plot)\b")
+_COMPARES_A_WORD = re.compile(r"""==\s*["']|\bswitch\(""")
 _FEW, _MANY = 20, 1_000  # values
 _OF_NO_READING = {
     *("small_calls_wrong", "fixed_seed", "inexact_quantile", "coarse_values"),
@@ -43,8 +44,9 @@ def by_name(
     misread = observed.failure not in ("", "timeout") or (
         (contract.flat_pairs or shows) and "wrong_count" in codes
     )
-    # Nobody told its author not to round, or that a generator of their own must go on.
-    untold = not told and ("coarse_values" in codes or ("fixed_seed" in codes and observed.is_own))
+    in_pairs = not told and "wrong_count" in codes and observed.gives_pairs
+    # With none drawn in the call, its uniforms were made beforehand or by a generator of its own.
+    untold = not told and (in_pairs or observed.is_own or _may_be_its_form(result, codes, asked))
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)
     final = _OF_NO_READING | ({"dependent_draws"} if sure else set())
@@ -57,8 +59,16 @@ def by_name(
         doubts=() if read_rightly else doubts,
         read_rightly=read_rightly,
         namesake=asked and not told,
+        in_pairs=in_pairs,
         summarises=summarises,
     )
+
+
+def _may_be_its_form(result: TaskResult, codes: set[str], asked: bool) -> bool:
+    """Whether what failed may be only a form that nobody asked of its author."""
+    slight = {"coarse_values"} if asked else {"coarse_values", "inexact_quantile"}
+    has_methods = bool(result.code and _COMPARES_A_WORD.search(result.code.text))
+    return bool(codes & slight) or ("library_sampler" in codes and has_methods)
 
 
 def _has_the_signature(called_as: str, contract: Contract) -> bool:
@@ -74,6 +84,7 @@ class _Observed:
         self.found: Found | None = None
         self.failure = ""
         self.summarises = False
+        self.gives_pairs = True  # every call so far has given an even number of values
         self.is_own = True  # no library has given it a random number
         self.seconds_left, self.take_output = sampler.seconds_left, sampler.take_output
         self.close = sampler.close
@@ -94,6 +105,7 @@ class _Observed:
             raise
         asked, used = sum(request.sizes), int(reply.consumed.sum())
         self.is_own &= not used
+        self.gives_pairs &= not (reply.counts % 2).any()
         if min(request.sizes, default=0) >= _MANY and used >= asked:
             self.summarises |= bool(0 < reply.counts.max() < _FEW)
         return reply

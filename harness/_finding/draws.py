@@ -200,7 +200,12 @@ class Seeker:
         if call.having("count"):  # or else it was no count, and we have changed the law
             ways = [way for way in ways if way.take.rows > 1]
         return [
-            replace(way, count=count, surplus=way.take.rows - rows, own_numbers=own_numbers)
+            replace(
+                way,
+                count=count,
+                surplus=way.take.rows - rows,
+                numbers_a_draw=probed.consumed / max(way.take.rows * probed.runs, 1),
+            )
             for way in ways
             if not own_numbers or np.ptp(way.take.values) or looks_random(site)
         ]
@@ -242,7 +247,7 @@ class Seeker:
                 ),
                 case=min(gaps, key=gaps.__getitem__),
                 distance=min(gaps.values()),
-                own_numbers=call.site.kind != "function" and not call.site.consumed,
+                numbers_a_draw=call.site.consumed / max(take.rows, 1) if call.site.outputs else 1,
             )
             for take, gaps in found.values()
             if not is_a_grid(take, drew, min(gaps.values()))

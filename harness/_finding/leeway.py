@@ -7,7 +7,13 @@ from harness._tasks.model import TaskSpec
 
 LEEWAY = 2e-4  # in the CDF: above rounding to four decimals, and below what 3.14 for π does
 ROUNDED = f"Its draws are rounded, which moves the CDF by less than {LEEWAY:g} and was allowed for."
-_OF_DEGREE = {"coarse_values", "truncated_tail", "bound_too_small", "wrong_ratio"}
+_OF_DEGREE = {
+    "coarse_values",
+    "inexact_quantile",
+    "truncated_tail",
+    "bound_too_small",
+    "wrong_ratio",
+}
 
 
 def may_mend(result: TaskResult) -> bool:

@@ -105,7 +105,12 @@ class Way:
     distance: float  # from that case's law, as the largest gap between the CDFs
     count: int = 0  # what a slot for the count is given
     surplus: int | None = None  # how many more draws than that it gave
-    own_numbers: bool = False  # its randomness comes from a generator of its own
+    numbers_a_draw: float = 1.0  # that a library gave it
+
+    @property
+    def own_numbers(self) -> bool:
+        """Its randomness comes from a generator of its own."""
+        return not self.numbers_a_draw
 
     @property
     def site(self) -> Site:

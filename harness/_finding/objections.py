@@ -49,7 +49,7 @@ class Objections:
         ):
             yield f"{name} has the right law, but its draws are returned in order."
         if not result.summary.startswith(PROVEN) and self._fails_on_more_draws(way, result.draws):
-            yield f"{name} passes, but code that shares its draws fails on more of them."
+            yield f"{name} passes, but code that shares its draws does not, on more of them."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
 
@@ -67,9 +67,9 @@ class Objections:
         return any(map(looks_random, others))
 
     def _fails_on_more_draws(self, way: Way, draws: int) -> bool:
-        """What is made of its draws misses the law by less than this pass could have seen."""
+        """The same draws missed the law, or seemed to, by less than this pass could have seen."""
         return any(
-            each.result.verdict == "fail" and not each.codes and each.result.draws > draws
+            not each.passed and each.codes <= {"not_graded"} and each.result.draws > draws
             for each in self.tried
             if each.way.is_likely and each.way.is_near and not each.way.call.made_up
             if home(each.way.site) == home(way.site) or related(each.way.site, way.site)

@@ -39,6 +39,8 @@ class Plainness:
         summary |= not (way.fits or is_function(way.site)) and way.take.rows < FEWEST_VALUES
         if summary or (not named and self._serves_another(way)):
             return False
+        if self._combines_draws(way):
+            return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
         evident = slipped and way.fits and way.is_near and self.suspects.is_meant(way)
         if not named and not evident and self._may_hide_the_answer(way):
@@ -108,6 +110,11 @@ class Plainness:
             if site.key in each.site.upstream and each.site.key not in own
             if each.site.consumed > site.consumed
         )
+
+    def _combines_draws(self, way: Way) -> bool:
+        """Where one uniform makes a draw, several may make a mean or a queue of right ones."""
+        inverts = self.question.task.group == "Inversion"
+        return inverts and way.numbers_a_draw >= 2 and self.signs.name(way.site) > Match.AFFIXED
 
     def _may_hide_the_answer(self, way: Way) -> bool:
         """A function named for the law gave us nothing, or code just before this did not run."""

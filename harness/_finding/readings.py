@@ -221,7 +221,7 @@ class _Reader:
         ours = " and ".join(self.firm)
         return (
             f"`{self.site.name}` gives the right law as its author called it, but not when "
-            f"{names} is given the task's {ours}."
+            f"{names} {'is' if len(self.firm) == 1 else 'are'} given the task's {ours}."
         )
 
     def _completed(

@@ -49,7 +49,7 @@ class Replayed:
             return False
         if way.own_numbers and not self._question.was_told:  # it may have but one stream to give
             return False
-        return way.surplus in ((-1, 0, 1) if first.asked else (-1, 1))
+        return way.surplus in ((-1, 0, 1) if first.asked and not first.in_pairs else (-1, 1))
 
     def start(self) -> Found:
         attempt = self._attempt

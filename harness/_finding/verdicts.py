@@ -20,6 +20,7 @@ class ByName(Struct, frozen=True):
     doubts: tuple[str, ...] = ()  # what had to be guessed in order to call it
     read_rightly: bool = False  # no other reading of it could mend what failed
     namesake: bool = False  # it bears that name, but was not written to the task's signature
+    in_pairs: bool = False  # its count is off only since it makes its draws two at a time
     summarises: bool = False  # it makes many draws, and returns a few numbers
     passing_trouble: bool = False  # as when R is not installed: another run may go better
 

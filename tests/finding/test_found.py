@@ -395,6 +395,18 @@ NOT_RIGHT = {
         "triangular",
         {"low": 5, "mode": 6, "high": 8},
     ),
+    "the least of two right draws that are not kept": (
+        "held",
+        "z = np.minimum(-np.log(np.random.rand(900)) / 2, -np.log(np.random.rand(900)) * 2)",
+        "exponential",
+        RATE_2,
+    ),
+    "uniforms that are kept a little above 0": (
+        "held",
+        "x = -np.log(np.random.uniform(0.0001, 1, 900)) / 2",
+        "exponential",
+        RATE_2,
+    ),
     "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
 }
 

@@ -66,3 +66,31 @@ def test_rejections_that_it_returns_as_none_may_be_dropped_by_a_script():
         x = [y for y in (beta_rejection(3, 2) for _ in range(5000)) if y is not None]
     """
     assert outcome(result(python(text), "beta_rejection", {"a": 3, "b": 2})) == "pass"
+
+
+FORMS = {
+    "a pair for each of n": """
+        def normal(n, mu, sigma):
+            radius, angle = np.sqrt(-2 * np.log(np.random.rand(n))), 2 * np.pi * np.random.rand(n)
+            return mu + sigma * np.concatenate([radius * np.cos(angle), radius * np.sin(angle)])
+    """,
+    "uniforms that were drawn beforehand": """
+        u, v = np.random.rand(2, 900)
+        def normal(mu, sigma):
+            return mu + sigma * np.sqrt(-2 * np.log(u)) * np.cos(2 * np.pi * v)
+        plt.hist(normal(10, 2))
+    """,
+    "the library's method by default": """
+        def normal(n, mu, sigma, method="numpy"):
+            if method == "numpy":
+                return np.random.normal(mu, sigma, n)
+            u, v = np.random.rand(2, n)
+            return mu + sigma * np.sqrt(-2 * np.log(u)) * np.cos(2 * np.pi * v)
+        x = normal(900, 10, 2, "own")
+    """,
+}
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_it_is_called_as_its_author_did(name):
+    assert outcome(result(python(FORMS[name]), "normal", {"mean": 10, "sd": 2})) == "pass"
