@@ -26,6 +26,7 @@ MOST_READINGS = 16  # of one site
 _MOST_WEIGHED = 4_000
 _LARGEST_COUNT = 10**8  # a larger number is a modulus
 _MADE_UP_COST = 0.8
+_MANY = 100  # draws
 _LENGTHS = "[dkmnp]|dims?|dimension|len|length|size"
 
 _Place = tuple[Argument, Conversion] | None  # None: the function has the parameter built in
@@ -273,8 +274,8 @@ class _Reader:
         standard = bool(self.contract.names.standard)
         if words := self._choices(argument):
             return words
-        if argument.source == "none" and argument.use == "count":
-            return [1]  # as in m samples of size n
+        if argument.use == "count" and (argument.source == "none" or self._is_averaged(argument)):
+            return [1]  # as in m samples of size n, or the mean of n draws
         if argument.source == "none" and argument.use in ("", "value", "other"):
             return [0, 1, *[[0, 1]] * standard] if looks_random(self.site) else []
         if standard and argument.kind == "number" and argument.value not in (0, 1):
@@ -283,6 +284,11 @@ class _Reader:
             )
         pair = argument.kind == "numbers" and is_vector(argument.value) and len(argument.value) == 2
         return [[0, 1]] if standard and pair else []
+
+    def _is_averaged(self, argument: Argument) -> bool:
+        outputs = self.site.outputs
+        many = argument.kind == "number" and _MANY <= (argument.value or 0) <= self.site.consumed
+        return many and bool(outputs) and all(prod(each.shape) <= 2 for each in outputs)
 
     def _choices(self, argument: Argument) -> list[str]:
         """One function may serve several laws, and be told which by a word."""

@@ -21,7 +21,8 @@ from harness._programs.sites import Setback, Site
 from harness._sampling import NUMBER
 
 _DRAWING = (
-    r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b|%%|\w\)? ?% ?\w"
+    r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b"
+    r"|%%|\w\)? ?% ?\w|>>|<<(?!-)|zfill"  # the arithmetic of a generator of its own
 )
 UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("

@@ -165,6 +165,18 @@ RIGHT = {
         " plt.hist(-np.log(np.random.rand(n)) / lam)",
         "exponential",
     ),
+    "the mean of n draws, which for n = 1 is a draw": (
+        "def mean_geometric(p, n):\n s = 0\n for _ in range(n):\n"
+        "  s += int(math.log(random.random()) / math.log(1 - p)) + 1\n return s / n\n"
+        "mean_geometric(0.3, 900)",
+        "geometric",
+        {"p": 0.3},
+    ),
+    "a generator of shifts that is never called": (
+        "def xs(x, n):\n for _ in range(n):\n  x ^= x << 13 & 2**64 - 1\n  x ^= x >> 7\n"
+        "  x ^= x << 17 & 2**64 - 1\n  yield x / 2**64",
+        "uniform_generator",
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",

@@ -44,6 +44,11 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "as a factor": (
+        r("x <- cut(runif(900), c(0, 0.2, 0.7, 1), labels = c('sun', 'fog', 'rain'))"),
+        "discrete",
+        {"values": [1, 2, 3], "probs": [0.2, 0.5, 0.3]},
+    ),
     "by a package that is named but absent": (
         r("x <- purrr::map_dbl(runif(900), function(u) -log(u) / 2)"),
         "exponential",

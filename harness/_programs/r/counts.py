@@ -16,7 +16,8 @@ _ROUND = re.compile(
     r"L?(?=[^\S\n]*+(?:[,;)}#\n]|\Z))"
 )
 _COUNT_NAME = re.compile(
-    r"[nmbr]\d?|(n|num)[._]?(sim|rep|iter|sampl|obs|draw).*|size", re.IGNORECASE
+    r"[nmbr]\d?|(n|num)[._]?(sim|rep|iter|sampl|obs|draw|row|col).*|size|length(\.out)?|times",
+    re.IGNORECASE,
 )
 
 

@@ -1,6 +1,7 @@
 # The numbers that can be taken from a value. A key names a root, such as "returned" or "local:x",
 # and then the way to a part: "/2" for an entry of a list, "/c2" for a column, "/r2" for a row,
-# "/s2.1" for column 2 of the first of the samples that share a data frame.
+# "/s2.1" for column 2 of the first of the samples that share a data frame, "/l" for the
+# numbers of a factor's levels.
 
 MOST_COLUMNS <- 12 # a longer list or a wider matrix is taken only as a whole
 MOST_OUTPUTS <- 24
@@ -50,6 +51,9 @@ grouped_steps <- function(x) {
 
 part_of <- function(x, step) {
   side <- substr(step, 1, 1)
+  if (side == "l") {
+    return(as.integer(x))
+  }
   if (side == "s") {
     at <- as.integer(strsplit(substring(step, 2), ".", fixed = TRUE)[[1]])
     return(x[[at[1]]][grouping_of(x)$sample == at[2]])
@@ -75,6 +79,9 @@ picker <- function(key) {
 
 # The steps to the parts of `x`, named by what people would call them.
 steps_into <- function(x) {
+  if (is.factor(x)) {
+    return(c("the number of each level" = "l"))
+  }
   if (is.matrix(x) && min(dim(x)) > 1) {
     side <- if (nrow(x) < ncol(x)) 1 else 2
     count <- dim(x)[side]
