@@ -113,3 +113,15 @@ def test_a_function_may_have_been_tried_at_values_that_were_drawn():
         x <- draw(900, runif(1, 2, 9), runif(1, 2, 9))
     """
     assert outcome(result(r(text), "pareto", {"shape": 5, "minimum": 2})) == "pass"
+
+
+def test_a_slow_picture_in_a_loop_does_not_hide_its_later_passes():
+    text = """
+        for lam in [1, 2, 3]:
+            x = -np.log(np.random.rand(900)) / lam
+            z = np.zeros(9)
+            for i in range(10**10):
+                z[i % 9] = x.max()
+            plt.plot(z)
+    """
+    assert outcome(result(python(text), "exponential", {"rate": 3})) == "pass"

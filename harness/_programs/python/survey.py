@@ -50,27 +50,29 @@ class _File:
     starting: Starting
 
     def survey(self) -> Survey:
-        """A simulation that is too long for its slice gets a second run, with smaller counts."""
+        """A simulation that is too long for its slice gets a second run, with less to do."""
         spare = (self.deadline - time.process_time()) * _KEPT_FOR_A_SECOND_RUN
-        first = self._run(script_of(self.source), set(), self.deadline - spare)
+        first = self._run(script_of(self.source), set(), {}, self.deadline - spare)
         sites, setbacks = {site.key: site for site in first.listing.finished()}, first.setbacks
-        if first.sizes and time.process_time() < self.deadline:
+        if first.retry and time.process_time() < self.deadline:
             slow = {ran.step for ran in first.listing.history if ran.seconds > _SLOW_SECONDS}
             script = script_of(self.source, tuple(sorted(first.sizes.items())))
-            second = self._run(script, slow - first.retry, self.deadline)
+            second = self._run(script, slow - first.retry, first.asides, self.deadline)
             for site in second.listing.finished():
                 if site.outputs and not (site.key in sites and sites[site.key].outputs):
                     sites[site.key] = site
             setbacks = {
-                step: second.setbacks[step] if step in first.retry else each
+                step: second.setbacks.get(step, each) if step in first.retry else each
                 for step, each in setbacks.items()
-                if step in second.setbacks
+                if step in second.setbacks or step in first.asides
             }
         return Survey(
             tuple(sites.values()), tuple(each for some in setbacks.values() for each in some)
         )
 
-    def _run(self, script: Script, left_out: set[int], deadline: float) -> Run:
+    def _run(
+        self, script: Script, left_out: set[int], asides: dict[int, set[int]], deadline: float
+    ) -> Run:
         run = Run(script, self.layout, deadline)
         for step in range(len(script.steps)):
             identity = f"{self.source.path}:{step}"
@@ -78,7 +80,7 @@ class _File:
                 run.give_up(step, "it brought Python down, or could not be stopped")
             else:
                 self.starting(identity)
-                run.step(step)
+                run.step(step, asides.get(step, ()))
         return run
 
 

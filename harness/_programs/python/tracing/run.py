@@ -2,6 +2,7 @@
 
 import ast
 import time
+from collections.abc import Collection
 
 from harness._programs.python.layout import Layout
 from harness._programs.python.running import TakingTooLong, cpu_limit
@@ -12,7 +13,7 @@ from harness._programs.python.tracing.recipe import Turn
 from harness._programs.python.tracing.recorder import Recorder
 from harness._programs.python.tracing.script import Script
 from harness._programs.python.tracing.sizes import Span, long_sizes
-from harness._programs.python.tracing.slices import slice_of
+from harness._programs.python.tracing.slices import is_within, slice_of
 from harness._programs.sites import STATEMENT_SECONDS, Setback
 from harness._programs.watching.state import WATCH
 
@@ -32,8 +33,10 @@ class Run:
         self.setbacks: dict[int, list[Setback]] = {}  # by step
         self.sizes: dict[Span, int] = {}  # with these counts, what was broken off might end
         self.retry: set[int] = set()  # those steps, and the steps that they need
+        self.asides: dict[int, set[int]] = {}  # by step, the leaves without which it might end
 
-    def step(self, index: int) -> None:
+    def step(self, index: int, without: Collection[int] = ()) -> None:
+        """`without` names leaves that are left out."""
         recorder, leaves = self._recorder, self._script.steps[index]
         began = time.process_time()
         # Definitions cost nothing, and are worth having even when the time is up.
@@ -45,14 +48,15 @@ class Run:
         seconds = _IMPORT_SECONDS if imports else min(round(share, 1), STATEMENT_SECONDS)
         ran = self._begin(index)
         error: BaseException | None = None
+        kept = tuple(leaf for leaf in range(len(leaves)) if leaf not in without)
         try:
             with cpu_limit(seconds):
-                recorder.run(Turn(index, None), ticks=True)
+                recorder.run(Turn(index, kept if without else None), ticks=True)
         except BaseException as raised:
             error = raised
         recorder.tick(recorder.leaf)
         ran.seconds, ran.passes = time.process_time() - began, recorder.passes
-        for leaf in recorder.stumbles:
+        for leaf in (*recorder.stumbles, *without):
             ran.acts[leaf].failed = True
         try:
             self._end(ran, whole=error is None)
@@ -93,11 +97,14 @@ class Run:
     def _plan_retry(self, ran: Ran) -> None:
         needs = set().union(*(act.needs for act in ran.acts))
         part = slice_of(self.listing.history[:-1], needs)
-        if sizes := long_sizes(
-            self._script.counts, [act.leaf.node for act in part.acts + ran.acts]
-        ):
+        nodes = [act.leaf.node for act in part.acts + ran.acts]
+        if aside := _aside_in(ran, self._recorder.leaf):
+            self.asides[ran.step] = aside
+        elif sizes := long_sizes(self._script.counts, nodes):
             self.sizes = sizes | self.sizes
-            self.retry |= {ran.step, *(each.step for each, _ in part.parts)}
+        else:
+            return
+        self.retry |= {ran.step, *(each.step for each, _ in part.parts)}
 
     def _note(self, ran: Ran, leaf: int, reason: str) -> None:
         draws = any(
@@ -108,6 +115,18 @@ class Run:
         said = reason[:_LONGEST_REASON].encode(errors="replace").decode()
         setback = Setback(self._script.source.path, line, said, draws)
         self.setbacks.setdefault(ran.step, []).append(setback)
+
+
+def _aside_in(ran: Ran, stopped: int) -> set[int]:
+    """The leaves of an inner loop that was broken off and touches no draws, as for a contour."""
+    for loop in ran.acts[1 : stopped + 1]:
+        if isinstance(loop.leaf.node, ast.For) and is_within(ran.acts[stopped].leaf, loop.leaf):
+            inside = [act for act in ran.acts if is_within(act.leaf, loop.leaf)]
+            changed = set().union(*(act.changes for act in inside))
+            drawn = set().union(*(a.writes for a in ran.acts if a.random and a not in inside))
+            if drawn and not drawn & changed and not any(act.consumed for act in inside):
+                return set(map(ran.acts.index, inside))
+    return set()
 
 
 def _calls_something(node: ast.AST) -> bool:
