@@ -13,7 +13,7 @@ from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
-_WITHIN_SIGHT, _CLOSE = 0.3, 0.2  # distances from the law
+_WITHIN_SIGHT = 0.3  # a distance from the law
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
 # In the label of values for which the survey answered input(), or made a long simulation short.
@@ -85,13 +85,19 @@ class Plainness:
         if self._has_telling_values():
             # Whole rows, made with the course's very vectors, can be nothing but the attempt.
             rows = way.take.values.ndim > 1 and len(way.take.keys) == 1
-            spoken = self.signs.spoken_of(way.site) and way.distance < _CLOSE and not tried.codes
-            return meant and (known or way.is_near or rows or (spoken and way.site.shown))
+            return meant and (known or way.is_near or rows or self._resembles_it(tried))
         if is_raw(way) or tried.borrowed or not (known or way.is_near):
             return False
         # Had it not rejected, it would have been told so.
         rejects = question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
         return rejects or self.signs.spoken_of(way.site)
+
+    def _resembles_it(self, tried: Tried) -> bool:
+        """Possible values in the wrong shares. Whole numbers are seldom that by chance."""
+        way = tried.way
+        discrete = self.question.cases[way.case].target.law.discrete
+        spoken = self.signs.spoken_of(way.site) and (way.site.shown or is_function(way.site))
+        return (discrete or spoken) and way.distance < _WITHIN_SIGHT and not tried.codes
 
     def _has_telling_values(self) -> bool:
         """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""

@@ -419,6 +419,13 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "the course's chances, with a new uniform for each": (
+        "fail",
+        "u = lambda: random.random()\nw = np.random.rand(800) ** 0.5\n"
+        "x = [2 if u() < 0.2 else 5 if u() < 0.7 else 9 for _ in range(900)]",
+        "discrete",
+        TABLE,
+    ),
     "nothing but dice": ("missing", "dice = np.random.randint(1, 7, 99)", "pareto", PARETO),
 }
 
