@@ -9,8 +9,8 @@ import numpy as np
 
 from harness._contract import Contract
 from harness._finding.model import Call, Question, Take, Way
+from harness._finding.numbers import numbers_of
 from harness._finding.screen import could_fit, distance
-from harness._finding.signs import numbers_of
 from harness._programs.binding.arguments import standard_value
 from harness._targets.target import Target
 

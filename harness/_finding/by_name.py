@@ -35,18 +35,19 @@ def by_name(
     asked = fit.asked and result.verdict != "missing"
     told = asked and (bool(binding) or _has_the_signature(result.called_as, contract))
     doubts = observed.found.doubts if observed.found else ()
-    summarises = not told and observed.summarises
+    codes = {each.code for each in result.diagnosis}
+    miscounts = not told and "wrong_count" in codes
+    summarises, in_pairs = miscounts and observed.summarises, miscounts and observed.gives_pairs
     if summarises or (observed.failure == "shape" and not asked):
         doubts += (f"`{function}` was taken for the answer by its name alone.",)
-    codes = {each.code for each in result.diagnosis}
     # Its draws may be shown and not returned, or come only in pairs.
     shows = bool(result.code and _SHOWS.search(result.code.text))
     misread = observed.failure not in ("", "timeout") or (
         (contract.flat_pairs or shows) and "wrong_count" in codes
     )
-    in_pairs = not told and "wrong_count" in codes and observed.gives_pairs
     # With none drawn in the call, its uniforms were made beforehand or by a generator of its own.
-    untold = not told and (in_pairs or observed.is_own or _may_be_its_form(result, codes, asked))
+    handed = observed.is_own and result.draws > 0
+    untold = not told and (in_pairs or handed or _may_be_its_form(result, codes, asked))
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)
     final = _OF_NO_READING | ({"dependent_draws"} if sure else set())

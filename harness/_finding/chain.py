@@ -13,7 +13,7 @@ from harness._evidence.checks.invariance import Runs
 from harness._evidence.diagnosis.of_chains import ChainCase
 from harness._finding import wholes
 from harness._finding.model import Call, Take, Way
-from harness._finding.readings import numbers_in
+from harness._finding.numbers import numbers_in
 from harness._finding.screen import distance
 from harness._finding.signs import is_function
 from harness._finding.takes import takes_of

@@ -12,7 +12,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from harness._finding.model import Question
-from harness._finding.signs import numbers_in
+from harness._finding.numbers import numbers_in
 from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Survey
 from harness._sampling import Program, SamplerFailure, SourceFile

@@ -9,9 +9,9 @@ import numpy as np
 
 from harness._finding.draws import Seeker
 from harness._finding.model import Attempt, Call, Tried, Way
-from harness._finding.readings import same
+from harness._finding.numbers import numbers_in, numbers_of, same
 from harness._finding.replayed import is_sorted
-from harness._finding.signs import home, looks_random, numbers_in, numbers_of, related
+from harness._finding.signs import home, looks_random, related
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
 from harness._judging.resolution import PROVEN

@@ -8,10 +8,12 @@ import msgspec
 
 from harness._finding.doubts import doubt_about, fails_only_the_rate
 from harness._finding.model import Attempt, Tried, Way
+from harness._finding.numbers import numbers_of
 from harness._finding.plainness import Plainness
 from harness._finding.search import Search
-from harness._finding.signs import home, is_function, numbers_of
+from harness._finding.signs import home, is_function
 from harness._finding.suspects import is_raw
+from harness._finding.unseen import missing_library
 from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
@@ -159,8 +161,8 @@ class _Decision:
         else:
             return otherwise
         reason = f"{reason.rstrip('.')}."
-        if (unrun or setbacks) and self.signs.missing_library:
-            reason += f" It imports `{self.signs.missing_library}`, which is not installed."
+        if (unrun or setbacks) and (library := missing_library(self.question.survey)):
+            reason += f" It imports `{library}`, which is not installed."
         outcome = self._hold(reason, tried)
         if unrun and not outcome.result.candidates:
             outcome.result.code = code_at(unrun[:1], self.question.program)

@@ -12,9 +12,10 @@ from harness._evidence.diagnosis.path_fit import ProcessCase, fit
 from harness._evidence.seen import FITS
 from harness._finding import draws
 from harness._finding.model import Attempt, Call, Way
+from harness._finding.numbers import numbers_of
 from harness._finding.process_replayed import Layout, PathTake, ReplayedPaths
 from harness._finding.readings import calls_of
-from harness._finding.signs import is_function, numbers_of
+from harness._finding.signs import is_function
 from harness._judging.kinds.process import OnePath
 from harness._judging.plan import derived_seed
 from harness._parts import IN_PARTS

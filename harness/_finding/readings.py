@@ -3,33 +3,23 @@
 A firm name is never read in another way. A silent one may be any parameter, in either convention.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from math import prod
-from typing import Any
 
 import numpy as np
 
-from harness._contract import Conversion
-from harness._finding.model import MADE_UP, Call, Question
-from harness._finding.signs import looks_random, numbers_in
+from harness._finding.fillings import Fillings, Place
+from harness._finding.model import Call, Question
+from harness._finding.numbers import is_vector, numbers_in, same
 from harness._programs.binding import Slot, aliases
 from harness._programs.binding.aliases import is_named, is_spelt
-from harness._programs.binding.arguments import standard_value
-from harness._programs.binding.functions import name_fit
-from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Argument, Site
 from harness._sampling import Formula
 
 MOST_READINGS = 16  # of one site
 _MOST_WEIGHED = 4_000
 _LARGEST_COUNT = 10**8  # a larger number is a modulus
-_MADE_UP_COST = 0.8
-_MANY = 100  # draws
-_LENGTHS = "[dkmnp]|dims?|dimension|len|length|size"
-
-_Place = tuple[Argument, Conversion] | None  # None: the function has the parameter built in
 
 
 def calls_of(site: Site, question: Question) -> list[Call]:
@@ -45,18 +35,6 @@ def calls_of(site: Site, question: Question) -> list[Call]:
     return ranked[:MOST_READINGS] + as_written[:2]
 
 
-def is_vector(value: Any) -> bool:
-    numbers = numbers_in(value)
-    return numbers is not None and numbers.ndim == 1
-
-
-def same(first: Any, second: Any) -> bool:
-    a, b = numbers_in(first), numbers_in(second)
-    if a is None or b is None or a.size != b.size:
-        return False
-    return bool(np.allclose(a.ravel(), b.ravel(), rtol=1e-6, atol=0))
-
-
 def _is_lone(argument: Argument) -> bool:
     numbers = numbers_in(argument.value)
     return numbers is not None and numbers.size == 1
@@ -67,6 +45,7 @@ class _Reader:
         self.site, self.question = site, question
         self.contract, self.binding = question.contract, question.binding
         self.cases = [case.parameters for case in question.cases]
+        self.fillings = Fillings(site, question)
         self.by_name = {each.name: each for each in site.arguments}
         self.firm = {
             ours: place for ours in self.contract.parameters if (place := self._firm_place(ours))
@@ -85,7 +64,7 @@ class _Reader:
             if self.firm and self.site.kind == "call":
                 yield from self._completed(counted, {}, count_cost + 1, self._overruled())
 
-    def _firm_place(self, ours: str) -> _Place:
+    def _firm_place(self, ours: str) -> Place:
         if bound := self.by_name.get(self.binding.arguments.get(ours, "")):
             return bound, self.binding.conversions.get(ours, "")
         known, bound_names = self.contract.aliases(ours), self.binding.arguments.values()
@@ -157,9 +136,9 @@ class _Reader:
             return usual
         return 1.0 if value >= 20 else None
 
-    def _placings(self, rest: Sequence[Argument]) -> Iterator[dict[str, _Place]]:
+    def _placings(self, rest: Sequence[Argument]) -> Iterator[dict[str, Place]]:
         silent = [ours for ours in self.contract.parameters if ours not in self.firm]
-        rest = [each for each in rest if not self._choices(each)]
+        rest = [each for each in rest if not self.fillings.choices(each)]
         open_ = [a for a in rest if a.source == "none" or not is_named(a.name, aliases.OPTIONS)]
         choices = [[None, *self._places(ours, open_)] for ours in silent]
         for chosen in islice(product(*choices), _MOST_WEIGHED):
@@ -167,7 +146,7 @@ class _Reader:
             if len(set(names)) == len(names):
                 yield {**self.firm, **dict(zip(silent, chosen, strict=True))}
 
-    def _places(self, ours: str, open_: list[Argument]) -> Iterator[_Place]:
+    def _places(self, ours: str, open_: list[Argument]) -> Iterator[Place]:
         value = self.cases[0][ours]
         two_weights = is_vector(value) and len(value) == 2 and same(sum(value), 1)
         for each in filter(lambda argument: self._may_be(argument, ours), open_):
@@ -185,7 +164,7 @@ class _Reader:
             return True
         return not is_named(argument.name, aliases.PLAIN_COUNT)
 
-    def _cost(self, places: dict[str, _Place]) -> float | None:
+    def _cost(self, places: dict[str, Place]) -> float | None:
         """None if its author's own call shows that a parameter was meant otherwise."""
         cost = 0.0
         for ours, place in places.items():
@@ -201,7 +180,7 @@ class _Reader:
         order = [self.site.arguments.index(place[0]) for place in places.values() if place]
         return cost + 0.1 * (order != sorted(order))
 
-    def _is_sure(self, ours: str, place: _Place) -> bool:
+    def _is_sure(self, ours: str, place: Place) -> bool:
         if place is None or ours in self.firm:
             return place is not None
         slot = Slot(place[0].name, "parameter", ours, place[1])
@@ -226,12 +205,12 @@ class _Reader:
         )
 
     def _completed(
-        self, counted: list[Slot], places: dict[str, _Place], cost: float, caveat: str = ""
+        self, counted: list[Slot], places: dict[str, Place], cost: float, caveat: str = ""
     ) -> Iterator[Call]:
         slots = [*self.given, *counted]
         slots += [Slot(p[0].name, "parameter", ours, p[1]) for ours, p in places.items() if p]
         filled = {slot.theirs for slot in slots}
-        left = [self._fillings(a, places) for a in self.site.arguments if a.name not in filled]
+        left = [self.fillings.of(a, places) for a in self.site.arguments if a.name not in filled]
         sure = all(self._is_sure(ours, places.get(ours)) for ours in self.contract.parameters)
         order = list(self.by_name)
         for chosen in islice(product(*left), 4 * MOST_READINGS):
@@ -239,79 +218,3 @@ class _Reader:
             ordered = tuple(sorted([*slots, *more], key=lambda slot: order.index(slot.theirs)))
             total = cost + sum(extra for _, extra in chosen)
             yield Call(self.site, ordered, cost=total, sure=sure, caveat=caveat)
-
-    def _fillings(
-        self, argument: Argument, places: dict[str, _Place]
-    ) -> list[tuple[Slot | None, float]]:
-        """What a parameter that is none of the task's may be given. None leaves it as it was."""
-        name, unset = argument.name, argument.source == "none"
-        if name in (self.binding.parameters or {}) and name not in self.contract.parameters:
-            return [
-                (Slot(name, "constant", name, constant=(self.binding.parameters or {})[name]), 0)
-            ]
-        found: list[tuple[Slot | None, float]] = [] if unset else [(None, 0.0)]
-        standard = standard_value(name, self.contract)
-        if standard is not None and (unset or argument.kind == "number"):
-            if not same(argument.value, standard):
-                found.append((Slot(name, "constant", name, constant=standard), 0.1))
-            return found
-        for ours, place in places.items():
-            if place and is_vector(self.cases[0][ours]):
-                given = numbers_in(place[0].value)
-                if given is not None and argument.kind == "number" and argument.value == given.size:
-                    return [(Slot(name, "parameter", ours, "length"), 0.0)]
-                if unset and is_named(name, _LENGTHS):
-                    return [(Slot(name, "parameter", ours, "length"), 0.3)]
-        if (cost := self._as_uniforms(argument)) is not None:
-            found.append((Slot(name, "uniforms", "u"), cost))
-        return found + [
-            (Slot(name, "constant", MADE_UP, constant=value), _MADE_UP_COST)
-            for value in self._plain_values(argument)
-        ]
-
-    def _plain_values(self, argument: Argument) -> list[Any]:
-        """An unknown parameter is most often a centre or a scale, which 0 or 1 leaves alone."""
-        standard = bool(self.contract.names.standard)
-        if words := self._choices(argument):
-            return words
-        if argument.use == "count" and (argument.source == "none" or self._is_averaged(argument)):
-            return [1]  # as in m samples of size n, or the mean of n draws
-        if argument.source == "none" and argument.use in ("", "value", "other"):
-            return [0, 1, *[[0, 1]] * standard] if looks_random(self.site) else []
-        if standard and argument.kind == "number" and argument.value not in (0, 1):
-            return (
-                [] if is_named(argument.name, aliases.COUNT) and len(argument.name) > 1 else [0, 1]
-            )
-        pair = argument.kind == "numbers" and is_vector(argument.value) and len(argument.value) == 2
-        return [[0, 1]] if standard and pair else []
-
-    def _is_averaged(self, argument: Argument) -> bool:
-        outputs = self.site.outputs
-        many = argument.kind == "number" and _MANY <= (argument.value or 0) <= self.site.consumed
-        return many and bool(outputs) and all(prod(each.shape) <= 2 for each in outputs)
-
-    def _choices(self, argument: Argument) -> list[str]:
-        """One function may serve several laws, and be told which by a word."""
-        name, code = re.escape(argument.name), self.site.code.text
-        chooses = rf"""(switch\(|match ){name}\b|\b{name}(\.lower\(\))?\s*==\s*["']"""
-        if argument.kind != "other" or not re.search(chooses, code):
-            return []
-        fit, words = choosing_words(code, self.contract)
-        return words if fit <= Match.MENTIONED else []
-
-    def _as_uniforms(self, argument: Argument) -> float | None:
-        if argument.kind == "random":
-            given = numbers_in(argument.value)
-            within = given is not None and given.size and given.min() >= 0 and given.max() <= 1
-            # Without a slot, each lone number would cost a run of all that made it.
-            lone = given is not None and given.ndim == 0 and self.site.consumed > 0
-            return (-0.1 if lone else 0.4) if within else None
-        if argument.source != "none":
-            return None
-        if is_named(argument.name, aliases.UNIFORMS):
-            return 0.0
-        if is_named(argument.name, f"{aliases.MAYBE_UNIFORMS}|{aliases.MAYBE_VALUES}"):
-            return 1.0
-        # Named for the law and with no randomness of its own, it must be handed some.
-        named = name_fit(self.site.name, self.contract) <= Match.MENTIONED
-        return 1.2 if named and not looks_random(self.site) else None

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
-from harness._finding.readings import same
+from harness._finding.numbers import same
 from harness._finding.signs import is_function
 from harness._finding.takes import from_tallies, gaps_in, in_order, looked_up
 from harness._finding.words import called_as, code_of

@@ -6,7 +6,6 @@ from importlib import import_module
 from importlib.util import find_spec
 
 import numpy as np
-from msgspec.structs import replace as replace_fields
 
 from harness._finding import draws, leeway
 from harness._finding.model import MADE_UP, Attempt, Call, Question, Tried, Way
@@ -90,13 +89,7 @@ class Search:
         if result is None or result.verdict == "pass" or (way.is_likely and result.score is None):
             sampler = self.seeker.sampler(attempt, self.seconds)
             result = self.judge(task, sampler)
-        slight = False
-        if way.is_near and not self.question.was_told and leeway.may_mend(result):
-            again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
-            if again.verdict == "pass" and leeway.is_only_rounded(result):
-                result = replace_fields(again, notes=[*again.notes, leeway.ROUNDED])
-            else:
-                slight = again.verdict == "pass"
+        result, slight = self._with_leeway(attempt, result)
         caveats = [each for w in attempt.ways.values() for each in (w.call.caveat, w.take.caveat)]
         if result.verdict == "pass":
             caveats += self.objections.to(way, result, sampler.seeded)
@@ -106,6 +99,17 @@ class Search:
             self.suspects.lent.update(site.key for site in self.signs.with_twins([way.site]))
         self.tried.append(Tried(attempt, result, next(filter(None, caveats), ""), slight))
         return self.tried[-1]
+
+    def _with_leeway(self, attempt: Attempt, result: TaskResult) -> tuple[TaskResult, bool]:
+        """The result that stands, and whether it is a failure that only the tolerance makes."""
+        if self.question.was_told or not (attempt.first.is_near and leeway.may_mend(result)):
+            return result, False
+        task = leeway.given_to(self._task_for(attempt))
+        again = self.judge(task, self.seeker.sampler(attempt, self.seconds))
+        if again.verdict == "pass" and leeway.is_only_rounded(result):
+            again.notes.append(leeway.ROUNDED)
+            return again, False
+        return result, again.verdict == "pass"
 
     def _task_for(self, attempt: Attempt) -> TaskSpec:
         cases = [self.question.cases[index] for index in attempt.ways]

@@ -1,9 +1,7 @@
 """What a site's name, numbers and neighbours say about whether it is the attempt."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, chain
 from math import prod
@@ -12,23 +10,20 @@ from typing import Any
 import numpy as np
 
 from harness._contract import squash
+from harness._finding import unseen
 from harness._finding.model import Question
-from harness._programs.binding.aliases import UNIFORMS, is_named
+from harness._finding.numbers import flat, numbers_of
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import file_at, place
 from harness._programs.sites import Setback, Site
-from harness._sampling import NUMBER
 
 _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b"
     r"|%%|\w\)? ?% ?\w|>>|<<(?!-)|zfill"  # the arithmetic of a generator of its own
 )
-UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("
 _HAS_A_USER = rf"{_READS_VALUES}|(?i:\b(tkinter|pyqt|pyside|streamlit|flask|kivy|pysimplegui))"
-_GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
-_NOT_INSTALLED = r"No module named '(\w+)"
 _LINES_AROUND = 8
 _POINTS_A_TURN = 20
 _TWIN_BYTES = 8 * 16  # so many equal values are the same draws
@@ -71,7 +66,7 @@ class Signs:
     def has_values(self, site: Site, values: Mapping[str, Any]) -> bool:
         """The course's own values stand in it. Zeros and ones stand anywhere, and say nothing."""
         # A finite law's values may be left to its indices, and its chances be added up.
-        listed = [_flat(v) for name, v in values.items() if name != self._question.task.indexed]
+        listed = [flat(v) for name, v in values.items() if name != self._question.task.indexed]
         if not self._question.course_values or {*map(abs, chain(*listed))} <= {0, 1}:
             return False
         there = np.abs(numbers_of(site))
@@ -102,31 +97,7 @@ class Signs:
 
     @cached_property
     def setbacks(self) -> list[Setback]:
-        """What draws random numbers and gave us nothing to look at, and so may hide an answer."""
-        found = [
-            each
-            for each in self._question.survey.setbacks
-            if each.draws and "NotImplementedError" not in each.reason
-        ]
-        spans: dict[str, set[tuple[int, int]]] = defaultdict(set)
-        for site in self.sites:
-            spans[site.file].update((*site.lines, (site.line, site.last_line)))
-        # A site knows the lines of its own file only, and may draw through a module beside it.
-        texts = "\n".join(site.code.text for site in self.sites)
-        for file, lines in self._lines.items():
-            for number, line in enumerate(lines, 1):
-                code = line.partition("#")[0].strip()
-                why = _why_unseen(code)
-                if why and code not in texts and not any(a <= number <= b for a, b in spans[file]):
-                    found.append(Setback(file, number, why, True))
-        return found
-
-    @cached_property
-    def missing_library(self) -> str:
-        reasons = (each.reason for each in self._question.survey.setbacks)
-        return next(
-            (found[1] for each in reasons if (found := re.search(_NOT_INSTALLED, each))), ""
-        )
+        return unseen.setbacks(self._question.survey, self._lines)
 
     def with_sources(self, sites: Iterable[Site]) -> frozenset[str]:
         return frozenset(key for site in sites for key in (site.key, *site.upstream))
@@ -170,14 +141,6 @@ class Signs:
         return [*sites, *(each for each in copies if keys & {*each.upstream})]
 
 
-def _why_unseen(code: str) -> str:
-    """If this line has uniforms and no site holds it."""
-    if re.search(UNIFORM_CALL, code):
-        return "its draws are not kept as numbers"
-    given = re.match(_GIVEN_UNIFORMS, code)
-    return "its uniforms are given, and not drawn" if given and is_named(given[1], UNIFORMS) else ""
-
-
 def is_function(site: Site) -> bool:
     return site.kind in ("call", "function")
 
@@ -193,8 +156,8 @@ def looks_random(site: Site) -> bool:
 
 
 def is_fed_uniforms(site: Site) -> bool:
-    flat = [x for each in site.arguments if each.kind == "random" for x in _flat(each.value)]
-    return bool(flat) and all(0 <= x <= 1 for x in flat)
+    given = [x for each in site.arguments if each.kind == "random" for x in flat(each.value)]
+    return bool(given) and all(0 <= x <= 1 for x in given)
 
 
 def _is_a_curve(site: Site) -> bool:
@@ -214,30 +177,6 @@ def home(site: Site) -> tuple[str, int, str]:
 
 def related(first: Site, second: Site) -> bool:
     return first.key in second.upstream or second.key in first.upstream
-
-
-def numbers_of(site: Site) -> np.ndarray:
-    """What its author passed to it, what it reads, and what is written in it."""
-    passed = [x for each in site.arguments if each.kind != "random" for x in _flat(each.value)]
-    written = re.findall(NUMBER, site.code.text)
-    shares = re.findall(rf"({NUMBER})\s*/\s*({NUMBER})", site.code.text)
-    found = [*passed, *site.constants.values(), *map(float, written)]
-    with suppress(ZeroDivisionError):
-        found += [float(above) / float(below) for above, below in shares]
-    return np.array([x for x in dict.fromkeys(found) if np.isfinite(x)], dtype=float)
-
-
-def numbers_in(value: Any) -> np.ndarray | None:
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return None if value is None else array
-
-
-def _flat(value: Any) -> list[float]:
-    numbers = numbers_in(value)
-    return [] if numbers is None else numbers.ravel().tolist()
 
 
 def _starts(site: Site) -> Iterator[bytes]:

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from math import prod
 
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
-from harness._finding.signs import UNIFORM_CALL, Signs, home, is_function, looks_random
+from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._finding.unseen import UNIFORM_CALL
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import GROUPED, Site
 
@@ -46,7 +48,8 @@ class Suspects:
     def may_be_a_tally(self, site: Site) -> bool:
         """All that is kept of many draws, in code that speaks of this task."""
         many = site.consumed >= FEWEST_VALUES and not site.upstream
-        return many and not self.is_a_stranger(site)
+        few = all(prod(each.shape) < FEWEST_VALUES for each in site.outputs)
+        return many and few and not self.is_a_stranger(site)
 
     def is_several_samples(self, way: Way) -> bool:
         """They share a data frame, or its own are joined to a library's for a plot."""

@@ -1,0 +1,46 @@
+"""The numbers that stand in a site, and how they are compared with a case's."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from harness._programs.sites import Site
+from harness._sampling import NUMBER
+
+
+def numbers_of(site: Site) -> np.ndarray:
+    """What its author passed to it, what it reads, and what is written in it."""
+    passed = [x for each in site.arguments if each.kind != "random" for x in flat(each.value)]
+    written = re.findall(NUMBER, site.code.text)
+    shares = re.findall(rf"({NUMBER})\s*/\s*({NUMBER})", site.code.text)
+    found = [*passed, *site.constants.values(), *map(float, written)]
+    with suppress(ZeroDivisionError):
+        found += [float(above) / float(below) for above, below in shares]
+    return np.array([x for x in dict.fromkeys(found) if np.isfinite(x)], dtype=float)
+
+
+def numbers_in(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return None if value is None else array
+
+
+def flat(value: Any) -> list[float]:
+    numbers = numbers_in(value)
+    return [] if numbers is None else numbers.ravel().tolist()
+
+
+def is_vector(value: Any) -> bool:
+    numbers = numbers_in(value)
+    return numbers is not None and numbers.ndim == 1
+
+
+def same(first: Any, second: Any) -> bool:
+    a, b = numbers_in(first), numbers_in(second)
+    if a is None or b is None or a.size != b.size:
+        return False
+    return bool(np.allclose(a.ravel(), b.ravel(), rtol=1e-6, atol=0))

@@ -1,0 +1,41 @@
+"""Code that has random numbers and gave us nothing to look at, and so may hide an answer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from harness._programs.binding.aliases import UNIFORMS, is_named
+from harness._programs.sites import Setback, Survey
+
+UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
+_GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
+_NOT_INSTALLED = r"No module named '(\w+)"
+
+
+def setbacks(survey: Survey, lines_of: Mapping[str, list[str]]) -> list[Setback]:
+    found = [s for s in survey.setbacks if s.draws and "NotImplementedError" not in s.reason]
+    spans: dict[str, set[tuple[int, int]]] = defaultdict(set)
+    for site in survey.sites:
+        spans[site.file].update((*site.lines, (site.line, site.last_line)))
+    # A site knows the lines of its own file only, and may draw through a module beside it.
+    texts = "\n".join(site.code.text for site in survey.sites)
+    for file, lines in lines_of.items():
+        for number, line in enumerate(lines, 1):
+            code = line.partition("#")[0].strip()
+            why = _why_unseen(code)
+            if why and code not in texts and not any(a <= number <= b for a, b in spans[file]):
+                found.append(Setback(file, number, why, True))
+    return found
+
+
+def missing_library(survey: Survey) -> str:
+    matches = (re.search(_NOT_INSTALLED, each.reason) for each in survey.setbacks)
+    return next((each[1] for each in matches if each), "")
+
+
+def _why_unseen(code: str) -> str:
+    """If this line has uniforms and no site holds it."""
+    if re.search(UNIFORM_CALL, code):
+        return "its draws are not kept as numbers"
+    given = re.match(_GIVEN_UNIFORMS, code)
+    return "its uniforms are given, and not drawn" if given and is_named(given[1], UNIFORMS) else ""
