@@ -20,16 +20,18 @@ from harness._finding.takes import (
     are_a_pair,
     as_indices,
     as_tally,
+    as_words,
     in_order,
     is_a_grid,
     looked_up,
     takes_of,
     without_gaps,
+    without_words,
 )
 from harness._judging.plan import derived_seed
 from harness._programs.binding.spelling import Match
 from harness._programs.sandbox.exploring import Replays
-from harness._programs.sites import VALUE, Output, Probe, Probed, Reading, Site
+from harness._programs.sites import VALUE, WORDS, Output, Probe, Probed, Reading, Site
 from harness._sampling import Request, SamplerFailure
 
 _ROWS, _FEW_ROWS = 600, 40  # in a probe; both are even, for generators of pairs
@@ -213,7 +215,7 @@ class Seeker:
     def _probe(self, call: Call, case: int, rows: int, patient: bool = False) -> Probed:
         seconds = _PATIENT_SECONDS if patient else _PROBE_SECONDS
         reading = Reading(site=call.site, slots=call.slots, beside=call.beside, ignore_seeds=True)
-        return self.replays.probe(
+        probed = self.replays.probe(
             Probe(
                 reading=reading,
                 arguments=dict(self.question.cases[case].parameters),
@@ -222,6 +224,7 @@ class Seeker:
                 seconds=seconds + (0 if call.having("count") else 1.5 * call.site.seconds),
             )
         )
+        return probed if self.question.task.indexed else without_words(probed)
 
     def _ways(
         self, call: Call, outputs: Sequence[Output], screened: Sequence[int], fewest: int = _FEWEST
@@ -256,6 +259,11 @@ class Seeker:
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:
         case, indexed = self.question.cases[index], self.question.task.indexed
         for take in takes_of(outputs, case.target.columns, self._flat):
+            if take.keys[0].endswith(WORDS):
+                if indexed and not self.question.was_told:
+                    code = self.signs.code_around(call.site)
+                    yield from as_words(take, len(case.parameters[indexed]), code)
+                continue
             if call.beside and len(take.keys) == 1:
                 continue
             if self._flat and take.values.ndim == 1 and columns.has_partner(call.site, self.signs):

@@ -3,10 +3,13 @@
 from contextlib import closing
 from dataclasses import replace
 
+from msgspec import structs
+
 from harness._finding.model import Question
 from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
 from harness._finding.signs import Signs, is_fed_uniforms, is_function, looks_random
+from harness._finding.takes import without_words
 from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
 from harness._programs.places import file_at, lines_at, lines_of_part
@@ -19,6 +22,8 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
     first, binding = question.by_name, question.binding
     if unavailable := question.survey.unavailable:
         return Outcome(held_for(question.task.name, unavailable), passing_trouble=True)
+    if not question.task.indexed:
+        question = _of_numbers(question)
     sites = list(question.survey.sites)
     if binding.function or binding.variable or binding.needs_survey:
         named = [site for site in sites if _is_bound(site, question)]
@@ -41,6 +46,12 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
             return outcome
     except SamplerFailure as failure:  # only "unavailable" comes this far
         return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+
+
+def _of_numbers(question: Question) -> Question:
+    sites = map(without_words, question.survey.sites)
+    kept = tuple(site for site in sites if site.outputs or is_function(site))
+    return replace(question, survey=structs.replace(question.survey, sites=kept))
 
 
 def _open_to(search: Search) -> list[Site]:

@@ -86,6 +86,7 @@ class Take:
     rows: int  # in one run
     returned: bool = True  # and not only plotted, or left in a local variable
     first_index: int | None = None  # the values are indices, which count from this
+    words: tuple[float, ...] = ()  # the run gave words, and these are their codes, by index
     is_tally: bool = False  # the run gave only how often each index came up
     has_gaps: bool = False  # NaN stands for a rejected proposal
     # It has these built in, where the task has 0 and 1.

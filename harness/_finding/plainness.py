@@ -60,6 +60,7 @@ class Plainness:
             or any(x in way.take.label for x in _ALTERED)
             or self.suspects.is_several_samples(way)
             or way.take.is_tally
+            or way.take.words
             or (self._summarises(way.site) and way.take.returned)
             or (self._is_run_on_a_guess(way) and not way.is_near)
         )

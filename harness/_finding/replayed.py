@@ -10,7 +10,7 @@ from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.numbers import same
 from harness._finding.signs import is_function
-from harness._finding.takes import from_tallies, gaps_in, in_order, looked_up
+from harness._finding.takes import from_tallies, from_words, gaps_in, in_order, looked_up
 from harness._finding.words import called_as, code_of
 from harness._judging.kinds import kind_of
 from harness._judging.kinds.draws import IndependentDraws
@@ -129,6 +129,8 @@ class Replayed:
 
     def adapted(self, reply: Reply, way: Way, request: Request) -> Reply:
         take = way.take
+        if take.words:
+            reply = replace(reply, values=from_words(reply.values, take.words))
         if take.is_tally:
             length = len(request.arguments[self._question.task.indexed])
             calls = np.split(reply.values, reply.counts.cumsum()[:-1])

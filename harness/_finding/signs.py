@@ -127,6 +127,10 @@ class Signs:
         texts = (file.text for file in self._question.program.files)
         return any(re.search(_HAS_A_USER, text) and re.search(call, text) for text in texts)
 
+    def code_around(self, site: Site) -> str:
+        """Its own first, and then all of its file."""
+        return "\n".join([site.code.text, *self._lines.get(site.file, [])])
+
     def place(self, file: str, line: int) -> str:
         source = file_at(self._question.program, file)
         return f"{place(source, line)} of {file}" if source else file

@@ -1,19 +1,25 @@
 """Which of the numbers that a run gave could be the draws."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from math import prod
+from typing import TypeVar
 
 import numpy as np
+from msgspec import structs
 
 from harness._arrays import Floats, Mask
 from harness._finding.model import Take
-from harness._programs.sites import SAMPLE_VALUES, Output
+from harness._programs.sites import SAMPLE_VALUES, WORDS, Output, Probed, Site, code_of_word
+
+_Run = TypeVar("_Run", Site, Probed)
 
 _NEIGHBOURS = 4  # how far apart in their order two columns may stand
 _FEWEST_IN_A_GRID = 10
 _MOST_TALLIED = 10**7
+_QUOTED = r"""(["'])(.{1,40}?)\1"""
 
 
 def takes_of(outputs: Sequence[Output], columns: int, flat: bool) -> list[Take]:
@@ -114,6 +120,19 @@ def as_indices(take: Take, length: int) -> Iterator[Take]:
             yield replace(take, first_index=first)
 
 
+def as_words(take: Take, length: int, code: str) -> Iterator[Take]:
+    """Names for so many values, which are taken in the order in which the code first has them."""
+    written = dict.fromkeys(code_of_word(word) for _, word in re.findall(_QUOTED, code))
+    words = tuple(each for each in written if each in take.values)
+    if len(words) == length == len(np.unique(take.values)):
+        yield replace(take, values=from_words(take.values, words), first_index=0, words=words)
+
+
+def from_words(codes: Floats, words: tuple[float, ...]) -> Floats:
+    """Their indices. Any other word becomes NaN."""
+    return np.select([codes == word for word in words], list(map(float, range(len(words)))), np.nan)
+
+
 def as_tally(take: Take, length: int) -> Iterator[Take]:
     """The same, read as how often each of so many values came up."""
     values = take.values
@@ -151,3 +170,8 @@ def looked_up(indices: Floats, first: int, listed: Sequence[float]) -> Floats:
     known = np.isin(places, np.arange(len(listed)))
     table = np.asarray(listed, dtype=float)
     return np.where(known, table[np.where(known, places, 0).astype(int)], np.nan)
+
+
+def without_words(run: _Run) -> _Run:
+    """Only the values of a finite law can be words."""
+    return structs.replace(run, outputs=tuple(o for o in run.outputs if not o.key.endswith(WORDS)))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from harness._programs.binding.aliases import UNIFORMS, is_named
-from harness._programs.sites import Setback, Survey
+from harness._programs.sites import WORDS, Setback, Site, Survey
 
 UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
@@ -15,10 +15,11 @@ _NOT_INSTALLED = r"No module named '(\w+)"
 def setbacks(survey: Survey, lines_of: Mapping[str, list[str]]) -> list[Setback]:
     found = [s for s in survey.setbacks if s.draws and "NotImplementedError" not in s.reason]
     spans: dict[str, set[tuple[int, int]]] = defaultdict(set)
-    for site in survey.sites:
+    sites = [site for site in survey.sites if not _holds_words(site)]
+    for site in sites:
         spans[site.file].update((*site.lines, (site.line, site.last_line)))
     # A site knows the lines of its own file only, and may draw through a module beside it.
-    texts = "\n".join(site.code.text for site in survey.sites)
+    texts = "\n".join(site.code.text for site in sites)
     for file, lines in lines_of.items():
         for number, line in enumerate(lines, 1):
             code = line.partition("#")[0].strip()
@@ -31,6 +32,11 @@ def setbacks(survey: Survey, lines_of: Mapping[str, list[str]]) -> list[Setback]
 def missing_library(survey: Survey) -> str:
     matches = (re.search(_NOT_INSTALLED, each.reason) for each in survey.setbacks)
     return next((each[1] for each in matches if each), "")
+
+
+def _holds_words(site: Site) -> bool:
+    """We may well be unable to read them."""
+    return bool(site.outputs) and all(each.key.endswith(WORDS) for each in site.outputs)
 
 
 def _why_unseen(code: str) -> str:

@@ -34,7 +34,9 @@ def _read(way: Way) -> str:
     plain = way.call.beside or take.keys in ((RETURNED,), (VALUE,))
     if not plain or "with " in take.label:
         parts.append(f"taking {take.label}")
-    if take.is_tally:
+    if take.words:
+        parts.append("its words read as the values, in the order in which the code has them")
+    elif take.is_tally:
         parts.append("read as how often each value came up")
     elif take.first_index is not None:
         parts.append(f"read as indices from {take.first_index}")

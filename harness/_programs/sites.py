@@ -5,6 +5,7 @@ reading, and a replayer then draws from it on fresh seeds.
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -24,7 +25,13 @@ SAMPLE_VALUES = 2_000
 MOST_SEEN_VALUES = 400  # a longer argument is not copied
 RETURNED = "returned"  # the key of a function's whole result
 VALUE = "value"  # and of a variable's whole value
+WORDS = "/w"  # ends the key of draws that are words. Each is given as its `code_of_word`.
 GROUPED = "` where `"  # in the label of one of several samples that share a data frame
+
+
+def code_of_word(word: str) -> float:
+    """R's driver works out the same."""
+    return float(reduce(lambda code, letter: (31 * code + ord(letter)) % (2**31 - 1), word, 0))
 
 
 class Argument(Struct, frozen=True, kw_only=True):

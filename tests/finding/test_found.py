@@ -177,6 +177,18 @@ RIGHT = {
         "  x ^= x << 17 & 2**64 - 1\n  yield x / 2**64",
         "uniform_generator",
     ),
+    "names for the values": (
+        "u = np.random.rand(900)\n"
+        "days = ['sól' if x < 0.2 else 'fog' if x < 0.7 else 'rain' for x in u]",
+        "discrete",
+        TABLE,
+    ),
+    "a name for each call": (
+        "def sky():\n u = random.random()\n"
+        " return 'sun' if u < 0.2 else 'fog' if u < 0.7 else 'rain'",
+        "discrete",
+        TABLE,
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",
@@ -262,6 +274,13 @@ NOT_RIGHT = {
         "rho, phi = 3 * np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "disk = np.column_stack([rho * np.cos(phi), rho * np.sin(phi)])",
         "disk_polar",
+    ),
+    "names for the values, with the wrong chances": (
+        "held",
+        "def sky(u):\n return 'sun' if u < 0.3 else 'fog' if u < 0.7 else 'rain'\n"
+        "days = [sky(random.random()) for _ in range(900)]",
+        "discrete",
+        TABLE,
     ),
     "draws that are not kept as numbers": (
         "held",

@@ -44,6 +44,11 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "as words": (
+        r("u <- runif(900)\nx <- ifelse(u < 0.2, 'sól', ifelse(u < 0.7, 'fog', 'rain'))"),
+        "discrete",
+        {"values": [1, 2, 3], "probs": [0.2, 0.5, 0.3]},
+    ),
     "as a factor": (
         r("x <- cut(runif(900), c(0, 0.2, 0.7, 1), labels = c('sun', 'fog', 'rain'))"),
         "discrete",

@@ -7,7 +7,7 @@ and "/.name" for what a dict, a data frame or an object holds under a name.
 import struct
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
+from itertools import chain, islice
 from types import ModuleType
 from typing import Any, Literal
 
@@ -15,13 +15,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness._programs.calling.numeric import as_numbers
-from harness._programs.sites import GROUPED, MOST_OUTPUTS, SAMPLE_VALUES, Output
+from harness._programs.sites import (
+    GROUPED,
+    MOST_OUTPUTS,
+    SAMPLE_VALUES,
+    WORDS,
+    Output,
+    code_of_word,
+)
 from harness._sampling import SamplerFailure
 
 Origin = Literal["whole", "part", "shown", "local"]
 NUMBERS = (int, float, np.integer, np.floating, np.bool_)
 _MOST_PARTS = 8  # with more entries than this, a sequence is the draws and not a bundle of things
 _DEEPEST = 2
+_LONGEST_WORD = 40
 _SEQUENCES = (list, tuple, deque, np.ndarray)
 
 
@@ -45,7 +53,9 @@ def numbers_in(value: Any) -> NDArray[Any] | None:
 def take(value: Any, key: str) -> Any:
     for step in key.split("/")[1:]:
         try:
-            if step.startswith("."):
+            if f"/{step}" == WORDS:
+                value = _coded(value)
+            elif step.startswith("."):
                 value = _named(value)[step[1:]]
             elif step.startswith(":"):
                 value = _column(value, int(step[1:]))
@@ -56,6 +66,17 @@ def take(value: Any, key: str) -> Any:
                 "shape", "The result does not always have the same parts."
             ) from None
     return value
+
+
+def _coded(value: Any) -> Any:
+    """A word, or a sample of a few different words, as numbers. Otherwise None."""
+    if isinstance(value, str):
+        return code_of_word(value) if len(value) <= _LONGEST_WORD else None
+    is_vector = isinstance(value, _SEQUENCES) and getattr(value, "ndim", 1) == 1
+    if not (is_vector and len(value) and all(isinstance(each, str) for each in value)):
+        return None
+    codes = {word: _coded(word) for word in islice(set(value), MOST_OUTPUTS)}
+    return [codes[word] for word in value] if len(codes) < MOST_OUTPUTS else None
 
 
 def _column(rows: Any, index: int) -> Any:
@@ -141,6 +162,8 @@ class Collected:
         array = numbers_in(value)
         if array is not None:
             self._keep(key, label, origin, array, parent)
+        elif not depth and (words := numbers_in(_coded(value))) is not None:
+            self._keep(key + WORDS, label, origin, words, parent)
         if depth < _DEEPEST:
             inner: Origin = "part" if origin == "whole" else origin
             whole = key if array is not None else parent

@@ -1,11 +1,12 @@
 # The numbers that can be taken from a value. A key names a root, such as "returned" or "local:x",
 # and then the way to a part: "/2" for an entry of a list, "/c2" for a column, "/r2" for a row,
 # "/s2.1" for column 2 of the first of the samples that share a data frame, "/l" for the
-# numbers of a factor's levels.
+# numbers of a factor's levels, and "/w" for the codes of words.
 
 MOST_COLUMNS <- 12 # a longer list or a wider matrix is taken only as a whole
 MOST_OUTPUTS <- 24
 MOST_GROUPS <- 8
+LONGEST_WORD <- 40
 DEEPEST_OUTPUT <- 2
 NOT_SAMPLES <- c("table", "density", "htest", "histogram", "acf", "lm", "summaryDefault", "formula")
 ANY_FORM <- list(columns = 2, flat_pairs = FALSE, rejection = FALSE)
@@ -49,8 +50,18 @@ grouped_steps <- function(x) {
   structure(sprintf("s%d.%d", at$column, at$sample), names = called)
 }
 
+# As code_of_word does in Python.
+codes_of_words <- function(x) {
+  words <- unique(as.vector(x))
+  code <- function(word) Reduce(function(a, b) (31 * a + b) %% (2^31 - 1), utf8ToInt(word), 0)
+  vapply(enc2utf8(words), code, 0, USE.NAMES = FALSE)[match(x, words)]
+}
+
 part_of <- function(x, step) {
   side <- substr(step, 1, 1)
+  if (side == "w") {
+    return(codes_of_words(x))
+  }
   if (side == "l") {
     return(as.integer(x))
   }
@@ -79,6 +90,10 @@ picker <- function(key) {
 
 # The steps to the parts of `x`, named by what people would call them.
 steps_into <- function(x) {
+  if (is.character(x)) {
+    few <- length(x) && !anyNA(x) && length(unique(as.vector(x))) < MOST_OUTPUTS
+    return(if (few && all(nchar(x, "bytes") <= LONGEST_WORD)) c("the words" = "w"))
+  }
   if (is.factor(x)) {
     return(c("the number of each level" = "l"))
   }
