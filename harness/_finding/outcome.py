@@ -13,7 +13,7 @@ from harness._finding.plainness import Plainness
 from harness._finding.search import Search
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import is_raw
-from harness._finding.unseen import missing_library
+from harness._finding.unseen import what_is_not_installed
 from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
 from harness._finding.words import binding_of, code_at, subject
 from harness._programs.binding.spelling import Match
@@ -161,8 +161,7 @@ class _Decision:
         else:
             return otherwise
         reason = f"{reason.rstrip('.')}."
-        if (unrun or setbacks) and (library := missing_library(self.question.survey)):
-            reason += f" It imports `{library}`, which is not installed."
+        reason += what_is_not_installed(self.question.survey, reason)
         outcome = self._hold(reason, tried)
         if unrun and not outcome.result.candidates:
             outcome.result.code = code_at(unrun[:1], self.question.program)

@@ -9,7 +9,8 @@ from harness._programs.sites import WORDS, Setback, Site, Survey
 
 UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
-_NOT_INSTALLED = r"No module named '(\w+)"
+_NOT_INSTALLED = r"(?:No module named|no package called) '([\w.]+)"
+_UNKNOWN_NAME = "NameError|could not find function"
 
 
 def setbacks(survey: Survey, lines_of: Mapping[str, list[str]]) -> list[Setback]:
@@ -29,9 +30,11 @@ def setbacks(survey: Survey, lines_of: Mapping[str, list[str]]) -> list[Setback]
     return found
 
 
-def missing_library(survey: Survey) -> str:
+def what_is_not_installed(survey: Survey, reason: str) -> str:
+    """A sentence to follow the reason for a hold, if a library that is missing may be its cause."""
     matches = (re.search(_NOT_INSTALLED, each.reason) for each in survey.setbacks)
-    return next((each[1] for each in matches if each), "")
+    names = ", ".join(dict.fromkeys(f"`{each[1]}`" for each in matches if each))
+    return f" Not installed: {names}." if names and re.search(_UNKNOWN_NAME, reason) else ""
 
 
 def _holds_words(site: Site) -> bool:

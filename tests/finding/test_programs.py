@@ -101,10 +101,36 @@ def test_a_shiny_module_has_its_defaults_too():
     assert outcome(result(files, "exponential", {"rate": 2})) == "pass"
 
 
-def test_a_hold_names_the_library_that_is_missing():
-    text = "from no_such_algebra import log\nx = -log(np.random.rand(900)) / 2"
-    [reason] = result(python(text), "exponential", {"rate": 2}).diagnosis
-    assert "`no_such_algebra`, which is not installed" in reason.message
+@pytest.mark.parametrize(
+    "file",
+    [
+        python("from absent import ln\nx = -ln(np.random.rand(900)) / 2"),
+        r("library(absent)\nx <- -ln(runif(900)) / 2"),
+    ],
+)
+def test_a_hold_names_the_library_that_is_missing(file):
+    [reason] = result(file, "exponential", {"rate": 2}).diagnosis
+    assert reason.message.endswith("Not installed: `absent`.")
+
+
+def test_a_reactive_that_only_names_an_input_may_be_used_before_it_is_defined():
+    server = r("""
+        shinyServer(function(input, output) {
+          waits <- reactive(-log(runif(500)) / rate())
+          rate <- reactive({input$lambda})
+        })
+    """)
+    assert outcome(result(as_scripts([server, UI]), "exponential", {"rate": 2})) == "pass"
+
+
+@pytest.mark.parametrize("name", ["discrete", "ej3"])
+def test_a_function_that_insists_on_lists_gets_them(name):
+    text = f"""
+        def {name}(values, probs):
+            assert isinstance(probs, list)
+            return values[np.searchsorted(np.cumsum(probs), random.random())]
+    """
+    assert outcome(result(python(text), "discrete")) == "pass"
 
 
 def test_a_function_may_have_been_tried_at_values_that_were_drawn():

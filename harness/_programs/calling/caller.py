@@ -19,6 +19,8 @@ from harness._programs.calling.results import Reader, Result
 from harness._sampling import SamplerFailure
 
 _SEEDS = 2**31 - 2  # from 1 up to this suits every generator, a congruential one included
+# How code that was written for lists may refuse an array.
+REFUSALS = (AttributeError, TypeError, ValueError, AssertionError, UnboundLocalError)
 _FLOATS = {float, np.float64}
 # What numpy says when an array reaches code that was written for one number.
 _WANTS_SCALARS = ("truth value of an array", "converted to Python scalars", "broadcast")
@@ -74,7 +76,7 @@ class Caller:
     def _call(self, n: int, supply: Supply) -> Result:
         try:
             result = self._dispatch(n, supply)
-        except (AttributeError, TypeError, ValueError) as error:
+        except REFUSALS as error:
             has_arrays = any(
                 isinstance(each, np.ndarray | PerCall) for each in supply.arguments.values()
             )

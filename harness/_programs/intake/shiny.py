@@ -15,6 +15,7 @@ _Edit = tuple[int, int, str]  # the stretch that is replaced, and its replacemen
 
 _SERVER = re.compile(r"function\s*\(\s*input\s*,\s*output\b")
 _RUNS = re.compile(r"render[A-Z]\w*|observe|observeEvent|isolate")
+_ALIAS = re.compile(r"([\w.]+)\s*(?:<-|=)\s*reactive\([\s{]*input\$([\w.]+)[\s}]*\)")
 _HOLDS = ("reactive", "eventReactive")
 # For each kind of input, where its default stands if it is not named.
 _DEFAULTS = {"sliderInput": 4, "numericInput": 2, "textInput": 2, "checkboxInput": 2}
@@ -79,10 +80,12 @@ class _Server:
             return
         body = server.parts[-1]
         reactive = {_held_by(node) for node in body.walk()} - {""}
+        # Shiny works a reactive out when it is needed, so it may be used above its definition.
+        aliases = {name: f"input.{field}" for name, field in _ALIAS.findall(self._text)}
         inputs: dict[str, None] = {}
         for node in body.walk():
             if node.callee in reactive and len(node.parts) == 1:
-                yield node.start, node.end, _value_of(node.callee)
+                yield node.start, node.end, aliases.get(node.callee) or _value_of(node.callee)
             elif node.kind == "field" and node.parts[0].text == "input":
                 inputs[node.text] = None
                 yield node.start, node.end, f"input.{node.text}"

@@ -14,7 +14,7 @@ from harness._contract import Contract
 from harness._parts import PerCall
 from harness._programs.binding import Definition, Plan
 from harness._programs.binding.model import Slot
-from harness._programs.calling.caller import Caller
+from harness._programs.calling.caller import REFUSALS, Caller
 from harness._programs.calling.parts import next_of
 from harness._programs.calling.results import Reader, Result
 from harness._programs.python import tracebacks
@@ -217,7 +217,7 @@ def _calling(
             try:
                 values = tuple(value(slot, *ways[0]) for slot in plan.slots)
                 return invoker.note(values, collected, probe.rows)
-            except (AttributeError, TypeError, ValueError, IndexError) as error:
+            except (*REFUSALS, IndexError) as error:
                 first = first or error
                 if collected.rows or len(ways) == 1:
                     raise first from None

@@ -57,7 +57,8 @@ def all_scripts(program: Program) -> tuple[Scripts, dict[Statement, Loop]]:
     return scripts, loops_in(scripts)
 
 
-def start_r(scripts: Scripts, folder: Path) -> RProcess:
+def start_r(scripts: Scripts, folder: Path) -> tuple[RProcess, list[str]]:
+    """With the packages that are asked for and not installed."""
     every = [statement.names for statement in scripts.statements]
     uses = {use for names in every for use in names.reads | names.deferred}
     qualified = {name for names in every for name in names.qualified}
@@ -79,7 +80,7 @@ def start_r(scripts: Scripts, folder: Path) -> RProcess:
         process.close()
         raise read_error(failure, scripts.statements).failure("Loading your code")
     process.ask("start_exploring")
-    return process
+    return process, list(reply["absent"] or ())
 
 
 def library_of(reported: dict[str, Any]) -> dict[str, str]:

@@ -100,7 +100,7 @@ class RReplayer:
 
     def _ask(self, action: str, **arguments: Any) -> dict[str, Any]:
         if not (self._process and self._process.alive):
-            self._process = start_r(self._scripts, self._folder)
+            self._process, _ = start_r(self._scripts, self._folder)
             if self._contract.forbid:
                 self._process.ask("forbid", names=strings(self._contract.forbid))
         return self._process.ask(action, **arguments)

@@ -36,7 +36,7 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
         return Survey()
     restarts, seconds = 0, SURVEY_SECONDS
     while True:
-        process = start_r(scripts, folder)
+        process, absent = start_r(scripts, folder)
         surveyor = _Surveyor(scripts, loops, process, seconds, starting)
         try:
             surveyor.run(lost)
@@ -48,7 +48,9 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
             surveyor.give_up()
         finally:
             process.close()
-        return surveyor.result()
+        found, file = surveyor.result(), scripts.files[0].path
+        lacking = (Setback(file, 1, f"no package called '{name}'", False) for name in absent)
+        return replace(found, setbacks=(*found.setbacks, *lacking))
 
 
 class _Surveyor:
