@@ -189,6 +189,13 @@ RIGHT = {
         "discrete",
         TABLE,
     ),
+    "a method that steps its own generator, and is never called": (
+        "class Dice:\n def __init__(self):\n  self.x = 77\n def roll(self):\n"
+        "  self.x = 48271 * self.x % 2147483647\n"
+        "  return [2, 5, 9][np.searchsorted([0.2, 0.7], self.x / 2147483647)]",
+        "discrete",
+        TABLE,
+    ),
     "two variables as the columns": (
         "rho, phi = np.sqrt(np.random.rand(500)), 2 * np.pi * np.random.rand(500)\n"
         "x = rho * np.cos(phi)\ny = rho * np.sin(phi)",

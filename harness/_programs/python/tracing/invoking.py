@@ -15,7 +15,7 @@ from harness._programs.python.tracing.outputs import NUMBERS, Collected, take
 from harness._programs.python.tracing.rerun import Rerun
 from harness._programs.python.tracing.tracer import Function, Locals
 from harness._programs.python.tracing.values import is_data
-from harness._programs.sites import RETURNED
+from harness._programs.sites import RETURNED, WORDS
 from harness._sampling import SamplerFailure
 
 
@@ -167,10 +167,12 @@ class Invoker:
         notes.end(result, variables, self._kept | dict(zip(self._ours, values, strict=True)))
         if error and not collected.rows:
             raise error
-        small = isinstance(result, NUMBERS) or (
+        small = isinstance(result, (*NUMBERS, str)) or (
             isinstance(result, tuple) and all(isinstance(each, NUMBERS) for each in result)
         )
-        self._gives_one = small and all(key.startswith(RETURNED) for key in collected.rows)
+        self._gives_one = small and all(
+            key.startswith(RETURNED) or key.endswith(WORDS) for key in collected.rows
+        )
 
 
 def _form_of(theirs: Any) -> Callable[[Any], Any] | None:

@@ -96,7 +96,7 @@ class Notes:
                 self.collected.add(each.key, each.label, "shown", each.value)
         known = {id(each) for each in [*returned, *given]}
         for name, value in variables.items():
-            if id(value) in known or isinstance(value, NUMBERS) or not is_data(value):
+            if id(value) in known or isinstance(value, (*NUMBERS, str)) or not is_data(value):
                 continue
             if not any(each.is_still(value) for each in shown):
                 self.collected.add(LOCAL + name, f"`{name}`, inside the function", "local", value)
