@@ -258,9 +258,11 @@ class Seeker:
 
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:
         case, indexed = self.question.cases[index], self.question.task.indexed
+        any_form = bool(indexed) and not self.question.was_told
+        may_tally = any_form and not self._keeps_its_draws(call.site)
         for take in takes_of(outputs, case.target.columns, self._flat):
             if take.keys[0].endswith(WORDS):
-                if indexed and not self.question.was_told:
+                if any_form:
                     code = self.signs.code_around(call.site)
                     yield from as_words(take, len(case.parameters[indexed]), code)
                 continue
@@ -272,7 +274,7 @@ class Seeker:
             if self.question.task.required_method == "rejection" and not self.question.is_answer:
                 yield from without_gaps(take, is_function(call.site))
             yield from built_in.standardised(take, call, self.question.contract, case.target)
-            if indexed and not self.question.was_told and not self._keeps_its_draws(call.site):
+            if may_tally:
                 yield from as_tally(take, len(case.parameters[indexed]))
             if indexed and indexed not in (slot.ours for slot in call.slots):
                 listed = list(case.parameters[indexed])

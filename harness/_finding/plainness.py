@@ -9,7 +9,7 @@ from harness._finding.doubts import VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
-from harness._finding.suspects import FEWEST_VALUES, Suspects, is_raw
+from harness._finding.suspects import FEWEST_VALUES, Suspects, is_a_summary, is_raw
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
@@ -36,8 +36,7 @@ class Plainness:
         if tried.borrowed and way.fits:
             return named or self._stands_alone(way)
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
-        summary |= not (way.fits or is_function(way.site)) and way.take.rows < FEWEST_VALUES
-        if summary or (not named and self._serves_another(way)):
+        if summary or is_a_summary(way) or (not named and self._serves_another(way)):
             return False
         if self._combines_draws(way):
             return False

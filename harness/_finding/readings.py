@@ -11,7 +11,7 @@ import numpy as np
 
 from harness._finding.fillings import Fillings, Place
 from harness._finding.model import Call, Question
-from harness._finding.numbers import is_vector, numbers_in, same
+from harness._finding.numbers import flat, is_vector, numbers_in, same
 from harness._programs.binding import Slot, aliases
 from harness._programs.binding.aliases import is_named, is_spelt
 from harness._programs.sites import Argument, Site
@@ -33,11 +33,6 @@ def calls_of(site: Site, question: Question) -> list[Call]:
     ranked = sorted(calls.values(), key=lambda call: call.cost)
     as_written = [call for call in ranked[MOST_READINGS:] if not call.parametrised]
     return ranked[:MOST_READINGS] + as_written[:2]
-
-
-def _is_lone(argument: Argument) -> bool:
-    numbers = numbers_in(argument.value)
-    return numbers is not None and numbers.size == 1
 
 
 class _Reader:
@@ -92,7 +87,8 @@ class _Reader:
             return argument.kind == "function"
         if np.ndim(value) == 0:
             # Its author may have tried it at a value that was drawn.
-            return argument.kind == "number" or (argument.kind == "random" and _is_lone(argument))
+            drawn = argument.kind == "random" and len(flat(argument.value)) == 1
+            return argument.kind == "number" or drawn
         return argument.kind == "numbers" or (
             numbers_in(value) is None and argument.kind == "other"
         )

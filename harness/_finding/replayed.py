@@ -133,8 +133,7 @@ class Replayed:
             reply = replace(reply, values=from_words(reply.values, take.words))
         if take.is_tally:
             length = len(request.arguments[self._question.task.indexed])
-            calls = np.split(reply.values, reply.counts.cumsum()[:-1])
-            calls = [from_tallies(call, length) for call in calls]
+            calls = [from_tallies(call, length) for call in _by_call(reply.values, reply)]
             reply = replace(
                 reply, values=np.concatenate(calls), counts=np.array([*map(len, calls)])
             )
@@ -143,14 +142,14 @@ class Replayed:
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
         if take.has_gaps:
             kept = ~gaps_in(reply.values)
-            counts = np.array([call.sum() for call in np.split(kept, reply.counts.cumsum()[:-1])])
+            counts = np.array([call.sum() for call in _by_call(kept, reply)])
             reply = replace(reply, values=reply.values[kept], counts=counts)
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
         in_its_order = self._question.is_answer and take.returned and way.call.having("count")
         if take.is_tally or (is_sorted(way) and not in_its_order):
             rng = np.random.default_rng(request.seed)
-            calls = np.split(reply.values, reply.counts.cumsum()[:-1])
+            calls = _by_call(reply.values, reply)
             values = np.concatenate([rng.permutation(call) for call in calls])
             reply = replace(reply, values=values, uniforms=None)
         return reply
@@ -161,6 +160,10 @@ class Replayed:
             if all(same(value, request.arguments.get(name)) for name, value in values.items()):
                 return way
         return self._attempt.first
+
+
+def _by_call(rows: Array, reply: Reply) -> list[Array]:
+    return np.split(rows, reply.counts.cumsum()[:-1])
 
 
 def is_sorted(way: Way) -> bool:

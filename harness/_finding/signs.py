@@ -117,9 +117,10 @@ class Signs:
         """A density or the like: it draws nothing, and was given a grid or other code's draws."""
         if site.kind != "call" or is_fed_uniforms(site):
             return False
-        given = _is_a_curve(site) or any(each.kind == "random" for each in site.arguments)
+        if not (any(each.kind == "random" for each in site.arguments) or _is_a_curve(site)):
+            return False
         body = "\n".join(self._lines.get(site.file, [])[site.line - 1 : site.last_line])
-        return given and not re.search(_DRAWING, body.replace(site.name, "", 1))
+        return not re.search(_DRAWING, body.replace(site.name, "", 1))
 
     def is_called_out_of_sight(self, site: Site) -> bool:
         """By code that waits for a person, at a window or at the keyboard."""

@@ -34,8 +34,7 @@ class Suspects:
         """The best way to read each place that could be the attempt, likeliest first."""
         best: dict[object, Way] = {}
         for way in sorted(self.ways, key=self.rank):
-            summary = not is_function(way.site) and way.take.rows < FEWEST_VALUES and not way.fits
-            if (not summary or self.may_be_a_tally(way.site)) and self.could_be(way.site):
+            if (not is_a_summary(way) or self.may_be_a_tally(way.site)) and self.could_be(way.site):
                 best.setdefault(home(way.site), way)
         kept: list[Way] = []
         twins: set[str] = set()
@@ -95,6 +94,11 @@ class Suspects:
         """It was written for this case, and not for one of several that it goes through."""
         shown = [self.signs.has_values(way.site, case.parameters) for case in self.question.cases]
         return any(shown) if way.call.parametrised else sum(shown) == 1 and not way.site.turn
+
+
+def is_a_summary(way: Way) -> bool:
+    """A script's few numbers, which do not follow the law."""
+    return not is_function(way.site) and way.take.rows < FEWEST_VALUES and not way.fits
 
 
 def is_raw(way: Way) -> bool:

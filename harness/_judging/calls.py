@@ -25,7 +25,7 @@ _VALUES_A_BATCH = 4_000_000  # columns and views included
 _SHARE_IF_NEEDED = 0.6
 # Of the time that is left: for a retest in full, and for one that can only confirm a suspicion.
 _FULL_RETEST_SHARE, _SHORT_RETEST_SHARE = 0.9, 0.4
-_FEWEST_OF_A_LOOP = 16_384  # its first look is not halved below this; only the clock cuts it
+_FEWEST_OF_A_LOOP = 16_384  # a first look of this size or less is not halved again
 _FEWEST_TO_CONFIRM = 256  # with fewer draws, some checks do not apply
 
 

@@ -56,7 +56,7 @@ def take(value: Any, key: str) -> Any:
             if f"/{step}" == WORDS:
                 value = _coded(value)
             elif step.startswith("."):
-                value = _named(value)[step[1:]]
+                value = _named(value, with_groups=GROUPED in step)[step[1:]]
             elif step.startswith(":"):
                 value = _column(value, int(step[1:]))
             else:
@@ -83,12 +83,12 @@ def _column(rows: Any, index: int) -> Any:
     return rows[:, index] if isinstance(rows, np.ndarray) else [row[index] for row in rows]
 
 
-def _named(value: Any) -> dict[str, Any]:
+def _named(value: Any, with_groups: bool = True) -> dict[str, Any]:
     items: Iterable[tuple[Any, Any]]
     if isinstance(value, Mapping):
         items = value.items()
     elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
-        items = chain(value.items(), _grouped(value))
+        items = chain(value.items(), _grouped(value) if with_groups else ())
     elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
         return {}
     else:
