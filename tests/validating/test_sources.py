@@ -64,3 +64,11 @@ def test_files_of_words_and_of_matrices(run, tmp_path, sampler_rng):
     for name in ("matrices.npy", "matrices.txt"):
         assert run(name, "--target", "wishart(4, eye(2))")[0] == 0
         assert run(name, "--target", "wishart(6, eye(2))")[0] == 1
+
+
+def test_a_file_of_ones_own_gets_the_real_text_libraries(run, tmp_path, monkeypatch):
+    monkeypatch.delitem(sys.modules, "termcolor", raising=False)
+    (tmp_path / "termcolor.py").write_text("POWER = 1\n")
+    code = "from termcolor import POWER\ndef draw(n, rng):\n    return rng.random(n) ** POWER\n"
+    (tmp_path / "own.py").write_text(code)
+    assert run("own.py:draw", "--n", "2000", "--target", "uniform")[0] == 0

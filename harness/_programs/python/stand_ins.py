@@ -16,8 +16,9 @@ from harness._programs.watching.patches import Patch
 DISPLAY_LIBRARIES = frozenset(
     {"matplotlib", "mpl_toolkits", "seaborn", "plotly", "bokeh", "altair", "plotnine"}
     | {"IPython", "ipywidgets", "msvcrt", "winsound"}
-    | {"prettytable", "tabulate", "texttable", "rich", "termcolor", "colorama"}
 )
+# These open no window, so only submitted code does without them.
+_TEXT_LIBRARIES = {"prettytable", "tabulate", "texttable", "rich", "termcolor", "colorama"}
 _MOST_PRINTED = 1_000_000  # characters; far more than a report keeps
 _PYPLOT_NAMES = """plot hist hist2d scatter bar step stem show figure subplot subplots title xlabel
     ylabel xlim ylim legend grid axis axhline axvline savefig close clf tight_layout display"""
@@ -97,7 +98,7 @@ def module_for(name: str) -> Any:
         members = _pylab_members()
     elif root == "ipywidgets":
         members = dict.fromkeys(("interact", "interact_manual"), _uncompiled(_as_it_is))
-    elif root in DISPLAY_LIBRARIES:
+    elif root in DISPLAY_LIBRARIES or root in _TEXT_LIBRARIES:
         return Inert()
     elif root == "tqdm":
         members = dict.fromkeys(("tqdm", "tqdm_notebook"), _Progress)
