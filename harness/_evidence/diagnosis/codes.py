@@ -40,6 +40,7 @@ CODES = {
     "not_cumulative": "Probabilities not summed",
     "components_averaged": "Components averaged, not picked",
     "coarse_values": "Draws rounded, or on a coarse grid",
+    "not_rounded": "Fractions where whole numbers are due",
     "unfilled_slots": "Slots of the result left unfilled",
     "small_calls_wrong": "Wrong for small n, or at one index",
     "clipped": "Values moved to the ends, not drawn again",

@@ -35,6 +35,8 @@ def _law(cases: list[Seen], account: Account, alternatives: bool) -> bool:
     if wrong is None:
         _right_law(cases, dependent, account)
         return True
+    if not dependent and of_values.unrounded(cases, account):
+        return False
     # A rejection sampler's zeros may stand for its rejects.
     if not wrong.case.acceptance and of_values.unfilled(cases, account):
         return True

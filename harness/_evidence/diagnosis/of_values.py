@@ -13,6 +13,7 @@ from harness._targets.grid import grid_for
 _MOST_IMPOSSIBLE, MOST_EMPTY = 0.15, 0.6
 # Among counts, more zeros than this are likelier to come of the formula.
 _MOST_EMPTY_COUNTS = 0.01
+ROUNDINGS = {"up": np.ceil, "down": np.floor}
 
 
 def constant(cases: list[Seen], account: Account) -> bool:
@@ -46,6 +47,22 @@ def unfilled(cases: list[Seen], account: Account) -> bool:
     account.tell("unfilled_slots", seen, facts, advice, "wrong_count" not in account.mistakes)
     account.beyond_a_slip |= bool(empty.mean() > MOST_EMPTY)
     return True
+
+
+def unrounded(cases: list[Seen], account: Account) -> bool:
+    seen = failing(cases, "support")
+    if seen is None or not all(enough(one.values) and _has_fractions(one) for one in cases):
+        return False
+    for way, rounded in ROUNDINGS.items():
+        if all(misfit_of(rounded(one.values), one.case.target).p > FITS for one in cases):
+            facts = wording.of_outcome(seen, seen.failures("support")[0])
+            account.tell("not_rounded", seen, facts, f"They fit the law once rounded {way}.")
+            return True
+    return False
+
+
+def _has_fractions(seen: Seen) -> bool:
+    return seen.case.target.law.whole and bool((seen.values % 1 > 0).all())
 
 
 def outside(cases: list[Seen], account: Account, explained: bool) -> bool:

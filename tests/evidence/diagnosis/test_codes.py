@@ -119,6 +119,7 @@ PAIRS = {
     "truncated_tail": ("exponential", f"np.minimum({E}, 4) / rate", f"4 * np.tanh({E} / 4) / rate"),
     "inexact_quantile": ("exponential", f"({E}) ** 1.001 / rate", f"({E}) ** 1.5 / rate"),
     "not_inverted": ("exponential", "1 - exp(-rate * U(n))", "1 - exp(-rate * U(n) ** 2)"),
+    "not_rounded": ("geometric", "log(U(n)) / log(1 - p)", "log(U(n)) / log(p)"),
     "not_cumulative": (
         "discrete",
         "values[(U((n, 1)) > probs[:-1]).cumprod(1).sum(1)]",
