@@ -21,6 +21,7 @@ from harness._programs.sites import Setback, Site
 _DRAWING = (
     r"rand|rng|rvs|runif|uniform|\bsample\b|\br(norm|exp|binom|gamma|chisq)\b"
     r"|%%|\w\)? ?% ?\w|>>|<<(?!-)|zfill"  # the arithmetic of a generator of its own
+    rf"|{unseen.MODULUS}"
 )
 _READS_VALUES = r"\bargv\b|\b(raw_)?input\s*\("
 _HAS_A_USER = rf"{_READS_VALUES}|(?i:\b(tkinter|pyqt|pyside|streamlit|flask|kivy|pysimplegui))"
@@ -155,7 +156,7 @@ def looks_random(site: Site) -> bool:
     if site.kind == "function":
         own = re.escape(site.name.rpartition(".")[2])
         idle = rf"(?m)\bdef {own}\(|^import (?!.* as ).*"
-        return bool(re.search(_DRAWING, re.sub(idle, "", site.code.text)))
+        return site.may_draw or bool(re.search(_DRAWING, re.sub(idle, "", site.code.text)))
     fed = any(each.kind == "random" for each in site.arguments)
     return site.consumed > 0 or not (fed or _is_a_curve(site))
 

@@ -9,6 +9,7 @@ from harness._programs.sites import WORDS, Setback, Site, Survey
 
 UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
+MODULUS = r"\b(2147483\d{3}|429496729[56]|2\s*(\*\*|\^)\s*(3[12]|48|64))\b"
 _NOT_INSTALLED = r"(?:No module named|no package called) '([\w.]+)"
 _UNKNOWN_NAME = "NameError|could not find function"
 
@@ -43,8 +44,10 @@ def _holds_words(site: Site) -> bool:
 
 
 def _why_unseen(code: str) -> str:
-    """If this line has uniforms and no site holds it."""
+    """If this line has uniforms, or a modulus to make them with, and no site holds it."""
     if re.search(UNIFORM_CALL, code):
         return "its draws are not kept as numbers"
+    if re.search(MODULUS, code):
+        return "it may be a generator of a kind that we cannot follow"
     given = re.match(_GIVEN_UNIFORMS, code)
     return "its uniforms are given, and not drawn" if given and is_named(given[1], UNIFORMS) else ""

@@ -77,6 +77,7 @@ class Site(Struct, frozen=True, kw_only=True):
     arguments: tuple[Argument, ...] = ()
     outputs: tuple[Output, ...] = ()  # none if it was never called, or the call did not end
     consumed: int = 0  # random numbers in one run, by all the statements that it depends on
+    may_draw: bool = False  # it was never called, but uses something that draws, in any file
     library: dict[str, str] = {}  # as in a Reply, and over the same statements
     upstream: tuple[str, ...] = ()  # keys of all sites whose values or functions went into this
     constants: dict[str, float] = {}  # the plain numbers at the top level that it reads

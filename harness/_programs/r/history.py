@@ -11,7 +11,10 @@ from harness._programs.r.script import Statement
 from harness._programs.r.syntax import parse
 
 # A remainder by anything but a small number, or a bitwise step: a generator of the author's own.
-_OWN_GENERATOR = re.compile(r"%%(?!\s*(1[0-5]?|[2-9])\b(?![\^*e]))|bitwXor")
+_OWN_GENERATOR = re.compile(
+    r"%%(?!\s*(1[0-5]?|[2-9])\b(?![\^*e]))|bitwXor"
+    r"|-\s*([\w.]+)\s*\*\s*(floor|trunc)\([^\n]*/\s*\2\)"  # x - m * floor(x / m)
+)
 
 
 @dataclass(eq=False)

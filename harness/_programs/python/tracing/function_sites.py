@@ -139,6 +139,7 @@ class FunctionSites:
             **_naming(defined),
             key=f"{self._script.source.path}:{defined.place[0]}:{defined.name}",
             kind="function",
+            may_draw=self._names.may_draw(defined.facts),
             arguments=arguments,
         )
         mentioned = self._names.reach(defined.facts.mentions) | defined.facts.attributes

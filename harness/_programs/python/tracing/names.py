@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 
 from harness._programs.python.definitions import DRAW
-from harness._programs.python.facts import Facts, Import, reachable
+from harness._programs.python.facts import Facts, Import, facts_of, reachable
 from harness._programs.python.outline import Leaf
-from harness._programs.python.tracing.generators import is_congruential, is_imported_generator
+from harness._programs.python.tracing.generators import (
+    imported_code,
+    is_congruential,
+    steps_a_generator,
+)
 from harness._programs.python.tracing.history import Act, Ran
 from harness._programs.python.tracing.outputs import NUMBERS
 from harness._programs.python.tracing.values import as_number, fingerprint, is_data, is_opaque
@@ -56,7 +60,7 @@ class Names:
                 names |= (act.changes & self.generators) | (
                     facts.binds & _handed_back(act.leaf.node)
                 )
-            elif _steps_a_generator(act.leaf):
+            elif steps_a_generator(act.leaf):
                 names |= act.binds
         values = {name: self.namespace.get(name) for name in names}
         # A list of past states is also the sample, and must start empty.
@@ -163,8 +167,8 @@ class Names:
             else:
                 self.generators -= act.binds
             if isinstance(node, Import):
-                values = ((name, self.namespace.get(name)) for name in act.binds)
-                self.generators |= {name for name, each in values if is_imported_generator(each)}
+                code = {name: imported_code(self.namespace.get(name)) for name in act.binds}
+                self.generators |= {name for name in code if any(map(is_congruential, code[name]))}
         for _ in range(2 if len(ran.acts) == 1 else len(ran.acts)):
             size = len(self.random) + sum(act.random for act in ran.acts)
             for act in ran.acts:
@@ -180,7 +184,7 @@ class Names:
                 or reads & self.random
                 or (reads & self.generators and (leaf.facts.calls or leaf.facts.attributes))
                 or (leaf.parent and by_leaf[leaf.parent].random)
-                or _steps_a_generator(leaf)
+                or steps_a_generator(leaf)
             )
         if act.random:
             self.random |= act.writes
@@ -209,6 +213,10 @@ class Names:
                 self._latent[name] = carried | self._latent.get(name, set())
             if name not in ran.data and (
                 _names_a_draw(facts)
+                or (
+                    isinstance(act.leaf.node, Import)
+                    and _names_a_draw(facts_of(imported_code(value)))
+                )
                 or (isinstance(value, MethodType) and isinstance(value.__self__, Watched))
             ):
                 self.drawing.add(name)
@@ -216,10 +224,6 @@ class Names:
                 self.drawing.discard(name)
             if facts.reads & self.generators and name not in ran.data:
                 self.generators.add(name)
-
-
-def _steps_a_generator(leaf: Leaf) -> bool:
-    return bool(leaf.parent) and isinstance(leaf.node, ast.Assign) and is_congruential(leaf.node)
 
 
 def _handed_back(node: ast.AST) -> set[str]:

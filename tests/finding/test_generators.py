@@ -1,0 +1,39 @@
+"""A generator of the author's own is found beside a library's, however it takes its remainder."""
+
+import pytest
+
+from tests.finding.finding import outcome, python, r, result
+
+LOOP = "m, x, u = 2**31 - 1, 77, []\nfor i in range(5000):\n {}\n u.append(x / m)\nplt.hist(u)"
+IN_PYTHON = {
+    "a list of states": "s = [7]\nfor i in range(5000):\n s.append(48271 * s[-1] % (2**31 - 1))\n"
+    "plt.hist(np.array(s) / (2**31 - 1))",
+    "a comprehension": "m, x = 2**31 - 1, 7\nu = [(x := 16807 * x % m) / m for _ in range(5000)]",
+    "two lines": LOOP.format("x = 16807 * x\n x %= m"),
+    "a function": LOOP.format("x = math.fmod(16807 * x, m)"),
+    "a floor": LOOP.format("y = 16807 * x\n x = y - m * (y // m)"),
+    "no remainder": "def ran(n, s):\n for _ in range(n):\n  k = s // 127773\n"
+    "  s = 16807 * (s - k * 127773) - 2836 * k\n  s += 2147483647 * (s < 0)\n"
+    "  yield s / 2147483647",
+}
+
+
+@pytest.mark.parametrize("name", IN_PYTHON)
+def test_in_python(name):
+    text = f"{IN_PYTHON[name]}\nplt.hist(np.random.rand(5000))"
+    assert outcome(result(python(text), "uniform_generator")) == "pass"
+
+
+def test_in_r():
+    text = """
+        m <- 2^31 - 1; x <- 77; u <- c()
+        for (i in 1:5000) { y <- 16807 * x; x <- y - m * floor(y / m); u[i] <- x / m }
+        hist(u); hist(runif(5000))
+    """
+    assert outcome(result(r(text), "uniform_generator")) == "pass"
+
+
+def test_one_that_we_cannot_follow_is_held():
+    step = "x = 16807 * x\n while x >= m:\n  x -= m << max((x // m).bit_length() - 1, 0)"
+    text = f"{LOOP.format(step)}\nplt.hist(np.random.rand(5000))"
+    assert outcome(result(python(text), "uniform_generator")) == "held"
