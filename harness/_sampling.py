@@ -26,7 +26,8 @@ class SourceFile(Struct, frozen=True):
     cells: tuple[int, ...] = ()  # for a notebook, the line of `text` on which each cell starts
     chunks: tuple[tuple[int, int], ...] = ()  # for a document, each chunk's first and last line
     origins: tuple[int, ...] = ()  # the author's line for each line of `text`, if any has moved
-    arguments: tuple[str, ...] = ()  # its command line or typed input, in a copy made to be run so
+    is_copy: bool = False  # we made it from one of the files, to be run in a survey of its own
+    arguments: tuple[str, ...] = ()  # a copy's command line or typed input
 
 
 class Program(Struct, frozen=True):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from harness._contract import Contract
+from harness._finding.unseen import UNIFORM_CALL
 from harness._finding.verdicts import ByName
 from harness._programs.discovery import best_name
 from harness._results import TaskResult
@@ -67,9 +68,10 @@ def by_name(
 
 def _may_be_its_form(result: TaskResult, codes: set[str], asked: bool) -> bool:
     """Whether what failed may be only a form that nobody asked of its author."""
-    slight = {"coarse_values"} if asked else {"coarse_values", "inexact_quantile"}
+    slight = {"coarse_values", "bound_too_large", *["inexact_quantile"] * (not asked)}
     has_methods = bool(result.code and _COMPARES_A_WORD.search(result.code.text))
-    return bool(codes & slight) or ("library_sampler" in codes and has_methods)
+    tests_them = bool(result.code and re.search(UNIFORM_CALL, result.code.text))
+    return bool(codes & slight) or ("library_sampler" in codes and (has_methods or tests_them))
 
 
 def _has_the_signature(called_as: str, contract: Contract) -> bool:

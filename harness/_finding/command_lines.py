@@ -15,7 +15,7 @@ from harness._finding.model import Question
 from harness._finding.numbers import numbers_in
 from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Survey
-from harness._sampling import Program, SamplerFailure, SourceFile
+from harness._sampling import Program, SourceFile
 
 _COUNT = "1000"
 _READS = re.compile(r"^[^#\n]*(\bsys\.argv\b|\bimport\b.*\bargv\b|\.parse_args\(\))", re.M)
@@ -31,10 +31,7 @@ def with_command_lines(question: Question, survey_of: Callable[[Program], Survey
     copies = [copy for file in reading for copy in _copies(file, question)][:_MOST_COPIES]
     if not copies or survey.unavailable:
         return question
-    try:
-        sites = survey_of(replace(program, files=(*in_python, *copies))).sites
-    except SamplerFailure as failure:
-        return dataclasses.replace(question, survey=Survey(unavailable=failure.message))
+    sites = survey_of(replace(program, files=(*in_python, *copies))).sites
     # Most of the command lines are wrong, and lead to no draws.
     drawn = [site for site in sites if site.outputs and site.kind != "function"]
     used = [copy for copy in copies if any(site.file == copy.path for site in drawn)]
@@ -54,7 +51,8 @@ def _copies(file: SourceFile, question: Question) -> Iterator[SourceFile]:
             lines = dict.fromkeys(map(as_read, [*orders, word + values]))
             for order, line in enumerate(filter(None, lines), 1):
                 shown = [*word, f"(case {number}, order {order})"] if case.hidden else line
-                yield replace(file, path=" ".join([file.path, *shown]), arguments=line)
+                path = " ".join([file.path, *shown])
+                yield replace(file, path=path, is_copy=True, arguments=line)
 
 
 def _reader(text: str) -> Callable[[list[str]], tuple[str, ...]]:

@@ -1,13 +1,17 @@
 """Why an attempt that has no marks may be right all the same."""
 
+from math import prod
+
 import numpy as np
 
 from harness._finding.leeway import LEEWAY, is_only_rounded
 from harness._finding.model import Tried, Way
 from harness._finding.replayed import is_sorted
+from harness._finding.signs import home
 from harness._finding.suspects import Suspects
 from harness._finding.words import subject
 from harness._judging.cases import label
+from harness._judging.method import METHOD
 from harness._programs.binding.aliases import is_named, is_spelt
 from harness._results import TaskResult
 
@@ -36,6 +40,9 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
     if tried.passed:
         return tried.caveat
     fed = tried.way.call.having("uniforms") and suspects.is_named(tried.way.site)
+    untold = not suspects.question.was_told
+    if untold and _builds_on_a_library(tried) and not suspects.is_a_stranger(tried.way.site):
+        return f"{what} has the right law, but builds it from a library's draws."
     if tried.borrowed or not (fed or suspects.could_be(tried.way.site)):
         return ""
     why = (
@@ -47,7 +54,19 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
 
 
 def fails_only_the_rate(result: TaskResult) -> bool:
-    return {check.name for check in result.checks if check.status == "fail"} == {"acceptance rate"}
+    return _failed_checks(result) == {"acceptance rate"}
+
+
+def _builds_on_a_library(tried: Tried) -> bool:
+    """As its proposals, say. Nobody told its author which of a library's draws are fair."""
+    way = tried.way
+    several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])
+    only_that = tried.codes == {"library_sampler"} and _failed_checks(tried.result) == {METHOD}
+    return only_that and several and way.is_near
+
+
+def _failed_checks(result: TaskResult) -> set[str]:
+    return {check.name for check in result.checks if check.status == "fail"}
 
 
 def _cut_short(tried: Tried, suspects: Suspects) -> str:
@@ -67,6 +86,8 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "fails as we read it, but its parameters may mean something else."
     if suspects.is_declared(way.site) and not way.take.returned and "constant_draws" in codes:
         return "shows one value here, and may show its other draws in another branch."
+    if "constant_draws" in codes and not question.was_told and _is_handed_its_state(way, suspects):
+        return "gives one value as we call it, but its author passes it the state of a generator."
     if question.was_told or not way.fits:
         return ""
     if tried.slight:
@@ -96,6 +117,14 @@ def _is_guessed(way: Way, suspects: Suspects) -> bool:
         for theirs, ours, names in known
     )
     return two_ways and suspects.is_declared(way.site)
+
+
+def _is_handed_its_state(way: Way, suspects: Suspects) -> bool:
+    """What one call returned was given to the next."""
+    calls = [each for each in suspects.signs.sites if home(each) == home(way.site)]
+    passed = {a.value for each in calls for a in each.arguments if a.kind == "number"}
+    returned = {x for each in calls for out in each.outputs[:1] for x in out.values.tolist()}
+    return way.own_numbers and len(passed & returned) > 1
 
 
 def _may_be_for_display(way: Way) -> bool:

@@ -1,11 +1,16 @@
 """When to look beyond the names, and where."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from msgspec import structs
 
+from harness._finding.command_lines import with_command_lines
 from harness._finding.model import Question
+from harness._finding.out_of_reach import REACHED, questions_about_it
 from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
 from harness._finding.signs import Signs, is_fed_uniforms, is_function, looks_random
@@ -13,12 +18,30 @@ from harness._finding.takes import without_words
 from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
 from harness._programs.places import file_at, lines_at, lines_of_part
-from harness._programs.sandbox.exploring import Replays
+from harness._programs.sandbox.exploring import Replays, survey_of
 from harness._programs.sites import Site
-from harness._sampling import SamplerFailure
+from harness._sampling import Limits, SamplerFailure
 
 
-def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> Outcome:
+def find(question: Question, judge: Judge, limits: Limits, private: Sequence[Path]) -> Outcome:
+    def search(asked: Question) -> Outcome:
+        replays = Replays(asked.program, asked.contract, limits, private)
+        return _in_the_survey(asked, replays, judge, limits.seconds)
+
+    surveyed = partial(survey_of, limits=limits, private=private)
+    try:
+        outcome = search(with_command_lines(question, surveyed))
+        further = questions_about_it(question, surveyed) if outcome.found_nothing else ()
+        for reached in map(search, further):
+            if reached.result.verdict == "pass":
+                reached.result.notes.append(REACHED)
+                return reached
+        return outcome
+    except SamplerFailure as failure:  # only "unavailable" comes this far
+        return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+
+
+def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: float) -> Outcome:
     first, binding = question.by_name, question.binding
     if unavailable := question.survey.unavailable:
         return Outcome(held_for(question.task.name, unavailable), passing_trouble=True)
@@ -33,19 +56,16 @@ def find(question: Question, replays: Replays, judge: Judge, seconds: float) -> 
         named = _bearing_the_name([s for s in sites if in_file(s.file, binding)], question)
     if first.asked and not named and not _may_be_a_helper(question):
         return Outcome(first.result)
-    try:
-        with closing(replays):
-            search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
-            outcome = outcome_of(search, named or _open_to(search))
-            if named and first.namesake and not (first.result.draws or outcome.result.draws):
-                # It may be only a step, as a standard normal is, that other code completes.
-                steps = {site.key for site in search.signs.with_twins(named)}
-                users = [site for site in sites if steps & {*site.upstream}]
-                completed = outcome_of(Search(question, replays, judge, seconds), users)
-                return completed if completed.result.verdict == "pass" else outcome
-            return outcome
-    except SamplerFailure as failure:  # only "unavailable" comes this far
-        return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+    with closing(replays):
+        search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
+        outcome = outcome_of(search, named or _open_to(search))
+        if named and first.namesake and not (first.result.draws or outcome.result.draws):
+            # It may be only a step, as a standard normal is, that other code completes.
+            steps = {site.key for site in search.signs.with_twins(named)}
+            users = [site for site in sites if steps & {*site.upstream}]
+            completed = outcome_of(Search(question, replays, judge, seconds), users)
+            return completed if completed.result.verdict == "pass" else outcome
+        return outcome
 
 
 def _of_numbers(question: Question) -> Question:

@@ -1,8 +1,10 @@
-"""A second look at a found answer that misses by a hair. Nobody told its author our tolerance."""
+"""A second look at a found answer that misses only terms which nobody told its author."""
 
 from dataclasses import replace
 
+from harness._finding.model import Question, Way
 from harness._results import TaskResult
+from harness._tasks.catalogue import CATALOGUE
 from harness._tasks.model import TaskSpec
 
 LEEWAY = 2e-4  # in the CDF: above rounding to four decimals, and below what 3.14 for π does
@@ -14,6 +16,7 @@ _OF_DEGREE = {
     "bound_too_small",
     "wrong_ratio",
 }
+_MOST_NUMBERS_A_TRY = 8  # of the best bound. Two or three make a try, so this allows about 3 M.
 
 
 def may_mend(result: TaskResult) -> bool:
@@ -28,3 +31,12 @@ def given_to(task: TaskSpec) -> TaskSpec:
 
 def is_only_rounded(result: TaskResult) -> bool:
     return {each.code for each in result.diagnosis} == {"coarse_values"}
+
+
+def has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
+    """Sheets often give a round bound, or ask for any. One that the assignment sets was told."""
+    task, best = question.task, question.cases[way.case].acceptance
+    usual = CATALOGUE.get(task.name)
+    is_ours = usual and usual.acceptance is task.acceptance and "bound" not in task.parameters
+    only_loose = {each.code for each in result.diagnosis} == {"bound_too_large"}
+    return bool(only_loose and is_ours and best and way.numbers_a_draw * best < _MOST_NUMBERS_A_TRY)

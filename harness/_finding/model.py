@@ -8,6 +8,7 @@ from typing import Any
 from harness._arrays import Floats
 from harness._contract import Binding, Contract
 from harness._evidence.seen import Case
+from harness._finding import screen
 from harness._finding.verdicts import ByName
 from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
@@ -17,7 +18,7 @@ from harness._sampling import Program
 from harness._tasks.model import TaskSpec
 
 MADE_UP = "?"
-_NEAR, _KS_AT_1_PERCENT = 0.1, 1.63
+_NEAR = 0.1
 ENOUGH_TO_BE_NEAR = 100  # among fewer draws, much seems to fit
 
 
@@ -119,8 +120,7 @@ class Way:
 
     @property
     def is_likely(self) -> bool:
-        """It would pass a KS test at 1%, and not only the screen, which lets much more through."""
-        return bool(self.fits) and self.distance**2 * len(self.take.values) < _KS_AT_1_PERCENT**2
+        return bool(self.fits) and screen.is_likely(self.distance, len(self.take.values))
 
     @property
     def is_near(self) -> bool:

@@ -28,6 +28,11 @@ def outcome_of(search: Search, sites: list[Site]) -> Outcome:
     return _Decision(search, sites).decide()
 
 
+def _is_a_worse_reading(tried: Tried, than: Tried) -> bool:
+    farther = tried.way.distance > than.way.distance and not tried.way.is_near
+    return farther and home(tried.way.site) == home(than.way.site)
+
+
 class _Decision:
     def __init__(self, search: Search, sites: list[Site]) -> None:
         self.search, self.sites, self.suspects = search, sites, search.suspects
@@ -57,6 +62,8 @@ class _Decision:
             return self._marked(tried[0])
         plain = self._plainest(tried) if self.search.complete else None
         doubtful = [each for each in tried if self.doubt(each)]
+        if plain and plain.way.fits:
+            doubtful = [each for each in doubtful if not _is_a_worse_reading(each, plain)]
         if plain and self.suspects.shows_values(plain.way):
             # Another exercise that is right at values of its own does not excuse this one.
             doubtful = [each for each in doubtful if not each.attempt.values]
@@ -67,11 +74,16 @@ class _Decision:
                 # It may well be right at those values because it answers another task.
                 rest = self._nothing_fits(tried, suspects)
                 outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise
+            outcome.found_nothing = all(each.passed and not each.caveat for each in doubtful)
             return outcome
         # Its own error says more than a far-fetched call in which it happens to run.
         if plain and not (self.first.stands and plain.way.take.returned):
             return self._marked(plain)
-        return self._by_name() if self.first.stands else self._nothing_fits(tried, suspects)
+        if self.first.stands:
+            return self._by_name()
+        outcome = self._nothing_fits(tried, suspects)
+        outcome.found_nothing = not outcome.is_named
+        return outcome
 
     def _plainest(self, tried: list[Tried]) -> Tried | None:
         """Of several that come close to the law, one whose mistake has a name."""
@@ -91,7 +103,11 @@ class _Decision:
         first = self.first
         if not first.stands or not first.result.draws or fails_only_the_rate(first.result):
             return False
-        others = [t for t in self.search.tried if t.passed or t.way.site.name != first.function]
+        others = [
+            each
+            for each in self.search.tried
+            if each.passed or each.borrowed or each.way.site.name != first.function
+        ]
         return not any(map(self.doubt, others))
 
     def _judge_the_likeliest(self, suspects: list[Way]) -> None:

@@ -36,12 +36,13 @@ class Plainness:
         if tried.borrowed and way.fits:
             return named or self._stands_alone(way)
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
-        if summary or is_a_summary(way) or (not named and self._serves_another(way)):
+        fitted = bool(way.fits) and way.is_near and self.suspects.is_meant(way)
+        if summary or is_a_summary(way) or (not (named or fitted) and self._serves_another(way)):
             return False
         if self._combines_draws(way):
             return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
-        evident = slipped and way.fits and way.is_near and self.suspects.is_meant(way)
+        evident = slipped and fitted
         if not named and not evident and self._may_hide_the_answer(way):
             return False
         # Laws can be near each other, as the normal and the Laplace are.
@@ -88,6 +89,8 @@ class Plainness:
             return meant and (known or way.is_near or rows or self._resembles_it(tried))
         if is_raw(way) or tried.borrowed or not (known or way.is_near):
             return False
+        if question.task.own_generator and way.own_numbers and way.is_near and way.site.shown:
+            return True
         # Had it not rejected, it would have been told so.
         rejects = question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
         return rejects or self.signs.spoken_of(way.site)
@@ -97,7 +100,9 @@ class Plainness:
         way = tried.way
         discrete = self.question.cases[way.case].target.law.discrete
         spoken = self.signs.spoken_of(way.site) and (way.site.shown or is_function(way.site))
-        return (discrete or spoken) and way.distance < _WITHIN_SIGHT and not tried.codes
+        named = self.signs.name(way.site) <= Match.MENTIONED and way.site.shown
+        alike = (discrete and named) or ((discrete or spoken) and not tried.codes)
+        return alike and way.distance < _WITHIN_SIGHT
 
     def _has_telling_values(self) -> bool:
         """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""

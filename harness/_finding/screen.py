@@ -8,12 +8,15 @@ import math
 import numpy as np
 
 from harness._arrays import Floats
+from harness._evidence.diagnosis.of_values import ROUNDINGS
 from harness._targets.law import Law
 from harness._targets.target import Target
 
 _LEVEL = 1e-5  # about the chance of dropping a right answer, which is then held
+_KS_AT_1_PERCENT = 1.63
 _MOST_VIEWS = 12
 _ROUNDING = 1e-9
+_UNROUNDED, _FEWEST_UNROUNDED = 0.29, 100  # a distance at which so many draws cannot fit
 
 
 def distance(values: Floats, target: Target) -> float:
@@ -31,6 +34,11 @@ def could_fit(gap: float, draws: int) -> bool:
     return gap < 1 and gap <= math.sqrt(math.log(2 * _MOST_VIEWS / _LEVEL) / (2 * max(draws, 1)))
 
 
+def is_likely(gap: float, draws: int) -> bool:
+    """It would pass a KS test at 1%, and not only the screen, which lets much more through."""
+    return gap**2 * draws < _KS_AT_1_PERCENT**2
+
+
 def _gap(values: Floats, law: Law) -> float:
     finite = np.sort(values[np.isfinite(values)]).astype(float)
     if not len(finite):
@@ -40,7 +48,13 @@ def _gap(values: Floats, law: Law) -> float:
     nudge = _ROUNDING * np.maximum(np.abs(points), law.scale * _ROUNDING)
     at, before = law.below(points + nudge), law.below(points - nudge)
     if law.discrete and not (at > before).any():
-        return 1.0
+        return _UNROUNDED if _lacks_only_rounding(finite, law) else 1.0
     # Values that are no numbers are spread evenly, and count against it by their share.
     gaps = np.maximum(np.abs(upto / len(finite) - at), np.abs(below / len(finite) - before))
     return float(max(np.nan_to_num(gaps, nan=1.0).max(), 1 - len(finite) / len(values)))
+
+
+def _lacks_only_rounding(values: Floats, law: Law) -> bool:
+    if not law.whole or len(values) < _FEWEST_UNROUNDED or not (values % 1).all():
+        return False
+    return any(is_likely(_gap(way(values), law), len(values)) for way in ROUNDINGS.values())

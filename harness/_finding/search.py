@@ -102,7 +102,13 @@ class Search:
 
     def _with_leeway(self, attempt: Attempt, result: TaskResult) -> tuple[TaskResult, bool]:
         """The result that stands, and whether it is a failure that only the tolerance makes."""
-        if self.question.was_told or not (attempt.first.is_near and leeway.may_mend(result)):
+        if self.question.was_told or not attempt.first.is_near:
+            return result, False
+        if leeway.has_a_fair_bound(result, attempt.first, self.question):
+            task = replace(self._task_for(attempt), any_bound=True)
+            again = self.judge(task, self.seeker.sampler(attempt, self.seconds))
+            return again if again.verdict == "pass" else result, False
+        if not leeway.may_mend(result):
             return result, False
         task = leeway.given_to(self._task_for(attempt))
         again = self.judge(task, self.seeker.sampler(attempt, self.seconds))

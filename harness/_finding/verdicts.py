@@ -52,6 +52,7 @@ class Outcome(Struct):
     otherwise: TaskResult | None = None  # the result if other tasks account for them all
     offers: list[Offer] = []  # one for each of the result's candidates
     passing_trouble: bool = False
+    found_nothing: bool = False  # no draws that are the attempt, or may be right at all the cases
 
 
 def held_for(task: str, reason: str, candidates: Sequence[Candidate] = ()) -> TaskResult:

@@ -10,8 +10,14 @@ from tests.finding.finding import graded, outcome, python, r, result
 RATE_2 = {"rate": 2}
 PARETO = {"shape": 3, "minimum": 1.5}
 TABLE = {"values": [2, 5, 9], "probs": [0.2, 0.5, 0.3]}
+HALF_NORMAL = (
+    "y = -np.log(np.random.rand(4000))\n"
+    "x = y[np.random.rand(4000) * %g * np.exp(-y) < np.sqrt(2 / np.pi) * np.exp(-y * y / 2)]"
+)
 
 RIGHT = {
+    "a round bound above the best": (HALF_NORMAL % 1.5, "half_normal_rejection"),
+    "ten million draws": ("x = -np.log(np.random.rand(10**7)) / 2", "exponential", RATE_2),
     "any name, with silent parameters in the other order": (
         "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
         "pareto",
@@ -204,6 +210,33 @@ RIGHT = {
 }
 
 NOT_RIGHT = {
+    "a bound that is far too large": ("held", HALF_NORMAL % 10, "half_normal_rejection"),
+    "a library's proposals": (
+        "held",
+        "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"
+        " return y[np.random.rand(n) < np.exp(y - y**2 / (2 * sigma**2) - sigma**2 / 2)]",
+        "rayleigh",
+        {"sigma": 2},
+    ),
+    "a function that returns the state of its generator": (
+        "held",
+        "def bernoulli(p, x):\n x = 48271 * x % 2147483647\n tosses.append(x / 2147483647 < p)\n"
+        " return x\ntosses, x = [], 99\nfor i in range(500):\n x = bernoulli(0.3, x)",
+        "bernoulli",
+        {"p": 0.3},
+    ),
+    "waiting times that are never rounded": (
+        "not_rounded",
+        "x = np.log(np.random.rand(900)) / np.log(1 - 0.3)\ny = np.random.rand(900) ** 2",
+        "geometric",
+        {"p": 0.3},
+    ),
+    "a recurrence that is fed its own fractions": (
+        "dependent_draws",
+        "u = [1]\nfor i in range(9999):\n u.append((3.9 * 2**32 * u[-1] + 10**9) % 2**32 / 2**32)\n"
+        "plt.hist(u)\nplt.hist(np.random.rand(9999))",
+        "uniform_generator",
+    ),
     "the asked name, beside a right function": (
         "reciprocal_parameter",
         "def exponential(n, rate):\n return -np.log(np.random.rand(n)) * rate\n"
@@ -613,3 +646,16 @@ def test_a_librarys_sample_is_marked_if_no_attempt_stands_near_it():
         for gap in (1, 100)
     ]
     assert outcomes == ["held", "library_sampler"]
+
+
+def test_ten_million_draws_in_r_are_made_fewer():
+    found = result(r("u <- runif(1e7)\nx <- -log(u) / 2"), "exponential", RATE_2)
+    assert outcome(found) == "pass"
+
+
+def test_a_module_is_found_though_its_folders_were_lost():
+    coin = SourceFile("coin.py", "python", "import random\ndef toss(p): return random.random() < p")
+    text = (
+        "from unit1.part2.coin import toss\ndef ej(k, p):\n return sum(toss(p) for _ in range(k))"
+    )
+    assert outcome(result([python(text), coin], "binomial", {"trials": 9, "p": 0.3})) == "pass"

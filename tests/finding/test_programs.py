@@ -151,3 +151,8 @@ def test_a_slow_picture_in_a_loop_does_not_hide_its_later_passes():
             plt.plot(z)
     """
     assert outcome(result(python(text), "exponential", {"rate": 3})) == "pass"
+
+
+def test_a_reactive_may_end_in_an_assignment():
+    server = r("function(input, output) x <- reactive({u <- runif(500); u = -log(u) / 2})")
+    assert outcome(result(as_scripts([server]), "exponential", {"rate": 2})) == "pass"

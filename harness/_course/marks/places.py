@@ -15,7 +15,9 @@ _MOST_SPANS = 6
 def placed(code: Code, program: Program) -> Code:
     count = len(code.text.rstrip().split("\n"))
     numbers = list(code.numbers or range(code.line, code.line + count))
-    file = file_at(program, code.file)
+    # A copy that was made to be run has its file's path, and then what sets it apart.
+    copied = (each for each in program.files if code.file.startswith(f"{each.path} "))
+    file = file_at(program, code.file) or next(copied, None)
     if file is None:
         return replace(code, place=_spans("line", numbers))
     if not file.cells:

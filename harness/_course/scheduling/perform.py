@@ -35,7 +35,7 @@ from harness._judging.judge import judge_task
 from harness._judging.kinds import kind_of
 from harness._programs import sites
 from harness._programs.discovery import attempted
-from harness._programs.sandbox.exploring import Replays, survey_of
+from harness._programs.sandbox.exploring import survey_of
 from harness._programs.sandbox.guards import guards_in_force
 from harness._programs.sandbox.sampler import open_sampler
 from harness._results import TaskResult
@@ -99,7 +99,6 @@ def _survey(job: Survey, private: Sequence[Path]) -> Answer:
 
 def _search(search: Search, private: Sequence[Path]) -> Answer:
     # An answer that bears its name should not wait for these.
-    from harness._finding.command_lines import with_command_lines
     from harness._finding.find import find
     from harness._finding.model import Question
 
@@ -118,9 +117,7 @@ def _search(search: Search, private: Sequence[Path]) -> Answer:
         variables=frozenset(search.variables),
         course_values=usual is None or task.cases is not usual.cases,
     )
-    question = with_command_lines(question, partial(survey_of, limits=job.limits, private=private))
-    replays = Replays(question.program, question.contract, job.limits, private)
-    outcome = find(question, replays, partial(_verdict, job), job.limits.seconds)
+    outcome = find(question, partial(_verdict, job), job.limits, private)
     return Answer(encode(outcome), keep=not outcome.passing_trouble)
 
 

@@ -16,6 +16,7 @@ _Edit = tuple[int, int, str]  # the stretch that is replaced, and its replacemen
 _SERVER = re.compile(r"function\s*\(\s*input\s*,\s*output\b")
 _RUNS = re.compile(r"render[A-Z]\w*|observe|observeEvent|isolate")
 _ALIAS = re.compile(r"([\w.]+)\s*(?:<-|=)\s*reactive\([\s{]*input\$([\w.]+)[\s}]*\)")
+_COMPARED = re.compile(r"""(input\.[\w.]+)\s*==\s*["']([^"'\n]+)["']""")
 _HOLDS = ("reactive", "eventReactive")
 # For each kind of input, where its default stands if it is not named.
 _DEFAULTS = {"sliderInput": 4, "numericInput": 2, "textInput": 2, "checkboxInput": 2}
@@ -31,6 +32,19 @@ def as_scripts(files: Sequence[SourceFile]) -> list[SourceFile]:
         replace(file, text=_Server(file.text, defaults).script()) if file in servers else file
         for file in files
     ]
+
+
+def with_each_choice(script: SourceFile) -> Iterator[tuple[str, SourceFile]]:
+    """For each word that an input chooses a branch by, the script with that input set to it."""
+    if "input." not in script.text:
+        return
+    calls = (node for top in parse(script.text) for node in top.walk() if node.callee == "switch")
+    chosen = [(c.arguments[0].text, arm.text) for c in calls if c.arguments for arm in c.parts[2:]]
+    for name, word in dict.fromkeys([*chosen, *_COMPARED.findall(script.text)]):
+        setting = re.search(rf"(?<![\w.]){re.escape(name)} <- ([^;\n]*); ", script.text)
+        if name.startswith("input.") and setting and setting[1] != f'"{word}"':
+            text = f'{script.text[: setting.start(1)]}"{word}"{script.text[setting.end(1) :]}'
+            yield word, replace(script, path=f"{script.path} {word.replace('/', ' ')}", text=text)
 
 
 def _defaults(text: str) -> Iterator[tuple[str, str]]:
@@ -120,7 +134,9 @@ class _Server:
         if code.callee == "return":
             yield code.start, code.parts[0].end, f"{_value_of(name)} <- "
         else:
-            yield code.start, code.start, f"{_value_of(name)} <- "
+            # `=` binds more loosely than the arrow, and would assign to both at once.
+            is_loose = code.kind == "assign" and code.text == "="
+            yield code.start, code.start, f"{_value_of(name)} {'=' if is_loose else '<-'} "
 
 
 def _held_by(node: Node) -> str:

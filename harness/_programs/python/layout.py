@@ -1,6 +1,8 @@
 """A submission's Python files, by the names under which they can be imported."""
 
+import sys
 from functools import lru_cache
+from importlib.util import find_spec
 from posixpath import splitext
 
 from harness._programs.python.outline import Outline
@@ -21,7 +23,7 @@ class Layout:
         self.sources = [source for source in program.files if source.language == "python"]
         self.files: dict[Address, SourceFile] = {}
         # Where a script and a notebook share a stem, an import means the script.
-        modules = [source for source in self.sources if not source.arguments]
+        modules = [source for source in self.sources if not source.is_copy]
         for source in sorted(modules, key=lambda each: each.path.endswith(".py")):
             self.files[address_of(source)] = source
         self._known = {address[:end] for address in self.files for end in range(len(address) + 1)}
@@ -38,6 +40,8 @@ class Layout:
                 tries.insert(0, parts[1:])
         # Folders get lost or added on the way from a student's machine.
         nearby = sorted(each for each in self._known if parts and each[-len(parts) :] == parts)
+        beside = [folder + parts[start:] for start in range(1, len(parts))]
+        nearby += [each for each in beside if each in self.files and not _is_installed(parts[0])]
         own = () if level else (address_of(importer),)
         return next(
             (each for each in tries + nearby if each in self._known and each not in own), None
@@ -45,6 +49,10 @@ class Layout:
 
     def has(self, address: Address) -> bool:
         return address in self._known
+
+
+def _is_installed(library: str) -> bool:
+    return library in sys.modules or find_spec(library) is not None
 
 
 def address_of(source: SourceFile) -> Address:

@@ -29,8 +29,7 @@ def survey(program: Program, folder: Path, *, skip: Collection[str], starting: S
     deadline = time.process_time() + SURVEY_SECONDS
     sites: list[Site] = []
     setbacks: list[Setback] = []
-    # Copies with a command line come in a survey of their own, after that of the files.
-    sources = [source for source in layout.sources if source.arguments] or layout.sources
+    sources = [source for source in layout.sources if source.is_copy] or layout.sources
     with watched():
         for index, source in enumerate(sources):
             now = time.process_time()

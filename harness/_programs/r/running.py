@@ -18,6 +18,8 @@ from harness._programs.r.serial import strings
 from harness._programs.r.value_sites import ValueSites
 from harness._programs.sites import Setback, Site
 
+_MOST_NUMBERS = 4_000_000  # a statement that draws more is quick, but too large to be watched
+
 
 class Runner:
     def __init__(self, scripts: Scripts, process: RProcess, starting: Callable[[], None]) -> None:
@@ -59,7 +61,8 @@ class Runner:
         needs.generates = not defines and (needs.generates or generates(statement.text))
         edits = self._edits.get(statement, {})
         reply = self._ask(statement, uses, needs, seconds, turn, edits)
-        if _is_overdue(reply) and not (edits or needs.generates or reply["is_study"][0]):
+        too_much = _is_overdue(reply) or reply.get("consumed", [0])[0] > _MOST_NUMBERS
+        if too_much and not (edits or needs.generates or reply["is_study"][0]):
             written = [run.statement for run in needs.runs() if not run.text]
             if smaller := with_smaller_counts([*written, statement]):
                 again = self._ask(statement, uses, needs, seconds, turn, smaller)
