@@ -17,6 +17,17 @@ HALF_NORMAL = (
 
 RIGHT = {
     "a round bound above the best": (HALF_NORMAL % 1.5, "half_normal_rejection"),
+    "draws that are only written to a file": (
+        "with open('out.txt', 'w') as f:\n for i in range(500):\n"
+        "  f.write(str(-math.log(random.random()) / 2) + ' ')",
+        "exponential",
+        RATE_2,
+    ),
+    "a table with a dict for each row": (
+        "rows = [{'i': i, 'x': -math.log(random.random()) / 2} for i in range(500)]",
+        "exponential",
+        RATE_2,
+    ),
     "ten million draws": ("x = -np.log(np.random.rand(10**7)) / 2", "exponential", RATE_2),
     "any name, with silent parameters in the other order": (
         "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
@@ -648,9 +659,11 @@ def test_a_librarys_sample_is_marked_if_no_attempt_stands_near_it():
     assert outcomes == ["held", "library_sampler"]
 
 
-def test_ten_million_draws_in_r_are_made_fewer():
-    found = result(r("u <- runif(1e7)\nx <- -log(u) / 2"), "exponential", RATE_2)
-    assert outcome(found) == "pass"
+@pytest.mark.parametrize(
+    "text", ["u <- runif(1e7)\nx <- -log(u) / 2", "write.csv(-log(runif(500)) / 2, 'out.csv')"]
+)
+def test_draws_in_r_may_be_very_many_or_only_written(text):
+    assert outcome(result(r(text), "exponential", RATE_2)) == "pass"
 
 
 def test_a_module_is_found_though_its_folders_were_lost():

@@ -56,11 +56,15 @@ PACKED = """
                 out.append(-math.log(1 - random.random()) / lam)
         return np.array(out)
 """
+SETTINGS = """
+    def run(settings):
+        return [-math.log(random.random()) / settings["lambda"] for _ in range(settings["n"])]
+"""
 RIGHT = "-math.log(1 - random.random()) / lam"
 
 
 @pytest.mark.parametrize(
-    "text", [MENU.format(draw=RIGHT, then=""), WINDOW, PACKED], ids=["menu", "window", "packed"]
+    "text", [MENU.format(draw=RIGHT, then=""), WINDOW, PACKED, SETTINGS], ids=range(4)
 )
 def test_a_right_answer_is_reached(text):
     found = result(python(text), "exponential", *RATES)

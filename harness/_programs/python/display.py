@@ -18,6 +18,7 @@ SUMMARIES = frozenset(
     | {"histogram", "histogram2d", "bincount", "unique", "Counter", "value_counts", "gaussian_kde"}
     | {"kstest", "ks_2samp", "shapiro", "normaltest", "quantile", "percentile", "ECDF", "ecdf"}
 )
+_WRITES = frozenset({"write", "savetxt"})
 _PLOT_MODULES = frozenset({"plt", "sns", "pyplot", "pylab", "seaborn", "px"})
 _PLOT_METHODS = frozenset(
     {"plot", "hist", "scatter", "boxplot", "probplot", "qqplot", "savefig", "hist2d", "hexbin"}
@@ -65,8 +66,10 @@ def shown_in(node: ast.expr) -> list[ast.expr]:
                 inner.append(getattr(owner, "value", owner) if through_plot else owner)
         case ast.Call(ast.Attribute(ast.Constant(), "format"), args, keywords):
             inner = [*args, *(each.value for each in keywords)]
-        case ast.JoinedStr(values) | ast.Tuple(values):
+        case ast.JoinedStr(values) | ast.Tuple(values) | ast.Call(ast.Name("str"), values):
             inner = values
+        case ast.BinOp(left, ast.Add(), right) if _is_text(node):
+            inner = [left, right]
         case ast.FormattedValue(value) | ast.Starred(value):
             inner = [value]
         case ast.BinOp(ast.Constant(str()), ast.Mod(), value):
@@ -74,6 +77,22 @@ def shown_in(node: ast.expr) -> list[ast.expr]:
         case _:
             return [node]
     return [each for part in inner for each in shown_in(part)]
+
+
+def written_in(call: ast.Call) -> list[ast.expr]:
+    """The expressions whose values it writes to a file."""
+    if last_name(call.func) not in _WRITES:
+        return []
+    return [each for given in call.args[-1:] for each in shown_in(given)]
+
+
+def _is_text(node: ast.expr) -> bool:
+    match node:
+        case ast.BinOp(left, ast.Add(), right):
+            return _is_text(left) or _is_text(right)
+        case ast.Constant(str()) | ast.JoinedStr() | ast.Call(ast.Name("str")):
+            return True
+    return False
 
 
 def _chain(node: ast.AST) -> list[str]:

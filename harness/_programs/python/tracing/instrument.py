@@ -16,6 +16,7 @@ from harness._programs.python.display import (
     is_plot,
     returns_value,
     shown_in,
+    written_in,
 )
 from harness._programs.python.facts import Import, bound_by, last_name
 from harness._programs.python.outline import Leaf, pruned
@@ -86,6 +87,7 @@ class _Rewriter(ast.NodeTransformer):
         self._function: ast.FunctionDef | None = None  # the one that is being rewritten
         self._used: set[str] = set()  # the names in it
         self._roles: dict[ast.AST, Role] = {}
+        self._written: set[ast.AST] = set()  # expressions on their way to a file
         self._line = 0  # of the display statement that is being rewritten
 
     def visit(self, node: ast.AST) -> Any:
@@ -95,6 +97,9 @@ class _Rewriter(ast.NodeTransformer):
             and span_of(node) in self._script.numbers
         ):
             return ast.copy_location(ast.Constant(self._script.numbers[span_of(node)]), node)
+        if isinstance(node, ast.expr) and node in self._written:
+            self._written.remove(node)
+            return self._noted(node, "written")
         if not isinstance(node, ast.stmt):
             return super().visit(node)
         if self._function:
@@ -181,6 +186,7 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         """What is summarised or plotted on the way to some other value."""
+        self._written.update(written_in(node))
         plots = is_plot(node)
         if last_name(node.func) not in SUMMARIES and not plots:
             return self.generic_visit(node)

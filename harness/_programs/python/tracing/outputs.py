@@ -87,6 +87,8 @@ def _named(value: Any, with_groups: bool = True) -> dict[str, Any]:
     items: Iterable[tuple[Any, Any]]
     if isinstance(value, Mapping):
         items = value.items()
+    elif _are_records(value):
+        items = ((name, [row.get(name) for row in value]) for name in value[0])
     elif hasattr(type(value), "columns") and hasattr(type(value), "items"):
         items = chain(value.items(), _grouped(value) if with_groups else ())
     elif callable(value) or isinstance(value, ModuleType) or hasattr(type(value), "to_numpy"):
@@ -98,6 +100,12 @@ def _named(value: Any, with_groups: bool = True) -> dict[str, Any]:
         for (name, each), _ in zip(items, range(MOST_OUTPUTS), strict=False)
         if not str(name).startswith("_")
     }
+
+
+def _are_records(value: Any) -> bool:
+    """A table, kept as a list with a dict for each row."""
+    is_long = isinstance(value, list) and len(value) > _MOST_PARTS
+    return is_long and all(isinstance(each, dict) for each in value)
 
 
 def _grouped(frame: Any) -> Iterator[tuple[str, Any]]:
@@ -120,7 +128,7 @@ def _parts(value: Any) -> Iterator[tuple[str, str, Any]]:
     """Each part's step, what it is called, and its value."""
     if isinstance(value, NUMBERS):
         return
-    if not isinstance(value, _SEQUENCES):
+    if not isinstance(value, _SEQUENCES) or _are_records(value):
         for name, each in _named(value).items():
             yield f".{name}", f"`{name}`", each
         return

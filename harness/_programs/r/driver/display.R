@@ -7,7 +7,8 @@ PLOTS_DATA <- paste0(
 )
 SUMMARIES <- c(
   "mean", "var", "sd", "median", "quantile", "summary", "table", "density", "ecdf", "cov", "cor",
-  "colMeans", "rowMeans", "acf", "head", "str", "ks.test", "shapiro.test", "chisq.test", "t.test"
+  "colMeans", "rowMeans", "acf", "head", "str", "ks.test", "shapiro.test", "chisq.test", "t.test",
+  "write", "write.csv", "write.table"
 )
 PRINTS <- c("print", "cat", "message", "writeLines")
 PASTES <- c("paste", "paste0", "sprintf")
