@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from harness._contract import Contract
 from harness._finding.unseen import UNIFORM_CALL
-from harness._finding.verdicts import ByName
+from harness._finding.verdicts import ONLY_A_SEED, ByName
 from harness._programs.discovery import best_name
 from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
@@ -88,9 +88,14 @@ class _Observed:
         self.failure = ""
         self.summarises = False
         self.gives_pairs = True  # every call so far has given an even number of values
-        self.is_own = True  # no library has given it a random number
+        self._asked = self._used = 0  # draws, and a library's random numbers
         self.seconds_left, self.take_output = sampler.seconds_left, sampler.take_output
         self.close = sampler.close
+
+    @property
+    def is_own(self) -> bool:
+        """A library has given it no random numbers, or only a seed."""
+        return self._used <= ONLY_A_SEED * self._asked
 
     def start(self) -> Found:
         try:
@@ -107,7 +112,7 @@ class _Observed:
             self.failure = failure.kind
             raise
         asked, used = sum(request.sizes), int(reply.consumed.sum())
-        self.is_own &= not used
+        self._asked, self._used = self._asked + asked, self._used + used
         self.gives_pairs &= not (reply.counts % 2).any()
         if min(request.sizes, default=0) >= _MANY and used >= asked:
             self.summarises |= bool(0 < reply.counts.max() < _FEW)

@@ -22,7 +22,7 @@ VAGUE = {
     *("bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
 }
 # A parameter that was read in the wrong way would give these too.
-_OF_MEANING = {
+OF_MEANING = {
     *("scaled", "reciprocal_parameter", "swapped_parameters", "ignored_parameter"),
     *("variance_for_sd", "complement_probability"),
 }
@@ -82,7 +82,7 @@ def _cut_short(tried: Tried, suspects: Suspects) -> str:
 
 def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     way, question, codes = tried.way, suspects.question, tried.codes
-    if _is_guessed(way, suspects) and (codes & _OF_MEANING or codes <= VAGUE):
+    if _is_guessed(way, suspects) and (codes & OF_MEANING or codes <= VAGUE):
         return "fails as we read it, but its parameters may mean something else."
     if suspects.is_declared(way.site) and not way.take.returned and "constant_draws" in codes:
         return "shows one value here, and may show its other draws in another branch."
@@ -94,11 +94,11 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
     if is_only_rounded(tried.result) and _may_be_for_display(way):
         return "has the right law, but is rounded, which may be only for display."
-    if question.task.own_generator or question.is_answer:
+    if question.task.own_generator:
         return ""
-    if way.own_numbers and not _is_gross(way):
+    if way.steps_a_generator and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
-    if fails_only_the_rate(tried.result):
+    if not question.is_answer and fails_only_the_rate(tried.result):
         return "has the right law, from another bound or proposal than the task's."
     return ""
 

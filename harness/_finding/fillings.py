@@ -97,6 +97,7 @@ class Fillings:
             return 0.0
         if is_named(argument.name, f"{aliases.MAYBE_UNIFORMS}|{aliases.MAYBE_VALUES}"):
             return 1.0
-        # Named for the law and with no randomness of its own, it must be handed some.
+        # Named for the law, it is handed its randomness if it has none, or goes through a list.
         named = name_fit(self.site.name, self.contract) <= Match.MENTIONED
-        return 1.2 if named and not looks_random(self.site) else None
+        is_a_list = re.search(rf"\blen(gth)?\({re.escape(argument.name)}\)", self.site.code.text)
+        return 1.2 if named and (is_a_list or not looks_random(self.site)) else None

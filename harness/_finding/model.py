@@ -9,7 +9,7 @@ from harness._arrays import Floats
 from harness._contract import Binding, Contract
 from harness._evidence.seen import Case
 from harness._finding import screen
-from harness._finding.verdicts import ByName
+from harness._finding.verdicts import ONLY_A_SEED, ByName
 from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
 from harness._programs.sites import Site, Survey
@@ -113,6 +113,11 @@ class Way:
     def own_numbers(self) -> bool:
         """Its randomness comes from a generator of its own."""
         return not self.numbers_a_draw
+
+    @property
+    def steps_a_generator(self) -> bool:
+        """A library gives it nothing, or only a seed."""
+        return self.numbers_a_draw < ONLY_A_SEED
 
     @property
     def site(self) -> Site:

@@ -28,6 +28,11 @@ def outcome_of(search: Search, sites: list[Site]) -> Outcome:
     return _Decision(search, sites).decide()
 
 
+def _may_be_excused(tried: Tried) -> bool:
+    """What fails may be where its random numbers come from, and not what it does with them."""
+    return tried.borrowed or tried.way.steps_a_generator
+
+
 def _is_a_worse_reading(tried: Tried, than: Tried) -> bool:
     farther = tried.way.distance > than.way.distance and not tried.way.is_near
     return farther and home(tried.way.site) == home(than.way.site)
@@ -106,7 +111,7 @@ class _Decision:
         others = [
             each
             for each in self.search.tried
-            if each.passed or each.borrowed or each.way.site.name != first.function
+            if each.passed or each.way.site.name != first.function or _may_be_excused(each)
         ]
         return not any(map(self.doubt, others))
 

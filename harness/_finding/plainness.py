@@ -5,7 +5,7 @@ Only then is it marked. To be wrong here is to take marks from a right answer th
 
 from math import prod
 
-from harness._finding.doubts import VAGUE, doubt_about
+from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
@@ -62,7 +62,7 @@ class Plainness:
             or way.take.is_tally
             or way.take.words
             or (self._summarises(way.site) and way.take.returned)
-            or (self._is_run_on_a_guess(way) and not way.is_near)
+            or (self._is_run_on_a_guess(way) and (not way.is_near or tried.codes & OF_MEANING))
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused

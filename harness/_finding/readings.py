@@ -89,9 +89,8 @@ class _Reader:
             # Its author may have tried it at a value that was drawn.
             drawn = argument.kind == "random" and len(flat(argument.value)) == 1
             return argument.kind == "number" or drawn
-        return argument.kind == "numbers" or (
-            numbers_in(value) is None and argument.kind == "other"
-        )
+        may_be_words = numbers_in(value) is None or ours == self.question.task.indexed
+        return argument.kind == "numbers" or (may_be_words and argument.kind == "other")
 
     @property
     def _is_a_method(self) -> bool:
@@ -122,7 +121,8 @@ class _Reader:
         usual = 0.1 if is_named(name, aliases.PLAIN_COUNT) else 0.6
         if argument.kind != "number":
             unset = argument.source == "none" or (named and argument.default in ("None", "NULL"))
-            return (usual if named or argument.use == "count" else 1.5) if unset else None
+            # Before a 1 is made up for it, which would hide what is wrong after the first draw.
+            return (usual if named or argument.use == "count" else 1.25) if unset else None
         if not isinstance(value, int | float) or value % 1 or not 1 <= value <= _LARGEST_COUNT:
             return None
         lengths = {size for out in self.site.outputs for size in (*out.shape, prod(out.shape))}

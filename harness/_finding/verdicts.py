@@ -8,6 +8,7 @@ from msgspec import Struct
 from harness._results import Candidate, TaskResult, held
 
 NOTHING_FITS = "Nothing follows the law, but there is random code that could be the attempt."
+ONLY_A_SEED = 0.05  # of a library's numbers for each draw
 
 
 class ByName(Struct, frozen=True):

@@ -28,6 +28,18 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "values that its author tried as words": (
+        "def pick(x, k, prob):\n at = np.searchsorted(np.cumsum(prob), np.random.rand(k))\n"
+        " return [x[i] for i in at]\npick(['a', 'b'], 9, [0.5, 0.5])",
+        "discrete",
+        TABLE,
+    ),
+    "a list of uniforms that is changed in place": (
+        "def dist_exp(nums, lam):\n for i in range(len(nums)):\n"
+        "  nums[i] = -math.log(nums[i] or random.random()) / lam\n return nums",
+        "exponential",
+        RATE_2,
+    ),
     "ten million draws": ("x = -np.log(np.random.rand(10**7)) / 2", "exponential", RATE_2),
     "any name, with silent parameters in the other order": (
         "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
@@ -222,6 +234,13 @@ RIGHT = {
 
 NOT_RIGHT = {
     "a bound that is far too large": ("held", HALF_NORMAL % 10, "half_normal_rejection"),
+    "pairs of equal draws, with a silent count": (
+        "dependent_draws",
+        "def ej(muestra, lam):\n x = []\n while not len(x) >= muestra:\n"
+        "  x += [-math.log(random.random()) / lam] * 2\n return x[:muestra]",
+        "exponential",
+        RATE_2,
+    ),
     "a library's proposals": (
         "held",
         "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"

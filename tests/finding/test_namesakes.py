@@ -94,3 +94,15 @@ FORMS = {
 @pytest.mark.parametrize("name", FORMS)
 def test_it_is_called_as_its_author_did(name):
     assert outcome(result(python(FORMS[name]), "normal", {"mean": 10, "sd": 2})) == "pass"
+
+
+@pytest.mark.parametrize(("signature", "expected"), [("lam, n", "held"), ("n, rate", "fail")])
+def test_its_own_weak_generator_is_no_mistake_in_the_task(signature, expected):
+    body = "x = random.randint(1, 999); u = [(x := 171 * x % 30269) / 30269 for _ in range(n)]"
+    found = exponential(signature, body + "; return -np.log(u) / {rate}")
+    assert ("held" if found.score is None else found.verdict) == expected
+
+
+def test_one_number_for_a_whole_call_is_no_generator_of_its_own():
+    body = "return np.full(n, -math.log(random.random()) / lam)"
+    assert exponential("lam, n", body).verdict == "fail"

@@ -156,3 +156,8 @@ def test_a_slow_picture_in_a_loop_does_not_hide_its_later_passes():
 def test_a_reactive_may_end_in_an_assignment():
     server = r("function(input, output) x <- reactive({u <- runif(500); u = -log(u) / 2})")
     assert outcome(result(as_scripts([server]), "exponential", {"rate": 2})) == "pass"
+
+
+def test_a_script_that_asks_for_the_mean_is_not_marked_for_being_told_the_rate():
+    text = "k = int(input())\nt = float(input())\nx = -t * np.log(np.random.rand(k))\nplt.hist(x)"
+    assert outcome(result(python(text), "exponential", {"rate": 1.09})) == "pass"
