@@ -40,3 +40,9 @@ def has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
     is_ours = usual and usual.acceptance is task.acceptance and "bound" not in task.parameters
     only_loose = {each.code for each in result.diagnosis} == {"bound_too_large"}
     return bool(only_loose and is_ours and best and way.numbers_a_draw * best < _MOST_NUMBERS_A_TRY)
+
+
+def has_the_tasks_proposals(result: TaskResult) -> bool:
+    """Only then is its rate worked out from its test."""
+    rates = [check for check in result.checks if check.name == "acceptance rate"]
+    return result.verdict == "pass" and any(c.status == "pass" and not c.draws for c in rates)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from harness._finding.draws import Seeker
-from harness._finding.model import Attempt, Call, Tried, Way
+from harness._finding.model import MADE_UP, Attempt, Call, Tried, Way
 from harness._finding.numbers import numbers_in, numbers_of, same
 from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, looks_random, related
@@ -37,7 +37,7 @@ class Objections:
             yield f"{name} passes, but was written as the answer to another task."
         for function, call in self._seeded:
             if site in self.signs.with_twins([function]):
-                yield f"{name} is right but for `{call}`, which makes every call the same."
+                yield f"{name} is right but for `{call}`, which repeats its numbers."
         if site.kind == "function" and not looks_random(site) and self._may_be_idle(site):
             yield f"{name} would turn uniforms into right draws, but is never given any."
         for function in self.signs.sites:
@@ -48,6 +48,8 @@ class Objections:
             is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
         ):
             yield f"{name} has the right law, but its draws are returned in order."
+        if count := self._fails_with_a_count(way):
+            yield f"{name} is right for one draw, but not when `{count}` asks for more."
         if not result.summary.startswith(PROVEN) and self._fails_on_more_draws(way, result.draws):
             yield f"{name} passes, but code that shares its draws does not, on more of them."
         if way.call.having("uniforms") and self._is_fed_badly(way):
@@ -65,6 +67,13 @@ class Objections:
             return False
         others = (s for s in self.signs.sites if s.key not in self.signs.explained)
         return any(map(looks_random, others))
+
+    def _fails_with_a_count(self, way: Way) -> str:
+        """A parameter for which we made up a 1, and which gives that many wrong draws."""
+        ones = {slot.theirs for slot in way.call.slots if slot.ours == MADE_UP}
+        same = (w for w in self.suspects.ways if home(w.site) == home(way.site) and w.surplus == 0)
+        counted = [(w, s.theirs) for w in same for s in w.call.having("count") if s.theirs in ones]
+        return "" if any(w.fits for w, _ in counted) else next((n for _, n in counted), "")
 
     def _fails_on_more_draws(self, way: Way, draws: int) -> bool:
         """The same draws missed the law, or seemed to, by less than this pass could have seen."""

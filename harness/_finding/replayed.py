@@ -71,10 +71,13 @@ class Replayed:
     def seeded(self) -> str:
         """A call by which it fixes its seed, and which the verdict was made to ignore."""
         way = self._attempt.first
-        if not (way.call.having("count") and way.take.returned):
+        is_a_sampler = way.call.having("count") and way.take.returned
+        if not (is_a_sampler or "seed" in way.site.code.text):
             return ""
         first, second, seeded = self._twice(ignore_seeds=False)
-        return seeded if np.array_equal(first, second) else ""
+        # An exercise may start by setting a seed, but not set it again for each draw.
+        stuck = len(first) >= _TRIAL and len(np.unique(first, axis=0)) == 1
+        return seeded if stuck or (is_a_sampler and np.array_equal(first, second)) else ""
 
     @property
     def carries_over(self) -> bool:
@@ -124,7 +127,7 @@ class Replayed:
             outputs=way.take.keys[: len(way.take.keys) - len(call.beside)],
             beside=call.beside,
             own_size=self._own_size,
-            ignore_seeds=self._own_size,
+            ignore_seeds=self._own_size or not is_function(call.site),
         )
 
     def adapted(self, reply: Reply, way: Way, request: Request) -> Reply:

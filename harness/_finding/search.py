@@ -107,7 +107,7 @@ class Search:
         if leeway.has_a_fair_bound(result, attempt.first, self.question):
             task = replace(self._task_for(attempt), any_bound=True)
             again = self.judge(task, self.seeker.sampler(attempt, self.seconds))
-            return again if again.verdict == "pass" else result, False
+            return again if leeway.has_the_tasks_proposals(again) else result, False
         if not leeway.may_mend(result):
             return result, False
         task = leeway.given_to(self._task_for(attempt))

@@ -241,6 +241,18 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "one uniform for all the draws of a function that is never called": (
+        "held",
+        "def ej(n, lam):\n u = random.random()\n return [-math.log(u) / lam for i in range(n)]",
+        "exponential",
+        RATE_2,
+    ),
+    "a seed that is set again for each draw": (
+        "held",
+        "x = []\nfor i in range(900):\n random.seed(1)\n x.append(-math.log(random.random()) / 2)",
+        "exponential",
+        RATE_2,
+    ),
     "a library's proposals": (
         "held",
         "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"
@@ -691,3 +703,11 @@ def test_a_module_is_found_though_its_folders_were_lost():
         "from unit1.part2.coin import toss\ndef ej(k, p):\n return sum(toss(p) for _ in range(k))"
     )
     assert outcome(result([python(text), coin], "binomial", {"trials": 9, "p": 0.3})) == "pass"
+
+
+@pytest.mark.parametrize(
+    ("before", "within", "expected"), [("set.seed(1)", "", "pass"), ("", "set.seed(1)", "held")]
+)
+def test_an_r_script_may_set_a_seed_but_not_for_each_draw(before, within, expected):
+    text = f"x <- c(); {before}\nfor (i in 1:500) {{ {within}\nx[i] <- -log(runif(1)) / 2 }}"
+    assert outcome(result(r(text), "exponential", RATE_2)) == expected

@@ -19,8 +19,7 @@ MENU = """
         bins = ask("Bins?")
         values = []
         for _ in range(size):
-            values.append({draw})
-        {then}
+            values.append(-math.log(1 - random.random()) / lam)
         counts = [0] * bins
         for x in values:
             counts[int(x)] += 1
@@ -60,12 +59,10 @@ SETTINGS = """
     def run(settings):
         return [-math.log(random.random()) / settings["lambda"] for _ in range(settings["n"])]
 """
-RIGHT = "-math.log(1 - random.random()) / lam"
+DRAW = "x = -np.log(np.random.rand(n)) / lam"
 
 
-@pytest.mark.parametrize(
-    "text", [MENU.format(draw=RIGHT, then=""), WINDOW, PACKED, SETTINGS], ids=range(4)
-)
+@pytest.mark.parametrize("text", [MENU, WINDOW, PACKED, SETTINGS], ids=range(4))
 def test_a_right_answer_is_reached(text):
     found = result(python(text), "exponential", *RATES)
     assert outcome(found) == "pass"
@@ -74,22 +71,37 @@ def test_a_right_answer_is_reached(text):
 
 
 @pytest.mark.parametrize(
-    ("draw", "then"),
+    "body",
     [
-        (RIGHT.replace("/", "*"), ""),
-        (RIGHT, "values = [x + 0.1 for x in values]"),
-        (RIGHT, "values = window.adjust(values)"),
-        (RIGHT.replace("lam", "lamda"), ""),
-        ("np.random.exponential(1 / lam) + 0 * random.random()", ""),
+        "x = -np.log(np.random.rand(n)) * lam",
+        "x = -np.log(np.random.rand(n)) / lamda",
+        "x = np.random.exponential(1 / lam, n) + 0 * np.random.rand(n)",
+        "u = random.random(); x = [-math.log(u) / lam for _ in range(n)]",
+        f"{DRAW}; x = [min(each, 1) for each in x]",
+        f"{DRAW}; x = x / max(x)",
+        f"{DRAW}; x = window.adjust(x)",
+        f"{DRAW}; return window.adjust(x)",
+        f"{DRAW}; for i in range(len(x)): x[i] += 1",
+        f"if lam > 1: lam = lam - 1; {DRAW}",
+        f"lam = 1 / float(window.ask()); {DRAW}",
+        f"x = np.random.rand(n); if n % 2: {DRAW}",
     ],
 )
-def test_a_wrong_one_is_not_rescued(draw, then):
-    found = result(python(MENU.format(draw=draw, then=then)), "exponential", *RATES)
-    assert not found.passed
+def test_a_wrong_one_is_not_rescued(body):
+    assert not result(in_a_window(body), "exponential", *RATES).passed
+
+
+def test_the_window_that_they_stand_in_is_no_obstacle():
+    assert result(in_a_window(DRAW), "exponential", *RATES).passed
+
+
+def in_a_window(body):
+    lines = ["def clicked(window):", "n, lam = window.read()", *body.split("; "), "window.show(x)"]
+    return python("\n ".join(lines))
 
 
 def test_an_excerpt_keeps_its_lines_and_takes_what_was_asked_for():
-    file = python(MENU.format(draw=RIGHT, then=""))
+    file = python(MENU)
     [(excerpt, start)] = excerpts_of(file)
     ours, theirs = excerpt.text.split("\n"), file.text.split("\n")
     assert ours[start - 1] == "def second(size, lam):"

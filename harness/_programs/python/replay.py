@@ -86,7 +86,7 @@ class PythonReplayer:
             loaded.rerun.set_command_line()
             if len(self._loaded) > _MOST_LOADED:
                 del self._loaded[next(iter(self._loaded))]
-            ignore = request.ignore_seeds or reading.ignore_seeds or not loaded.invoker
+            ignore = request.ignore_seeds or reading.ignore_seeds
             loaded.observer.begin(request, ignore_seeds=ignore)
             return loaded.observer.reply(self._results(loaded, reading, request), request)
 

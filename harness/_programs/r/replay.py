@@ -81,7 +81,7 @@ class RReplayer:
         order = observed.order(
             request,
             self._contract,
-            ignore_seeds=request.ignore_seeds or reading.ignore_seeds or not target["is_function"],
+            ignore_seeds=request.ignore_seeds or reading.ignore_seeds,
             gives_seed=gives_seed(_plan(reading)),
         )
         loops = self._work + sum(request.sizes) >= WORTH_COMPILING and (

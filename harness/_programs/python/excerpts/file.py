@@ -27,7 +27,7 @@ _ASKS = frozenset({"input", "raw_input"})
 _LIBRARIES = frozenset({"math", "numpy", "random", "scipy"})
 _PLAIN = frozenset(
     {"int", "float", "round", "abs", "pow", "len", "range", "list", "tuple", "sum", "min", "max"}
-    | {"zip", "enumerate", "xrange", "print", "append", "extend"}
+    | {"zip", "enumerate", "xrange", "print", "append", "extend", "sort", "sorted", "tolist"}
 )
 
 

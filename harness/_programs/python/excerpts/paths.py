@@ -38,6 +38,7 @@ def _branches(step: ast.stmt, before: list[ast.stmt], file: File) -> list[list[a
         case ast.If(test, body, orelse) if not file.draws(test):
             drawn = set().union(*map(writes, filter(file.draws, before)))
             guards = not any(map(file.draws, body)) or not any(map(file.draws, orelse))
+            guards = guards and drawn.isdisjoint(writes(step))
             if (guards or _picks(test)) and drawn.isdisjoint(facts_of([test]).reads):
                 return [body, orelse]
     return []

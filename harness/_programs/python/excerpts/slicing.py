@@ -11,6 +11,7 @@ _SUMS_UP = SUMMARIES | {"min", "max", "sum", "len", "sorted"}
 
 
 def slice_of(path: Path, file: File) -> tuple[list[ast.stmt], list[str]]:
+    """Nothing, if a statement that bears on the draws would have to be left out."""
     if not (made := _made_from(path, file)):
         return [], []
     kept: list[ast.stmt] = []
@@ -23,16 +24,17 @@ def slice_of(path: Path, file: File) -> tuple[list[ast.stmt], list[str]]:
             kept.insert(0, step)
             needed -= facts_of([step]).binds if isinstance(step, ast.Assign) else set()
             needed |= _inputs_of(step)
-        else:
+        elif all(_only_fetches(step, name) for name in needed & writes(step)):
             told |= needed & writes(step)
             needed -= told
+        else:
+            return [], []
     told |= needed & file.variables
     text = "\n".join(file.lines)
     return kept, sorted(told, key=lambda name: (text.find(name), name))
 
 
 def _made_from(path: Path, file: File) -> list[ast.stmt]:
-    """Nothing, if the draws pass through code that cannot be taken along."""
     first, *later = path.steps[path.draws_at :]
     if not file.is_pure(first):
         return []
@@ -41,13 +43,16 @@ def _made_from(path: Path, file: File) -> list[ast.stmt]:
         reads = facts_of([step]).reads
         if isinstance(made[-1], ast.Return):
             break
-        if reads & summaries or (reads & random and _sums_up(step)):
-            summaries |= writes(step) - random
+        if writes(step) & random or (reads & random and gives(step)):
+            if not file.is_pure(step) or reads & summaries and writes(step):
+                return []
+            made.append(step)
+            random |= writes(step)
+        elif reads & summaries or (reads & random and _sums_up(step)):
+            summaries |= writes(step)
         elif _shapes(step, random) and file.is_pure(step):
             made.append(step)
             random |= writes(step)
-        elif reads & random & writes(step):
-            return []
     return made
 
 
@@ -60,8 +65,7 @@ def _sums_up(step: ast.stmt) -> bool:
 def _shapes(step: ast.stmt, random: set[str]) -> bool:
     """It does more with these values than to show them, or to use them if asked."""
     reads = facts_of([step.test if isinstance(step, ast.If) else step]).reads
-    shows = isinstance(step, ast.Expr) and not (writes(step) or gives(step))
-    return bool(reads & random) and not shows
+    return bool(reads & random and writes(step))
 
 
 def _prepares(step: ast.stmt, file: File) -> bool:
@@ -75,6 +79,20 @@ def _prepares(step: ast.stmt, file: File) -> bool:
         unpacks = isinstance(step, ast.Assign) and isinstance(step.targets[0], ast.Tuple)
         return not unpacks and value.id not in writes(step)
     return not isinstance(value, ast.Subscript | ast.Attribute) or root_of(value) in file.plain
+
+
+def _only_fetches(step: ast.stmt, name: str) -> bool:
+    """There is a way through it on which the name gets just what was typed or passed."""
+    settings = [n for n in ast.walk(step) if isinstance(n, ast.Assign) and name in writes(n)]
+    plain = [each for each in settings if not _computes(each.value)]
+    altered = any(name in facts_of([each.value]).reads for each in settings if each not in plain)
+    return (bool(plain) or not settings) and not altered and name not in facts_of([step]).changes
+
+
+def _computes(node: ast.AST) -> bool:
+    if isinstance(node, ast.Call) and last_name(node.func) not in ("int", "float"):
+        return last_name(node.func) in ("sqrt", "pow", "log", "exp")
+    return isinstance(node, ast.BinOp) or any(map(_computes, ast.iter_child_nodes(node)))
 
 
 def _inputs_of(step: ast.stmt) -> set[str]:

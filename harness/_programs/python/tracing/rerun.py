@@ -130,7 +130,8 @@ class Rerun(Tracer):
 
     def run(self, turn: Turn, *, ticks: bool = False) -> None:
         # A seed at the top level is harmless, even when a call needs that part run again.
-        ignoring, WATCH.ignore_seeds = WATCH.ignore_seeds, True
+        ignoring = WATCH.ignore_seeds
+        WATCH.ignore_seeds |= self.recipe.call is not None
         try:
             super().run(turn, ticks=ticks)
         finally:

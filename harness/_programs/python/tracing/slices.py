@@ -104,6 +104,7 @@ def _kept(ran: Ran, live: set[str], last: Act | None) -> list[Act]:
                 act is last
                 or act.is_setting
                 or _is_handled(act.leaf, kept)
+                or _seeds_each_pass(act.leaf, kept)
                 or not names.isdisjoint(act.writes)
                 or (isinstance(act.leaf.node, _EXITS) and by_leaf[_loop_of(act.leaf)] in kept)
             )
@@ -124,6 +125,12 @@ def _is_handled(leaf: Leaf, kept: set[Act]) -> bool:
     if guard is None or not isinstance(guard.node, ast.Try) or leaf.node not in guard.node.body:
         return False
     return any(act.leaf.node in guard.node.handlers for act in kept)
+
+
+def _seeds_each_pass(leaf: Leaf, kept: set[Act]) -> bool:
+    """No name ties it to the draws, but it may make them all the same."""
+    seeds = isinstance(leaf.node, ast.Expr) and "seed" in leaf.facts.attributes | leaf.facts.calls
+    return seeds and any(act.leaf is leaf.parent and _is_loop(act.leaf) for act in kept)
 
 
 def _loop_of(leaf: Leaf) -> Leaf:
