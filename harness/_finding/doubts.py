@@ -4,6 +4,7 @@ from math import prod
 
 import numpy as np
 
+from harness._arrays import Floats
 from harness._finding.leeway import LEEWAY, is_only_rounded
 from harness._finding.model import Tried, Way
 from harness._finding.replayed import is_sorted
@@ -27,6 +28,7 @@ OF_MEANING = {
     *("variance_for_sd", "complement_probability"),
 }
 _FEW_DECIMALS = 3
+_FAR = 20  # places
 _GROSS, _ENOUGH_TO_TELL = 0.2, 500  # a correlation between neighbours, and draws
 
 
@@ -98,6 +100,8 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return ""
     if way.steps_a_generator and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
+    if codes == {"dependent_draws"} and _comes_in_blocks(way):
+        return "has the right law, but lists its draws part by part, which no histogram minds."
     if not question.is_answer and fails_only_the_rate(tried.result):
         return "has the right law, from another bound or proposal than the task's."
     return ""
@@ -135,8 +139,18 @@ def _may_be_for_display(way: Way) -> bool:
 
 def _is_gross(way: Way) -> bool:
     """Each draw plainly follows from the last, as no passable generator's would."""
-    values = way.take.values
-    if values.ndim > 1 or len(values) < _ENOUGH_TO_TELL or is_sorted(way):
-        return False
+    return not is_sorted(way) and abs(_correlation(way.take.values, 1)) > _GROSS
+
+
+def _comes_in_blocks(way: Way) -> bool:
+    """As a mixture's components may. Draws far apart are then as alike as neighbours are."""
+    run = way.take.values[: way.take.rows]
+    near, far = (_correlation(run, lag) for lag in (1, _FAR))
+    return near > _GROSS and far > 0.8 * near and len(np.unique(run)) == len(run)
+
+
+def _correlation(values: Floats, lag: int) -> float:
+    if values.ndim > 1 or len(values) < _ENOUGH_TO_TELL:
+        return 0.0
     ranks = values.argsort().argsort()
-    return bool(abs(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) > _GROSS)
+    return float(np.corrcoef(ranks[lag:], ranks[:-lag])[0, 1])

@@ -17,7 +17,7 @@ from harness._programs.binding.aliases import is_named, is_spelt
 from harness._programs.sites import Argument, Site
 from harness._sampling import Formula
 
-MOST_READINGS = 16  # of one site
+MOST_READINGS = 20  # of one site
 _MOST_WEIGHED = 4_000
 _LARGEST_COUNT = 10**8  # a larger number is a modulus
 

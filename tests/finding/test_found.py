@@ -253,6 +253,12 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "one half of a law, and then the other": (
+        "held",
+        "u = np.random.rand(2000)\nx = np.append(np.log(2*u[u < .5]), -np.log(2 - 2*u[u > .5]))",
+        "laplace",
+        {"loc": 0, "scale": 1},
+    ),
     "a library's proposals": (
         "held",
         "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"

@@ -111,9 +111,10 @@ def test_generators_of_other_packages_are_library_draws(r_sampler, tmp_path, mon
     (package / "R").mkdir(parents=True)
     library.mkdir()
     (package / "DESCRIPTION").write_text("Package: laws\nVersion: 1.0\n")
-    (package / "NAMESPACE").write_text("importFrom(stats, rnorm)\nexport(mvrnorm, rlomax)\n")
+    (package / "NAMESPACE").write_text("importFrom(stats, rnorm)\nexport(mvrnorm, rlomax, rand)\n")
     (package / "R" / "laws.R").write_text(
         "mvrnorm <- function(n = 1, mu) mu + rnorm(n)\nrlomax <- function(n) 1 / stats::runif(n)\n"
+        "rand <- function(n) stats::runif(n)\n"
     )
     options = ["--no-docs", "--no-byte-compile", "--no-test-load", "--no-staged-install"]
     install = ["R", "CMD", "INSTALL", *options, "-l", library, package]
@@ -123,6 +124,8 @@ def test_generators_of_other_packages_are_library_draws(r_sampler, tmp_path, mon
     assert qualified.library == {"multivariate_normal": "mvrnorm(n, rate)"}
     attached = draw(r_sampler("library(laws)\nf <- function(n, rate) rlomax(n)"), 3)
     assert (attached.library, attached.consumed.tolist()) == ({"rlomax": "rlomax(n)"}, [3])
+    uniforms = draw(r_sampler("f <- function(n, rate) laws::rand(n)"), 3)
+    assert (uniforms.library, uniforms.consumed.tolist()) == ({}, [3])
 
 
 def test_forbidden_functions_are_reported_only_when_the_student_uses_them(r_sampler):

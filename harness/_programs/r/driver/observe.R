@@ -12,6 +12,8 @@ KINDS <- c(
   rweibull = "weibull", mvrnorm = "multivariate_normal", rmvnorm = "multivariate_normal",
   rmvn = "multivariate_normal", rbern = "binomial", rbernoulli = "binomial", rcat = "choice"
 )
+# These only call runif, rnorm or sample, and are seen as that.
+OTHER_NAMES <- c("rand", "randn", "randi", "rdunif")
 
 consumed <- proposed <- 0
 steps <- 0 # less `consumed`, so that a single draw has only that to count
@@ -176,6 +178,7 @@ watch_package <- function(package, ...) {
     is.function(f) && identical(names(formals(f))[1], "n")
   }
   named <- grep("^(r.|mvrnorm$)", getNamespaceExports(package), value = TRUE)
+  named <- setdiff(named, OTHER_NAMES)
   originals <- list2env(as.list(unwatched, all.names = TRUE), parent = namespace)
   watch_generators(package, Filter(is_generator, named), originals)
 }
