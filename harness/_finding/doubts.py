@@ -14,6 +14,7 @@ from harness._finding.words import subject
 from harness._judging.cases import label
 from harness._judging.method import METHOD
 from harness._programs.binding.aliases import is_named, is_spelt
+from harness._programs.binding.spelling import Match, match
 from harness._results import TaskResult
 
 # Almost any draws of some other law get these, so they do not show an attempt at this one.
@@ -42,8 +43,7 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
     if tried.passed:
         return tried.caveat
     fed = tried.way.call.having("uniforms") and suspects.is_named(tried.way.site)
-    untold = not suspects.question.was_told
-    if untold and _builds_on_a_library(tried) and not suspects.is_a_stranger(tried.way.site):
+    if _builds_on_a_library(tried, suspects):
         return f"{what} has the right law, but builds it from a library's draws."
     if tried.borrowed or not (fed or suspects.could_be(tried.way.site)):
         return ""
@@ -59,12 +59,16 @@ def fails_only_the_rate(result: TaskResult) -> bool:
     return _failed_checks(result) == {"acceptance rate"}
 
 
-def _builds_on_a_library(tried: Tried) -> bool:
+def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
     """As its proposals, say. Nobody told its author which of a library's draws are fair."""
-    way = tried.way
+    way, question = tried.way, suspects.question
+    unfair = way.site.library.keys() - question.fair
+    is_the_law = any(match(kind, question.contract) < Match.NONE for kind in unfair)
+    if question.was_told or is_the_law or not unfair:
+        return False
     several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])
     only_that = tried.codes == {"library_sampler"} and _failed_checks(tried.result) == {METHOD}
-    return only_that and several and way.is_near
+    return only_that and several and way.is_near and not suspects.is_a_stranger(way.site)
 
 
 def _failed_checks(result: TaskResult) -> set[str]:

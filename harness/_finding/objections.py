@@ -11,13 +11,14 @@ from harness._finding.draws import Seeker
 from harness._finding.model import MADE_UP, Attempt, Call, Tried, Way
 from harness._finding.numbers import numbers_in, numbers_of, same
 from harness._finding.replayed import is_sorted
+from harness._finding.seeds import repeated_seed
 from harness._finding.signs import home, looks_random, related
-from harness._finding.suspects import Suspects
+from harness._finding.suspects import FEWEST_VALUES, Suspects
 from harness._finding.words import subject
 from harness._judging.resolution import PROVEN
 from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Site
+from harness._programs.sites import Argument, Site
 from harness._results import TaskResult
 
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
@@ -32,6 +33,8 @@ class Objections:
     def to(self, way: Way, result: TaskResult, seeded: str) -> Iterator[str]:
         """`seeded` is a call by which it fixes its seed, and which the verdict ignored."""
         site, name = way.site, subject(way.site)
+        for each in site, *way.call.beside:
+            seeded = seeded or repeated_seed(each, self.signs.lines_of(each.file))
         self._seeded += [(site, seeded)] if seeded else []
         if site.key in self.signs.of_other_tasks and not self.question.is_answer:
             yield f"{name} passes, but was written as the answer to another task."
@@ -42,7 +45,9 @@ class Objections:
             yield f"{name} would turn uniforms into right draws, but is never given any."
         for function in self.signs.sites:
             if (count := _ignored_count(function)) and site in self.signs.with_twins([function]):
-                yield f"{name} has the right law, but `{function.name}` never uses its `{count}`."
+                yield f"{name} has the right law, but `{function.name}` ignores its `{count}`."
+            if _never_changes(function) and site in self.signs.with_twins([function]):
+                yield f"{name} has the right law as we run it, but gave its author one value only."
         sorting = (w for w in self.suspects.ways if w.call.having("count") and w.take.returned)
         if is_sorted(way) and any(
             is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
@@ -150,11 +155,25 @@ def _is_same_code(first: Site, second: Site) -> bool:
 
 
 def _ignored_count(site: Site) -> str:
-    """A parameter for the number of draws that the function's body does not mention."""
+    """A parameter for the number of draws that its body does not mention, or returns before."""
     lengths = {size for output in site.outputs for size in output.shape}
     for each in site.arguments:
         agrees = each.kind == "number" and each.value in lengths
         mentions = re.findall(rf"(?<![\w.]){re.escape(each.name)}(?!\w)", site.code.text)
-        if is_named(each.name, PLAIN_COUNT) and len(mentions) == 1 and lengths and not agrees:
+        stops = each.use == "count" and lengths == {1} and site.consumed < _number(each)
+        unused = len(mentions) == 1 or (stops and site.language == "python")
+        if is_named(each.name, PLAIN_COUNT) and unused and lengths and not agrees:
             return each.name
     return ""
+
+
+def _number(argument: Argument) -> float:
+    return float(argument.value or 0) if argument.kind == "number" else 0.0
+
+
+def _never_changes(site: Site) -> bool:
+    """Its author called it again and again, and it gave the same fraction each time."""
+    if site.kind != "call" or not site.outputs or site.outputs[0].shape or not site.consumed:
+        return False
+    values = site.outputs[0].values
+    return len(values) >= FEWEST_VALUES and bool(values[0] % 1) and not np.ptp(values)

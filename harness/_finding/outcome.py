@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from harness._finding.doubts import doubt_about, fails_only_the_rate
+from harness._finding.doubts import VAGUE, doubt_about, fails_only_the_rate
 from harness._finding.model import Attempt, Tried, Way
 from harness._finding.numbers import numbers_of
 from harness._finding.plainness import Plainness
@@ -91,10 +91,16 @@ class _Decision:
         return outcome
 
     def _plainest(self, tried: list[Tried]) -> Tried | None:
-        """Of several that come close to the law, one whose mistake has a name."""
+        """Of several that come as close to the law, one whose mistake has a name."""
         plain = list(filter(self.is_plain, tried))
+        if plain and not self._is_telling(plain[0]):
+            return next((each for each in plain if each.codes - VAGUE), plain[0])
         close = takewhile(lambda each: each.way.fits and not each.borrowed, plain)
         return next((each for each in close if each.codes), plain[0] if plain else None)
+
+    def _is_telling(self, tried: Tried) -> bool:
+        """More speaks for it than that it resembles the law."""
+        return bool(tried.way.fits or tried.codes) or self.suspects.is_declared(tried.way.site)
 
     def _likeliest_first(self, tried: Tried) -> tuple[object, ...]:
         stranger = tried.borrowed and not tried.way.fits
@@ -121,7 +127,7 @@ class _Decision:
             tried = next((each for each in search.tried if each.way is way), None)
             if tried is None and not search.has_failed(way):
                 tried = self._judged(way)
-            if tried and self.is_plain(tried):
+            if tried and self.is_plain(tried) and self._is_telling(tried):
                 return
 
     def _judged(self, way: Way) -> Tried:

@@ -89,8 +89,9 @@ class _Reader:
             # Its author may have tried it at a value that was drawn.
             drawn = argument.kind == "random" and len(flat(argument.value)) == 1
             return argument.kind == "number" or drawn
-        may_be_words = numbers_in(value) is None or ours == self.question.task.indexed
-        return argument.kind == "numbers" or (may_be_words and argument.kind == "other")
+        return argument.kind == "numbers" or (
+            numbers_in(value) is None and argument.kind == "other"
+        )
 
     @property
     def _is_a_method(self) -> bool:
@@ -146,7 +147,8 @@ class _Reader:
         value = self.cases[0][ours]
         two_weights = is_vector(value) and len(value) == 2 and same(sum(value), 1)
         for each in filter(lambda argument: self._may_be(argument, ours), open_):
-            if self._suits(each, ours):
+            may_be_words = ours == self.question.task.indexed and each.kind == "other"
+            if may_be_words or self._suits(each, ours):
                 for how in dict.fromkeys(("", self.contract.aliases(ours).conversion)):
                     yield each, how
             share = each.source == "none" or (each.kind == "number" and 0 < (each.value or 0) < 1)

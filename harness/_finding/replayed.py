@@ -1,5 +1,6 @@
 """A sampler made of found sites, which the judge treats as it does any other."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from msgspec import structs
 from harness._arrays import Array
 from harness._finding.model import Attempt, Question, Way
 from harness._finding.numbers import same
+from harness._finding.screen import could_fit, distance
+from harness._finding.seeds import SEEDING
 from harness._finding.signs import is_function
 from harness._finding.takes import from_tallies, from_words, gaps_in, in_order, looked_up
 from harness._finding.words import called_as, code_of
@@ -72,12 +75,14 @@ class Replayed:
         """A call by which it fixes its seed, and which the verdict was made to ignore."""
         way = self._attempt.first
         is_a_sampler = way.call.having("count") and way.take.returned
-        if not (is_a_sampler or "seed" in way.site.code.text):
+        if not (is_a_sampler or re.search(SEEDING, way.site.code.text)):
             return ""
         first, second, seeded = self._twice(ignore_seeds=False)
-        # An exercise may start by setting a seed, but not set it again for each draw.
-        stuck = len(first) >= _TRIAL and len(np.unique(first, axis=0)) == 1
-        return seeded if stuck or (is_a_sampler and np.array_equal(first, second)) else ""
+        # An exercise may start by setting a seed, but not set it so that the law is spoilt.
+        target = self._question.cases[next(iter(self._attempt.ways))].target
+        spoilt = len(first) >= _TRIAL and not could_fit(distance(first, target), len(first))
+        same = is_a_sampler and np.array_equal(np.sort(first, axis=0), np.sort(second, axis=0))
+        return seeded if same or (spoilt and not self._attempt.values) else ""
 
     @property
     def carries_over(self) -> bool:
@@ -100,6 +105,7 @@ class Replayed:
         self._link.allow(self._link.order.limits.seconds)
         with suppress(SamplerFailure):
             reply = self._replays.draw(reading, request)
+            reply = reply if ignore_seeds else self.adapted(reply, way, request)
             first, second = np.split(reply.values, reply.counts[:1])
             return first, second, reply.seeded
         return nothing

@@ -36,6 +36,9 @@ class Signs:
         self.sites = question.survey.sites
         self._lines = {file.path: file.text.split("\n") for file in question.program.files}
 
+    def lines_of(self, file: str) -> list[str]:
+        return self._lines.get(file, [])
+
     def name(self, site: Site) -> Match:
         contract = self._question.contract
         if is_function(site):
@@ -47,7 +50,7 @@ class Signs:
 
     def spoken_of(self, site: Site) -> bool:
         """The law is named in its file's name, or in a comment or a title close by."""
-        lines = self._lines.get(site.file, [])
+        lines = self.lines_of(site.file)
         near = lines[max(site.line - 1 - _LINES_AROUND, 0) : site.last_line + _LINES_AROUND // 2]
         return mentions("\n".join([site.file, *near]), law_words(self._question.contract))
 
@@ -120,7 +123,7 @@ class Signs:
             return False
         if not (any(each.kind == "random" for each in site.arguments) or _is_a_curve(site)):
             return False
-        body = "\n".join(self._lines.get(site.file, [])[site.line - 1 : site.last_line])
+        body = "\n".join(self.lines_of(site.file)[site.line - 1 : site.last_line])
         return not re.search(_DRAWING, body.replace(site.name, "", 1))
 
     def is_called_out_of_sight(self, site: Site) -> bool:
@@ -131,7 +134,7 @@ class Signs:
 
     def code_around(self, site: Site) -> str:
         """Its own first, and then all of its file."""
-        return "\n".join([site.code.text, *self._lines.get(site.file, [])])
+        return "\n".join([site.code.text, *self.lines_of(site.file)])
 
     def place(self, file: str, line: int) -> str:
         source = file_at(self._question.program, file)

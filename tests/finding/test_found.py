@@ -40,6 +40,12 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "two exercises that each start from the same seed": (
+        "np.random.seed(1)\nu = np.random.rand(900)\nnp.random.seed(1)\nu = np.random.rand(900)\n"
+        "x = -np.log(u) / 2",
+        "exponential",
+        RATE_2,
+    ),
     "ten million draws": ("x = -np.log(np.random.rand(10**7)) / 2", "exponential", RATE_2),
     "any name, with silent parameters in the other order": (
         "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
@@ -258,6 +264,47 @@ NOT_RIGHT = {
         "u = np.random.rand(2000)\nx = np.append(np.log(2*u[u < .5]), -np.log(2 - 2*u[u > .5]))",
         "laplace",
         {"loc": 0, "scale": 1},
+    ),
+    "a library's draws of the very law, beside some uniforms": (
+        "library_sampler",
+        "def draw_exp(n, lam):\n x = np.random.exponential(1 / lam, n)\n"
+        " return x + 0 * np.random.rand(n)\ndraw_exp(500, 2)",
+        "exponential",
+        RATE_2,
+    ),
+    "a generator that is made anew for each draw": (
+        "held",
+        "x = [-math.log(np.random.default_rng(1).random()) / 2 for _ in range(300)]",
+        "exponential",
+        RATE_2,
+    ),
+    "proposals and tests from the same seed": (
+        "held",
+        "np.random.seed(1)\ny = np.random.rand(3000)\nnp.random.seed(1)\nu = np.random.rand(3000)\n"
+        "x = y[u < 12 * y**2 * (1 - y) / 1.78]",
+        "beta_rejection",
+        {"a": 3, "b": 2},
+    ),
+    "a return inside the loop": (
+        "held",
+        "def ej(n, lam):\n x = []\n for i in range(n):\n"
+        "  x.append(-math.log(random.random()) / lam)\n  return x\nplt.hist(ej(900, 2))",
+        "exponential",
+        RATE_2,
+    ),
+    "one global uniform for every call": (
+        "held",
+        "u = random.random()\ndef one(lam):\n return -math.log(u) / lam\n"
+        "x = [one(2) for _ in range(900)]",
+        "exponential",
+        RATE_2,
+    ),
+    "a known mistake, after other whole numbers that resemble the law": (
+        "shifted",
+        "y = np.searchsorted([0.2, 0.4, 0.5, 0.8], np.random.rand(900)) + 1 + 0 * 3\nplt.hist(y)\n"
+        "k = (np.random.rand(900, 40).cumprod(1) > np.exp(-3)).sum(1) + 1\nplt.hist(k)",
+        "poisson",
+        {"rate": 3},
     ),
     "a library's proposals": (
         "held",
