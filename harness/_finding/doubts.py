@@ -62,7 +62,7 @@ def fails_only_the_rate(result: TaskResult) -> bool:
 def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
     """As its proposals, say. Nobody told its author which of a library's draws are fair."""
     way, question = tried.way, suspects.question
-    unfair = way.site.library.keys() - question.fair
+    unfair = way.library - question.fair
     is_the_law = any(match(kind, question.contract) < Match.NONE for kind in unfair)
     if question.was_told or is_the_law or not unfair:
         return False

@@ -207,6 +207,7 @@ class Seeker:
                 count=count,
                 surplus=way.take.rows - rows,
                 numbers_a_draw=probed.consumed / max(way.take.rows * probed.runs, 1),
+                library=frozenset(probed.library),
             )
             for way in ways
             if not own_numbers or np.ptp(way.take.values) or looks_random(site)
@@ -251,6 +252,7 @@ class Seeker:
                 case=min(gaps, key=gaps.__getitem__),
                 distance=min(gaps.values()),
                 numbers_a_draw=call.site.consumed / max(take.rows, 1) if call.site.outputs else 1,
+                library=frozenset(call.site.library),
             )
             for take, gaps in found.values()
             if not is_a_grid(take, drew, min(gaps.values()))

@@ -108,6 +108,7 @@ class Way:
     count: int = 0  # what a slot for the count is given
     surplus: int | None = None  # how many more draws than that it gave
     numbers_a_draw: float = 1.0  # that a library gave it
+    library: frozenset[str] = frozenset()  # the kinds of those, but for uniforms
 
     @property
     def own_numbers(self) -> bool:
