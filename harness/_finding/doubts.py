@@ -63,7 +63,7 @@ def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
     """As its proposals, say. Nobody told its author which of a library's draws are fair."""
     way, question = tried.way, suspects.question
     unfair = way.library - question.fair
-    is_the_law = any(match(kind, question.contract) < Match.NONE for kind in unfair)
+    is_the_law = any(match(kind, question.contract) <= Match.AFFIXED for kind in unfair)
     if question.was_told or is_the_law or not unfair:
         return False
     several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])

@@ -44,7 +44,8 @@ def _choices(
 def _multivariate_normal(mean: Any = None, cov: Any = 1, *_: Any, **__: Any) -> str | None:
     square = np.atleast_2d(cov)
     standard = not np.any(mean) and np.array_equal(square, np.eye(len(square)))
-    return "normal" if standard else None
+    on_the_line = mean is not None and np.size(mean) == 1
+    return "normal" if standard or on_the_line else None
 
 
 def _randint(low: Any, high: Any, *_: Any, **__: Any) -> str:

@@ -102,7 +102,7 @@ def exponential(n, rate):
         ("rng.choice([-1, 1], n, p=[0.5, 0.5])", "integers", "rng.choice"),
         ("rng.binomial(1, 0.5, n)", "integers", "rng.binomial"),
         ("rng.binomial(2, 0.5, n)", "binomial", "rng.binomial"),
-        ("rng.multivariate_normal([0], [[1]], n)", "normal", "rng.multivariate_normal"),
+        ("rng.multivariate_normal([3], [[2]], n)", "normal", "rng.multivariate_normal"),
         ("[random.randrange(99) for _ in range(n)]", "integers", "random.randint"),
         ("stats.expon.rvs(size=n)", "exponential", "scipy.stats.expon.rvs"),
         ("stats.lomax(2).rvs(n, rng)", "lomax", "scipy.stats.lomax.rvs"),
@@ -113,7 +113,7 @@ def exponential(n, rate):
             "scipy.stats.rv_discrete.rvs",
         ),
         (
-            "stats.multivariate_normal([0], [[2]]).rvs(n)",
+            "stats.multivariate_normal([0, 0], np.diag([2, 1])).rvs(n)[:, 0]",
             "multivariate_normal",
             "scipy.stats.multivariate_normal.rvs",
         ),

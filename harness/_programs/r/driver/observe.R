@@ -129,7 +129,7 @@ coin_kind <- function(size, prob) {
 
 normals_kind <- function(mean, cov) {
   standard <- isTRUE(all(mean == 0) && all(as.matrix(cov) == diag(length(mean))))
-  if (standard) "normal" else "multivariate_normal"
+  if (standard || length(mean) == 1) "normal" else "multivariate_normal"
 }
 
 KINDS_BY_ARGUMENTS <- list(
