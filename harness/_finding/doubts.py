@@ -1,20 +1,27 @@
 """Why an attempt that has no marks may be right all the same."""
 
-from math import prod
+import re
 
 import numpy as np
 
 from harness._arrays import Floats
-from harness._finding.leeway import LEEWAY, is_only_rounded
+from harness._evidence.checks.battery import LATTICE
+from harness._finding.leeway import (
+    LEEWAY,
+    failed_checks,
+    is_only_rounded,
+    is_the_librarys_law,
+    uses_several_of_a_librarys,
+)
 from harness._finding.model import Tried, Way
 from harness._finding.replayed import is_sorted
-from harness._finding.signs import home
+from harness._finding.signs import home, is_function
 from harness._finding.suspects import Suspects
+from harness._finding.unseen import UNIFORM_CALL
 from harness._finding.words import subject
 from harness._judging.cases import label
-from harness._judging.method import METHOD
 from harness._programs.binding.aliases import is_named, is_spelt
-from harness._programs.binding.spelling import Match, match
+from harness._programs.sites import GROUPED
 from harness._results import TaskResult
 
 # Almost any draws of some other law get these, so they do not show an attempt at this one.
@@ -56,23 +63,19 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
 
 
 def fails_only_the_rate(result: TaskResult) -> bool:
-    return _failed_checks(result) == {"acceptance rate"}
+    return failed_checks(result) == {"acceptance rate"}
 
 
 def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
-    """As its proposals, say. Nobody told its author which of a library's draws are fair."""
+    """Nobody told its author which of a library's draws are fair."""
     way, question = tried.way, suspects.question
-    unfair = way.library - question.fair
-    is_the_law = any(match(kind, question.contract) <= Match.AFFIXED for kind in unfair)
-    if question.was_told or is_the_law or not unfair:
+    if question.was_told or suspects.is_a_stranger(way.site) or suspects.is_several_samples(way):
         return False
-    several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])
-    only_that = tried.codes == {"library_sampler"} and _failed_checks(tried.result) == {METHOD}
-    return only_that and several and way.is_near and not suspects.is_a_stranger(way.site)
-
-
-def _failed_checks(result: TaskResult) -> set[str]:
-    return {check.name for check in result.checks if check.status == "fail"}
+    if GROUPED in way.take.label or not uses_several_of_a_librarys(tried.result, way, question):
+        return False
+    own_lines = suspects.signs.lines_of(way.site.file)[way.site.line - 1 : way.site.last_line]
+    tests_them = not is_function(way.site) or re.search(UNIFORM_CALL, "\n".join(own_lines))
+    return bool(tests_them) or not is_the_librarys_law(way, question)
 
 
 def _cut_short(tried: Tried, suspects: Suspects) -> str:
@@ -96,12 +99,15 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "gives one value as we call it, but its author passes it the state of a generator."
     if question.was_told or not way.fits:
         return ""
+    if codes == {"small_calls_wrong"} and way.call.having("uniforms"):
+        return "is right for long lists of uniforms, and may be meant only for an even number."
     if tried.slight:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
     if is_only_rounded(tried.result) and _may_be_for_display(way):
         return "has the right law, but is rounded, which may be only for display."
     if question.task.own_generator:
-        return ""
+        on_lines = failed_checks(tried.result) == {LATTICE}
+        return "fails only by its lattice, and the sheet may have set its constants." * on_lines
     if way.steps_a_generator and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
     if codes == {"dependent_draws"} and _comes_in_blocks(way):

@@ -100,4 +100,6 @@ class Fillings:
         # Named for the law, it is handed its randomness if it has none, or goes through a list.
         named = name_fit(self.site.name, self.contract) <= Match.MENTIONED
         is_a_list = re.search(rf"\blen(gth)?\({re.escape(argument.name)}\)", self.site.code.text)
-        return 1.2 if named and (is_a_list or not looks_random(self.site)) else None
+        if named and is_a_list:
+            return 0.3
+        return 1.2 if named and not looks_random(self.site) else None

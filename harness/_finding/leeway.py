@@ -1,14 +1,21 @@
 """A second look at a found answer that misses only terms which nobody told its author."""
 
+import re
 from dataclasses import replace
+from math import prod
 
 from harness._finding.model import Question, Way
+from harness._finding.unseen import UNIFORM_CALL
+from harness._judging.method import METHOD
+from harness._programs.binding.spelling import Match, match
+from harness._programs.sites import RETURNED, VALUE
 from harness._results import TaskResult
 from harness._tasks.catalogue import CATALOGUE
 from harness._tasks.model import TaskSpec
 
 LEEWAY = 2e-4  # in the CDF: above rounding to four decimals, and below what 3.14 for π does
 ROUNDED = f"Its draws are rounded, which moves the CDF by less than {LEEWAY:g} and was allowed for."
+PROPOSED = "Its proposals come from a library. That was allowed, since its own test makes the law."
 _OF_DEGREE = {
     "coarse_values",
     "inexact_quantile",
@@ -20,7 +27,7 @@ _MOST_NUMBERS_A_TRY = 8  # of the best bound. Two or three make a try, so this a
 
 
 def may_mend(result: TaskResult) -> bool:
-    codes = {each.code for each in result.diagnosis}
+    codes = _codes(result)
     return result.verdict == "fail" and bool(codes) and codes <= _OF_DEGREE
 
 
@@ -30,19 +37,64 @@ def given_to(task: TaskSpec) -> TaskSpec:
 
 
 def is_only_rounded(result: TaskResult) -> bool:
-    return {each.code for each in result.diagnosis} == {"coarse_values"}
+    return _codes(result) == {"coarse_values"}
 
 
-def has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
+def on_its_authors_terms(
+    task: TaskSpec, result: TaskResult, way: Way, question: Question
+) -> TaskSpec | None:
+    """The task without the one rule that this right law breaks, if a sheet may well lack it."""
+    if _has_a_fair_bound(result, way, question):
+        return replace(task, any_bound=True)
+    if _tests_a_librarys_proposals(result, way, question):
+        return replace(task, fair=(*task.fair, *sorted(way.library)))
+    return None
+
+
+def stands(again: TaskResult, task: TaskSpec) -> bool:
+    """A bound counts only with the task's proposals, whose rate is worked out from their test."""
+    rates = [check for check in again.checks if check.name == "acceptance rate"]
+    measured = any(check.status == "pass" and not check.draws for check in rates)
+    return again.verdict == "pass" and (measured or not task.any_bound)
+
+
+def _has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
     """Sheets often give a round bound, or ask for any. One that the assignment sets was told."""
     task, best = question.task, question.cases[way.case].acceptance
     usual = CATALOGUE.get(task.name)
     is_ours = usual and usual.acceptance is task.acceptance and "bound" not in task.parameters
-    only_loose = {each.code for each in result.diagnosis} == {"bound_too_large"}
+    only_loose = _codes(result) == {"bound_too_large"}
     return bool(only_loose and is_ours and best and way.numbers_a_draw * best < _MOST_NUMBERS_A_TRY)
 
 
-def has_the_tasks_proposals(result: TaskResult) -> bool:
-    """Only then is its rate worked out from its test."""
-    rates = [check for check in result.checks if check.name == "acceptance rate"]
-    return result.verdict == "pass" and any(c.status == "pass" and not c.draws for c in rates)
+def _tests_a_librarys_proposals(result: TaskResult, way: Way, question: Question) -> bool:
+    """Its own test makes the law. Only rejection takes a fraction of a number for each draw."""
+    task, used = question.task, way.numbers_a_draw
+    is_free = task.required_method == "any" and way.library.isdisjoint(task.forbid)
+    rejects = abs(used - round(used)) > 0.02 and re.search(UNIFORM_CALL, way.site.code.text)
+    alone = way.take.returned and way.take.keys in ((RETURNED,), (VALUE,))
+    return (
+        bool(is_free and rejects and alone)
+        and uses_several_of_a_librarys(result, way, question)
+        and not is_the_librarys_law(way, question)
+    )
+
+
+def uses_several_of_a_librarys(result: TaskResult, way: Way, question: Question) -> bool:
+    """All that fails is that library draws go into it, and they are not simply handed on."""
+    several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])
+    only_that = _codes(result) == {"library_sampler"} and failed_checks(result) == {METHOD}
+    return only_that and several and way.is_near and bool(way.library - question.fair)
+
+
+def is_the_librarys_law(way: Way, question: Question) -> bool:
+    unfair = way.library - question.fair
+    return any(match(kind, question.contract) <= Match.AFFIXED for kind in unfair)
+
+
+def failed_checks(result: TaskResult) -> set[str]:
+    return {check.name for check in result.checks if check.status == "fail"}
+
+
+def _codes(result: TaskResult) -> set[str]:
+    return {each.code for each in result.diagnosis}

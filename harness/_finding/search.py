@@ -104,14 +104,14 @@ class Search:
         """The result that stands, and whether it is a failure that only the tolerance makes."""
         if self.question.was_told or not attempt.first.is_near:
             return result, False
-        if leeway.has_a_fair_bound(result, attempt.first, self.question):
-            task = replace(self._task_for(attempt), any_bound=True)
-            again = self.judge(task, self.seeker.sampler(attempt, self.seconds))
-            return again if leeway.has_the_tasks_proposals(again) else result, False
+        task = self._task_for(attempt)
+        if freer := leeway.on_its_authors_terms(task, result, attempt.first, self.question):
+            again = self.judge(freer, self.seeker.sampler(attempt, self.seconds))
+            again.notes += [leeway.PROPOSED] * (freer.fair != task.fair)
+            return again if leeway.stands(again, freer) else result, False
         if not leeway.may_mend(result):
             return result, False
-        task = leeway.given_to(self._task_for(attempt))
-        again = self.judge(task, self.seeker.sampler(attempt, self.seconds))
+        again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
         if again.verdict == "pass" and leeway.is_only_rounded(result):
             again.notes.append(leeway.ROUNDED)
             return again, False

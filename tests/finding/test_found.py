@@ -46,6 +46,12 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "rejection from a library's draws of another law": (
+        "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"
+        " return y[np.random.rand(n) < np.exp(y - y**2 / (2 * sigma**2) - sigma**2 / 2)]",
+        "rayleigh",
+        {"sigma": 2},
+    ),
     "ten million draws": ("x = -np.log(np.random.rand(10**7)) / 2", "exponential", RATE_2),
     "any name, with silent parameters in the other order": (
         "def aufgabe3(c, k, viele):\n return c / np.random.rand(viele) ** (1 / k)",
@@ -267,8 +273,8 @@ NOT_RIGHT = {
     ),
     "a library's draws of the very law, beside some uniforms": (
         "library_sampler",
-        "def draw_exp(n, lam):\n x = np.random.exponential(1 / lam, n)\n"
-        " return x + 0 * np.random.rand(n)\ndraw_exp(500, 2)",
+        "def noise(n):\n plt.plot(np.random.rand(n))\n return 0\n"
+        "def draw_exp(n, lam):\n return noise(n) + np.random.exponential(1 / lam, n)",
         "exponential",
         RATE_2,
     ),
@@ -306,12 +312,30 @@ NOT_RIGHT = {
         "poisson",
         {"rate": 3},
     ),
-    "a library's proposals": (
+    "a library's proposals, of the very law": (
         "held",
-        "def draw_rayleigh(n, sigma):\n y = np.random.gamma(2, 1, n)\n"
-        " return y[np.random.rand(n) < np.exp(y - y**2 / (2 * sigma**2) - sigma**2 / 2)]",
-        "rayleigh",
-        {"sigma": 2},
+        "y = np.random.gamma(2, 2, 3000)\nx = y[np.random.rand(3000) < y / 2 * np.exp(1 - y / 2)]",
+        "gamma",
+        {"shape": 3, "rate": 1},
+    ),
+    "a library's draws, thinned to no purpose": (
+        "held",
+        "y = np.random.exponential(0.5, 3000)\nx = y[np.random.rand(3000) < 0.7]",
+        "exponential",
+        RATE_2,
+    ),
+    "a list of uniforms that is changed two at a time": (
+        "held",
+        "def dist_norm(v, mu, sigma):\n for i in range(0, len(v) - 1, 2):\n"
+        "  r, a = sigma * math.sqrt(-2 * math.log(v[i])), 2 * math.pi * v[i + 1]\n"
+        "  v[i], v[i + 1] = mu + r * math.cos(a), mu + r * math.sin(a)\n return v",
+        "normal",
+        {"mean": 10, "sd": 2},
+    ),
+    "a generator that fails only by its lattice": (
+        "held",
+        "x = 1\nu = [(x := 65539 * x % 2**31) / 2**31 for _ in range(20000)]\nplt.hist(u)",
+        "uniform_generator",
     ),
     "a function that returns the state of its generator": (
         "held",

@@ -32,6 +32,7 @@ TAILS = "tails"
 EACH_VALUE = "each value"
 UNPOOLED = "unpooled counts"
 WORDS = "scaled words"
+LATTICE = "planes and lines"  # run only on a generator of one's own
 REPEATS = "repeats and rounding"
 TOO_GOOD = "too good a fit"
 BETWEEN_CALLS = "independence between calls"

@@ -19,7 +19,6 @@ _MOST_DECIMALS = 8
 _MOST_CALLS = 64
 # Fewer distinct values fit almost any law, if each is taken for a rounded range.
 _FEWEST_VALUES = 12
-_LATTICE = "planes and lines"  # run only on a generator of one's own
 _ADVICE = {
     battery.TOO_GOOD: "Independent draws are rougher. Look for a grid, strata or fixed counts.",
     battery.REPEATS: "Look for draws that are copied or coarsely rounded, or for a short period.",
@@ -106,7 +105,7 @@ def discounted(cases: list[Seen]) -> list[Seen]:
 
 
 def advice(seen: Seen, check: str) -> str:
-    if any(outcome.check.name == _LATTICE for outcome in seen.outcomes):
+    if any(outcome.check.name == battery.LATTICE for outcome in seen.outcomes):
         return "Check the recurrence: its period may be short, or its constants a poor set."
     return _ADVICE.get(
         check,

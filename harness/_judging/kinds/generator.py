@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from harness._evidence.checks import lattice, small_calls
+from harness._evidence.checks import battery, lattice, small_calls
 from harness._evidence.checks.evidence import Check
 from harness._evidence.verdict import Experiment
 from harness._judging import method
@@ -37,7 +37,7 @@ class _GeneratorTrial(Trial):
         return not self.session.takes_seed and super().replays(caller, twice, precision)
 
     def own_checks(self, run: CaseRun) -> list[Check]:
-        return [Check("planes and lines", "independence", lattice.tally, lattice.judge)]
+        return [Check(battery.LATTICE, "independence", lattice.tally, lattice.judge)]
 
     def small_calls(self, run: CaseRun, rounds: int) -> None:
         """Only the count: the first numbers follow the seed that we chose, and prove nothing."""
