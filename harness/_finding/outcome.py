@@ -30,7 +30,7 @@ def outcome_of(search: Search, sites: list[Site]) -> Outcome:
 
 def _may_be_excused(tried: Tried) -> bool:
     """What fails may be where its random numbers come from, and not what it does with them."""
-    return tried.borrowed or tried.way.steps_a_generator
+    return tried.borrowed or tried.way.steps_a_generator or bool(tried.way.call.having("uniforms"))
 
 
 def _is_a_worse_reading(tried: Tried, than: Tried) -> bool:
