@@ -52,7 +52,10 @@ class Layout:
 
 
 def _is_installed(library: str) -> bool:
-    return library in sys.modules or find_spec(library) is not None
+    try:
+        return library in sys.modules or find_spec(library) is not None
+    except ImportError:  # a worker refuses some names outright
+        return False
 
 
 def address_of(source: SourceFile) -> Address:
