@@ -104,7 +104,7 @@ def test_an_excerpt_keeps_its_lines_and_takes_what_was_asked_for():
     file = python(MENU)
     [(excerpt, start)] = excerpts_of(file)
     ours, theirs = excerpt.text.split("\n"), file.text.split("\n")
-    assert ours[start - 1] == "def second(size, lam):"
+    assert ours[start - 1] == "def second(size, lam):  # added by the grader"
     assert ours[start : start + 3] == theirs[start : start + 3]
 
 
@@ -120,7 +120,7 @@ def test_a_menu_at_the_top_level_has_an_excerpt_for_each_choice():
     """
     ends = [excerpt.text.split("\n")[start - 1 :] for excerpt, start in excerpts_of(python(text))]
     assert [(lines[0], lines[2:]) for lines in ends] == [
-        ("def script(size, first):", ["    return x"])
+        ("def script(size, first):  # added by the grader", ["    return x  # added by the grader"])
     ] * 2
 
 

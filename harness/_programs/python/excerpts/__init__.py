@@ -15,24 +15,34 @@ from harness._programs.python.excerpts.slicing import slice_of
 from harness._programs.python.facts import facts_of, parameters_of
 from harness._sampling import SourceFile
 
+_MOST_STEPS = 10_000  # over all the paths of a file, since this work has no clock on it
+_OURS = "  # added by the grader"  # its author sees the excerpt on their page
+
 
 def excerpts_of(source: SourceFile) -> Iterator[tuple[SourceFile, int]]:
     """Each with the line on which its function starts."""
     file = File(source)
     functions = (n for top in file.tops for n in ast.walk(top) if isinstance(n, ast.FunctionDef))
+    paths = (
+        (function, path)
+        for function in (None, *functions)
+        for path in paths_through(function.body if function else file.tops, file)
+    )
     taken: list[set[ast.stmt]] = []
-    for function in None, *functions:
+    steps = 0
+    for function, path in paths:
+        if (steps := steps + len(path.steps)) > _MOST_STEPS:
+            return
         own = {each.arg for each in parameters_of(function)} if function else set()
-        for path in paths_through(function.body if function else file.tops, file):
-            kept, told = slice_of(path, file)
-            out_of_reach = path.chosen or {*told} - own or (function and asks(function))
-            if not kept or not out_of_reach or any({*kept} <= each for each in taken):
-                continue
-            taken.append({*kept})
-            header = f"def {function.name if function else 'script'}({', '.join(told)}):"
-            if text := _written(header, kept, file):
-                name = f"{source.path} (excerpt {len(taken)})"
-                yield replace(source, path=name, text=text, is_copy=True), kept[0].lineno - 1
+        kept, told = slice_of(path, file)
+        out_of_reach = path.chosen or {*told} - own or (function and asks(function))
+        if not kept or not out_of_reach or any({*kept} <= each for each in taken):
+            continue
+        taken.append({*kept})
+        header = f"def {function.name if function else 'script'}({', '.join(told)}):"
+        if text := _written(header, kept, file):
+            name = f"{source.path} (excerpt {len(taken)})"
+            yield replace(source, path=name, text=text, is_copy=True), kept[0].lineno - 1
 
 
 def _written(header: str, kept: list[ast.stmt], file: File) -> str:
@@ -41,14 +51,14 @@ def _written(header: str, kept: list[ast.stmt], file: File) -> str:
     lines = {n: file.lines[n - 1] for top in file.needed_by(kept) for n in _numbers(top)}
     if first == 1 or not lines.keys().isdisjoint(range(first - 1, last + 1)):
         return ""
-    lines[first - 1] = header
+    lines[first - 1] = header + _OURS
     for step in kept:
         margin = file.lines[step.lineno - 1][: step.col_offset]
         if margin.strip():
             return ""
         lines |= {n: "    " + file.lines[n - 1].removeprefix(margin) for n in _numbers(step)}
     if not any(map(gives, kept)) and (result := _result_of(kept)):
-        lines.setdefault(last + 1, f"    return {result}")
+        lines.setdefault(last + 1, f"    return {result}{_OURS}")
     return "\n".join(lines.get(number, "") for number in range(1, max(lines) + 1))
 
 
