@@ -11,6 +11,7 @@ from harness._contract import Contract
 from harness._finding.model import Call, Question, Take, Way
 from harness._finding.numbers import numbers_of
 from harness._finding.screen import could_fit, distance
+from harness._finding.signs import is_function
 from harness._programs.binding.arguments import standard_value
 from harness._targets.target import Target
 
@@ -75,7 +76,8 @@ def standardised(take: Take, call: Call, contract: Contract, target: Target) -> 
         spread == 1 or any(spread in (x, x**0.5) for x in spreads)
     )
     caveat = f"It is right only with the centre {centre:g} and the scale {spread:g} taken out."
-    if believed or spread in numbers or centre:
+    is_a_summary = take.rows == 1 and not is_function(site)  # any mean is normal at some scale
+    if believed or (not is_a_summary and (spread in numbers or centre)):
         yield replace(
             take, centre=centre, spread=spread, caveat=take.caveat or caveat * (not believed)
         )

@@ -332,6 +332,13 @@ NOT_RIGHT = {
         "normal",
         {"mean": 10, "sd": 2},
     ),
+    "equal pairs, beside a sum that is normal at some scale": (
+        "dependent_draws",
+        "u, v = np.random.rand(2, 900)\nr = np.sqrt(-2 * np.log(u))\n"
+        "x = np.repeat(r * np.cos(2 * np.pi * v), 2)"
+        "\nplt.hist(x)\nm = 2 * np.sum(x[::2]) / 30",
+        "box_muller",
+    ),
     "a generator that fails only by its lattice": (
         "held",
         "x = 1\nu = [(x := 65539 * x % 2**31) / 2**31 for _ in range(20000)]\nplt.hist(u)",
