@@ -76,8 +76,8 @@ def standardised(take: Take, call: Call, contract: Contract, target: Target) -> 
         spread == 1 or any(spread in (x, x**0.5) for x in spreads)
     )
     caveat = f"It is right only with the centre {centre:g} and the scale {spread:g} taken out."
-    is_a_summary = take.rows == 1 and not is_function(site)  # any mean is normal at some scale
-    if believed or (not is_a_summary and (spread in numbers or centre)):
+    is_lone = take.rows == 1 and not is_function(site)  # any mean is normal at some scale
+    if believed or (not is_lone and (spread in numbers or centre)):
         yield replace(
             take, centre=centre, spread=spread, caveat=take.caveat or caveat * (not believed)
         )

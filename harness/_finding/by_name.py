@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from harness._contract import Contract
 from harness._finding.unseen import UNIFORM_CALL
-from harness._finding.verdicts import ONLY_A_SEED, ByName
+from harness._finding.verdicts import ONLY_A_SEED, ByName, codes_of
 from harness._programs.discovery import best_name
 from harness._results import TaskResult
 from harness._sampling import Found, Program, Reply, Request, Sampler, SamplerFailure
@@ -36,7 +36,7 @@ def by_name(
     asked = fit.asked and result.verdict != "missing"
     told = asked and (bool(binding) or _has_the_signature(result.called_as, contract))
     doubts = observed.found.doubts if observed.found else ()
-    codes = {each.code for each in result.diagnosis}
+    codes = codes_of(result)
     miscounts = not told and "wrong_count" in codes
     summarises, in_pairs = miscounts and observed.summarises, miscounts and observed.gives_pairs
     if summarises or (observed.failure == "shape" and not asked):

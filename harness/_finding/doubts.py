@@ -8,7 +8,6 @@ from harness._arrays import Floats
 from harness._evidence.checks.battery import LATTICE
 from harness._finding.leeway import (
     LEEWAY,
-    failed_checks,
     is_only_rounded,
     is_the_librarys_law,
     uses_several_of_a_librarys,
@@ -18,8 +17,10 @@ from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import Suspects
 from harness._finding.unseen import UNIFORM_CALL
+from harness._finding.verdicts import failed_checks
 from harness._finding.words import subject
 from harness._judging.cases import label
+from harness._judging.kinds.rejection import RATE
 from harness._programs.binding.aliases import is_named, is_spelt
 from harness._programs.sites import GROUPED
 from harness._results import TaskResult
@@ -63,7 +64,7 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
 
 
 def fails_only_the_rate(result: TaskResult) -> bool:
-    return failed_checks(result) == {"acceptance rate"}
+    return failed_checks(result) == {RATE}
 
 
 def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
@@ -73,8 +74,9 @@ def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
         return False
     if GROUPED in way.take.label or not uses_several_of_a_librarys(tried.result, way, question):
         return False
-    own_lines = suspects.signs.lines_of(way.site.file)[way.site.line - 1 : way.site.last_line]
-    tests_them = not is_function(way.site) or re.search(UNIFORM_CALL, "\n".join(own_lines))
+    tests_them = not is_function(way.site) or re.search(
+        UNIFORM_CALL, suspects.signs.text_of(way.site)
+    )
     return bool(tests_them) or not is_the_librarys_law(way, question)
 
 

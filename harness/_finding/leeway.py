@@ -6,6 +6,8 @@ from math import prod
 
 from harness._finding.model import Question, Way
 from harness._finding.unseen import UNIFORM_CALL
+from harness._finding.verdicts import codes_of, failed_checks
+from harness._judging.kinds.rejection import RATE
 from harness._judging.method import METHOD
 from harness._programs.binding.spelling import Match, match
 from harness._programs.sites import RETURNED, VALUE
@@ -27,7 +29,7 @@ _MOST_NUMBERS_A_TRY = 8  # of the best bound. Two or three make a try, so this a
 
 
 def may_mend(result: TaskResult) -> bool:
-    codes = _codes(result)
+    codes = codes_of(result)
     return result.verdict == "fail" and bool(codes) and codes <= _OF_DEGREE
 
 
@@ -37,7 +39,7 @@ def given_to(task: TaskSpec) -> TaskSpec:
 
 
 def is_only_rounded(result: TaskResult) -> bool:
-    return _codes(result) == {"coarse_values"}
+    return codes_of(result) == {"coarse_values"}
 
 
 def on_its_authors_terms(
@@ -53,7 +55,7 @@ def on_its_authors_terms(
 
 def stands(again: TaskResult, task: TaskSpec) -> bool:
     """A bound counts only with the task's proposals, whose rate is worked out from their test."""
-    rates = [check for check in again.checks if check.name == "acceptance rate"]
+    rates = [check for check in again.checks if check.name == RATE]
     measured = any(check.status == "pass" and not check.draws for check in rates)
     return again.verdict == "pass" and (measured or not task.any_bound)
 
@@ -63,7 +65,7 @@ def _has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
     task, best = question.task, question.cases[way.case].acceptance
     usual = CATALOGUE.get(task.name)
     is_ours = usual and usual.acceptance is task.acceptance and "bound" not in task.parameters
-    only_loose = _codes(result) == {"bound_too_large"}
+    only_loose = codes_of(result) == {"bound_too_large"}
     return bool(only_loose and is_ours and best and way.numbers_a_draw * best < _MOST_NUMBERS_A_TRY)
 
 
@@ -83,18 +85,10 @@ def _tests_a_librarys_proposals(result: TaskResult, way: Way, question: Question
 def uses_several_of_a_librarys(result: TaskResult, way: Way, question: Question) -> bool:
     """All that fails is that library draws go into it, and they are not simply handed on."""
     several = way.numbers_a_draw >= 2 * prod(way.take.values.shape[1:])
-    only_that = _codes(result) == {"library_sampler"} and failed_checks(result) == {METHOD}
+    only_that = codes_of(result) == {"library_sampler"} and failed_checks(result) == {METHOD}
     return only_that and several and way.is_near and bool(way.library - question.fair)
 
 
 def is_the_librarys_law(way: Way, question: Question) -> bool:
     unfair = way.library - question.fair
     return any(match(kind, question.contract) <= Match.AFFIXED for kind in unfair)
-
-
-def failed_checks(result: TaskResult) -> set[str]:
-    return {check.name for check in result.checks if check.status == "fail"}
-
-
-def _codes(result: TaskResult) -> set[str]:
-    return {each.code for each in result.diagnosis}

@@ -9,7 +9,7 @@ from harness._arrays import Floats
 from harness._contract import Binding, Contract
 from harness._evidence.seen import Case
 from harness._finding import screen
-from harness._finding.verdicts import ONLY_A_SEED, ByName
+from harness._finding.verdicts import ONLY_A_SEED, ByName, codes_of
 from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
 from harness._programs.sites import Site, Survey
@@ -162,7 +162,7 @@ class Tried:
 
     @property
     def codes(self) -> set[str]:
-        return {each.code for each in self.result.diagnosis}
+        return codes_of(self.result)
 
     @property
     def borrowed(self) -> bool:

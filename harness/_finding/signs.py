@@ -39,6 +39,10 @@ class Signs:
     def lines_of(self, file: str) -> list[str]:
         return self._lines.get(file, [])
 
+    def text_of(self, site: Site) -> str:
+        """Its own definition or statement, without what it depends on."""
+        return "\n".join(self.lines_of(site.file)[site.line - 1 : site.last_line])
+
     def name(self, site: Site) -> Match:
         contract = self._question.contract
         if is_function(site):
@@ -123,8 +127,7 @@ class Signs:
             return False
         if not (any(each.kind == "random" for each in site.arguments) or _is_a_curve(site)):
             return False
-        body = "\n".join(self.lines_of(site.file)[site.line - 1 : site.last_line])
-        return not re.search(_DRAWING, body.replace(site.name, "", 1))
+        return not re.search(_DRAWING, self.text_of(site).replace(site.name, "", 1))
 
     def is_called_out_of_sight(self, site: Site) -> bool:
         """By code that waits for a person, at a window or at the keyboard."""

@@ -58,3 +58,11 @@ class Outcome(Struct):
 
 def held_for(task: str, reason: str, candidates: Sequence[Candidate] = ()) -> TaskResult:
     return held(TaskResult(task=task, verdict="error", candidates=list(candidates)), reason)
+
+
+def codes_of(result: TaskResult) -> set[str]:
+    return {each.code for each in result.diagnosis}
+
+
+def failed_checks(result: TaskResult) -> set[str]:
+    return {check.name for check in result.checks if check.status == "fail"}

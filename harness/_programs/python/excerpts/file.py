@@ -67,11 +67,12 @@ class File:
         return step in self._imports or step in self.context.values()
 
     def needed_by(self, steps: list[ast.stmt]) -> set[ast.stmt]:
-        mentions = {name: facts_of([top]).mentions for name, top in self.context.items()}
-        names = reachable(facts_of(steps).reads, lambda name: mentions.get(name, ()))
-        return {*self._imports, *(self.context[name] for name in names & mentions.keys())} - {
-            *steps
-        }
+        names = reachable(facts_of(steps).reads, self._mentioned_by)
+        context = (self.context[name] for name in names & self.context.keys())
+        return {*self._imports, *context}.difference(steps)
+
+    def _mentioned_by(self, name: str) -> set[str]:
+        return facts_of([self.context[name]]).mentions if name in self.context else set()
 
 
 def called_in(node: ast.AST) -> set[str]:
