@@ -71,8 +71,8 @@ def _may_be_its_form(result: TaskResult, codes: set[str], asked: bool) -> bool:
     slight = {"coarse_values", "bound_too_large", *["inexact_quantile"] * (not asked)}
     has_methods = bool(result.code and _COMPARES_A_WORD.search(result.code.text))
     tests_them = bool(result.code and re.search(UNIFORM_CALL, result.code.text))
-    if re.search(r"=u\b", result.called_as):  # it may take its uniforms two at a time
-        slight.add("small_calls_wrong")
+    if re.search(r"=u\b", result.called_as):  # it may take its uniforms several at a time
+        slight |= {"small_calls_wrong", "wrong_count"}
     return bool(codes & slight) or ("library_sampler" in codes and (has_methods or tests_them))
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from harness._arrays import Floats
-from harness._evidence.checks.battery import LATTICE
+from harness._evidence.checks.battery import LATTICE, REPEATS, TOO_GOOD
 from harness._finding.leeway import (
     LEEWAY,
     is_only_rounded,
@@ -37,6 +37,7 @@ OF_MEANING = {
     *("variance_for_sd", "complement_probability"),
 }
 _FEW_DECIMALS = 3
+_SHORTEST_PERIOD = 1_000  # that a sheet is likely to set
 _FAR = 20  # places
 _GROSS, _ENOUGH_TO_TELL = 0.2, 500  # a correlation between neighbours, and draws
 
@@ -95,21 +96,19 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     way, question, codes = tried.way, suspects.question, tried.codes
     if _is_guessed(way, suspects) and (codes & OF_MEANING or codes <= VAGUE):
         return "fails as we read it, but its parameters may mean something else."
-    if suspects.is_declared(way.site) and not way.take.returned and "constant_draws" in codes:
+    if suspects.is_declared(way.site) and way.take.is_shown and "constant_draws" in codes:
         return "shows one value here, and may show its other draws in another branch."
     if "constant_draws" in codes and not question.was_told and _is_handed_its_state(way, suspects):
         return "gives one value as we call it, but its author passes it the state of a generator."
     if question.was_told or not way.fits:
         return ""
-    if codes == {"small_calls_wrong"} and way.call.having("uniforms"):
-        return "is right for long lists of uniforms, and may be meant only for an even number."
     if tried.slight:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
     if is_only_rounded(tried.result) and _may_be_for_display(way):
         return "has the right law, but is rounded, which may be only for display."
     if question.task.own_generator:
-        on_lines = failed_checks(tried.result) == {LATTICE}
-        return "fails only by its lattice, and the sheet may have set its constants." * on_lines
+        why = "fails only by its period or its lattice, and the sheet may have set its constants."
+        return why * (failed_checks(tried.result) == {LATTICE} or _runs_out(tried))
     if way.steps_a_generator and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
     if codes == {"dependent_draws"} and _comes_in_blocks(way):
@@ -147,6 +146,17 @@ def _may_be_for_display(way: Way) -> bool:
     """A function that is asked for n draws and gives them to three decimals or fewer means it."""
     coarse = np.array_equal(way.take.values, way.take.values.round(_FEW_DECIMALS))
     return "round" in way.site.code.text and not (coarse and way.call.having("count"))
+
+
+def _runs_out(tried: Tried) -> bool:
+    """A generator that starts well, and comes round again before we have drawn enough."""
+    start = tried.way.take.values[:_SHORTEST_PERIOD]
+    starts_well = _ENOUGH_TO_TELL <= len(start) == len(np.unique(start))
+    cycles = tried.codes == {"dependent_draws"} and failed_checks(tried.result) & {
+        REPEATS,
+        TOO_GOOD,
+    }
+    return bool(starts_well and cycles) and not _is_gross(tried.way)
 
 
 def _is_gross(way: Way) -> bool:

@@ -16,6 +16,7 @@ from harness._programs.binding.spelling import Match, choosing_words
 from harness._programs.sites import Argument, Site
 
 _MADE_UP_COST = 0.8
+_MOST_WORDS = 3
 _MANY = 100  # draws
 _LENGTHS = "[dkmnp]|dims?|dimension|len|length|size"
 
@@ -82,7 +83,8 @@ class Fillings:
         if argument.kind != "other" or not re.search(chooses, code):
             return []
         fit, words = choosing_words(code, self.contract)
-        return words if fit <= Match.MENTIONED else []
+        unset = argument.source == "none"  # then its words may be those of conventions or methods
+        return words if fit <= Match.MENTIONED else words[:_MOST_WORDS] * unset
 
     def _as_uniforms(self, argument: Argument) -> float | None:
         if argument.kind == "random":
@@ -102,4 +104,4 @@ class Fillings:
         is_a_list = re.search(rf"\blen(gth)?\({re.escape(argument.name)}\)", self.site.code.text)
         if named and is_a_list:
             return 0.3
-        return 1.2 if named and not looks_random(self.site) else None
+        return 1.2 if (named or is_a_list) and not looks_random(self.site) else None

@@ -9,6 +9,7 @@ from pathlib import Path
 from msgspec import structs
 
 from harness._finding.command_lines import with_command_lines
+from harness._finding.good_uniforms import GIVEN_OURS, as_written, with_good_uniforms
 from harness._finding.model import Question
 from harness._finding.out_of_reach import REACHED, questions_about_it
 from harness._finding.outcome import outcome_of
@@ -31,6 +32,12 @@ def find(question: Question, judge: Judge, limits: Limits, private: Sequence[Pat
     surveyed = partial(survey_of, limits=limits, private=private)
     try:
         outcome = search(with_command_lines(question, surveyed))
+        if better_fed := with_good_uniforms(question, outcome.weakly_fed, surveyed):
+            again = search(better_fed)
+            if again.result.verdict == "pass":
+                again.result.code = as_written(again.result.code, question.program)
+                again.result.notes.append(GIVEN_OURS)
+                return again
         further = questions_about_it(question, surveyed) if outcome.found_nothing else ()
         for reached in map(search, further):
             if reached.result.verdict == "pass":

@@ -10,14 +10,15 @@ from harness._finding.verdicts import codes_of, failed_checks
 from harness._judging.kinds.rejection import RATE
 from harness._judging.method import METHOD
 from harness._programs.binding.spelling import Match, match
-from harness._programs.sites import RETURNED, VALUE
 from harness._results import TaskResult
 from harness._tasks.catalogue import CATALOGUE
 from harness._tasks.model import TaskSpec
 
 LEEWAY = 2e-4  # in the CDF: above rounding to four decimals, and below what 3.14 for π does
 ROUNDED = f"Its draws are rounded, which moves the CDF by less than {LEEWAY:g} and was allowed for."
-PROPOSED = "Its proposals come from a library. That was allowed, since its own test makes the law."
+PROPOSED = (
+    "It starts from a library's draws of another law. That was allowed, as it makes this one."
+)
 _OF_DEGREE = {
     "coarse_values",
     "inexact_quantile",
@@ -48,7 +49,7 @@ def on_its_authors_terms(
     """The task without the one rule that this right law breaks, if a sheet may well lack it."""
     if _has_a_fair_bound(result, way, question):
         return replace(task, any_bound=True)
-    if _tests_a_librarys_proposals(result, way, question):
+    if _makes_the_law_itself(result, way, question):
         return replace(task, fair=(*task.fair, *sorted(way.library)))
     return None
 
@@ -69,14 +70,13 @@ def _has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
     return bool(only_loose and is_ours and best and way.numbers_a_draw * best < _MOST_NUMBERS_A_TRY)
 
 
-def _tests_a_librarys_proposals(result: TaskResult, way: Way, question: Question) -> bool:
-    """Its own test makes the law. Only rejection takes a fraction of a number for each draw."""
+def _makes_the_law_itself(result: TaskResult, way: Way, question: Question) -> bool:
+    """By rejection, which alone takes a fraction of a number for each draw, or from normals."""
     task, used = question.task, way.numbers_a_draw
     is_free = task.required_method == "any" and way.library.isdisjoint(task.forbid)
     rejects = abs(used - round(used)) > 0.02 and re.search(UNIFORM_CALL, way.site.code.text)
-    alone = way.take.returned and way.take.keys in ((RETURNED,), (VALUE,))
     return (
-        bool(is_free and rejects and alone)
+        bool(is_free and way.take.returned and (rejects or way.library == {"normal"}))
         and uses_several_of_a_librarys(result, way, question)
         and not is_the_librarys_law(way, question)
     )

@@ -9,7 +9,8 @@ from harness._arrays import Floats
 from harness._contract import Binding, Contract
 from harness._evidence.seen import Case
 from harness._finding import screen
-from harness._finding.verdicts import ONLY_A_SEED, ByName, codes_of
+from harness._finding.verdicts import ONLY_A_SEED, ByName, codes_of, failed_checks
+from harness._judging.method import METHOD
 from harness._judging.steering.fairness import fair_kinds
 from harness._programs.binding import Slot
 from harness._programs.sites import Site, Survey
@@ -95,6 +96,10 @@ class Take:
     spread: float = 1.0
     caveat: str = ""
 
+    @property
+    def is_shown(self) -> bool:
+        return self.keys[0].startswith("shown:")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Way:
@@ -163,6 +168,11 @@ class Tried:
     @property
     def codes(self) -> set[str]:
         return codes_of(self.result)
+
+    @property
+    def has_the_law(self) -> bool:
+        """The screen lets through much that the verdict then refuses."""
+        return bool(self.way.fits) and failed_checks(self.result) <= {METHOD}
 
     @property
     def borrowed(self) -> bool:

@@ -21,6 +21,8 @@ from harness._programs.binding.spelling import Match
 from harness._programs.sites import Argument, Site
 from harness._results import TaskResult
 
+_UNSEEN_IN_FEWER = {"not_graded", "dependent_draws"}
+_LOOP = r"\bfor\b"
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
@@ -71,7 +73,11 @@ class Objections:
         if self.question.is_answer or self.signs.is_called_out_of_sight(site):
             return False
         others = (s for s in self.signs.sites if s.key not in self.signs.explained)
-        return any(map(looks_random, others))
+        if not (self.suspects.is_named(site) and re.search(_LOOP, self.signs.text_of(site))):
+            return any(map(looks_random, others))
+        # One that goes through a list is no such function, and gives way only to another attempt.
+        elsewhere = (s for s in others if home(s) != home(site) and looks_random(s))
+        return any(self.signs.name(s) <= Match.MENTIONED or self.signs.tells(s) for s in elsewhere)
 
     def _fails_with_a_count(self, way: Way) -> str:
         """A parameter for which we made up a 1, and which gives that many wrong draws."""
@@ -83,7 +89,7 @@ class Objections:
     def _fails_on_more_draws(self, way: Way, draws: int) -> bool:
         """The same draws missed the law, or seemed to, by less than this pass could have seen."""
         return any(
-            not each.passed and each.codes <= {"not_graded"} and each.result.draws > draws
+            not each.passed and each.codes <= _UNSEEN_IN_FEWER and each.result.draws > draws
             for each in self.tried
             if each.way.is_likely and each.way.is_near and not each.way.call.made_up
             if home(each.way.site) == home(way.site) or related(each.way.site, way.site)

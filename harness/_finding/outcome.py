@@ -38,6 +38,11 @@ def _is_a_worse_reading(tried: Tried, than: Tried) -> bool:
     return farther and home(tried.way.site) == home(than.way.site)
 
 
+def _is_answered(tried: Tried, by: Tried) -> bool:
+    site, other = tried.way.site, by.way.site
+    return tried.result.score is None and (home(site) == home(other) or other.key in site.upstream)
+
+
 class _Decision:
     def __init__(self, search: Search, sites: list[Site]) -> None:
         self.search, self.sites, self.suspects = search, sites, search.suspects
@@ -69,6 +74,8 @@ class _Decision:
         doubtful = [each for each in tried if self.doubt(each)]
         if plain and plain.way.fits:
             doubtful = [each for each in doubtful if not _is_a_worse_reading(each, plain)]
+            # Where the draws were seen to fail, a look at them that was cut short is no excuse.
+            doubtful = [each for each in doubtful if not _is_answered(each, plain)]
         if plain and self.suspects.shows_values(plain.way):
             # Another exercise that is right at values of its own does not excuse this one.
             doubtful = [each for each in doubtful if not each.attempt.values]
@@ -79,6 +86,9 @@ class _Decision:
                 # It may well be right at those values because it answers another task.
                 rest = self._nothing_fits(tried, suspects)
                 outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise
+            outcome.weakly_fed = frozenset(
+                t.way.site.key for t in doubtful if self._is_weakly_fed(t)
+            )
             outcome.found_nothing = all(each.passed and not each.caveat for each in doubtful)
             return outcome
         # Its own error says more than a far-fetched call in which it happens to run.
@@ -89,6 +99,10 @@ class _Decision:
         outcome = self._nothing_fits(tried, suspects)
         outcome.found_nothing = not outcome.is_named
         return outcome
+
+    def _is_weakly_fed(self, tried: Tried) -> bool:
+        own = tried.way.steps_a_generator and not self.question.task.own_generator
+        return own and not (tried.passed or self.question.was_told)
 
     def _plainest(self, tried: list[Tried]) -> Tried | None:
         """Of several that come as close to the law, one whose mistake has a name."""
@@ -167,7 +181,7 @@ class _Decision:
             return self._hold(
                 "The search reached its limits before it had tried everything.", tried
             )
-        fitting = [each for each in tried if each.borrowed and each.way.fits]
+        fitting = [each for each in tried if each.borrowed and each.has_the_law]
         suspects = suspects + [t.way for t in fitting if self.suspects.is_several_samples(t.way)]
         if unrun and (
             not suspects or (self.signs.name(unrun[0]) <= Match.MENTIONED and not unrun[0].outputs)

@@ -9,11 +9,10 @@ from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
-from harness._finding.suspects import FEWEST_VALUES, Suspects, is_a_summary, is_raw
+from harness._finding.suspects import FEWEST_VALUES, WITHIN_SIGHT, Suspects, is_a_summary, is_raw
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
-_WITHIN_SIGHT = 0.3  # a distance from the law
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
 # In the label of values for which the survey answered input(), or made a long simulation short.
@@ -92,7 +91,7 @@ class Plainness:
         if question.task.own_generator and way.own_numbers and way.is_near and way.site.shown:
             return True
         # Had it not rejected, it would have been told so.
-        rejects = question.task.required_method == "rejection" and way.distance < _WITHIN_SIGHT
+        rejects = question.task.required_method == "rejection" and way.distance < WITHIN_SIGHT
         return rejects or self.signs.spoken_of(way.site)
 
     def _resembles_it(self, tried: Tried) -> bool:
@@ -102,7 +101,7 @@ class Plainness:
         spoken = self.signs.spoken_of(way.site) and (way.site.shown or is_function(way.site))
         named = self.signs.name(way.site) <= Match.MENTIONED and way.site.shown
         alike = (discrete and named) or ((discrete or spoken) and not tried.codes)
-        return alike and way.distance < _WITHIN_SIGHT
+        return alike and way.distance < WITHIN_SIGHT
 
     def _has_telling_values(self) -> bool:
         """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""
@@ -116,7 +115,7 @@ class Plainness:
         own = {each.key for each in self.signs.with_twins([site])}
         return any(
             each.take.rows >= FEWEST_VALUES
-            or (is_function(each.site) and each.distance < _WITHIN_SIGHT)
+            or (is_function(each.site) and each.distance < WITHIN_SIGHT)
             for each in self.suspects.ways
             if site.key in each.site.upstream and each.site.key not in own
             if each.site.consumed > site.consumed
@@ -151,7 +150,7 @@ class Plainness:
         site = way.site
         valued = not self._has_telling_values() or self.suspects.is_meant(way)
         seen = (site.shown or is_function(site)) and len(way.take.values) >= ENOUGH_TO_BE_NEAR
-        if not valued or not seen or way.distance > _WITHIN_SIGHT or is_raw(way):
+        if not valued or not seen or way.distance > WITHIN_SIGHT or is_raw(way):
             return False
         own = self.signs.with_sources(self.signs.with_twins([site, *way.call.beside]))
         return not self.signs.setbacks and not any(
@@ -167,6 +166,6 @@ class Plainness:
             site.key in self.seeker.errors and suspects.could_be(site) for site in self.signs.sites
         )
         return not hidden and not any(
-            each.distance < _WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
+            each.distance < WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )

@@ -24,6 +24,7 @@ from harness._sampling import Found, Reply, Request, SamplerFailure
 
 _FEWEST_SORTED = 10  # fewer values may be in order by chance
 _TRIAL = 64
+_IN_STEPS = r"\b(range|seq)\(.*, *(by *= *)?\d+\)|::\d+\]"
 
 
 class Replayed:
@@ -40,9 +41,17 @@ class Replayed:
 
     def has_own_size(self, way: Way) -> bool:
         """Nobody told its author what n must mean, so all that a call gives is taken."""
-        if way.call.having("uniforms") or (self._question.task.own_generator and self._takes_seed):
+        if self._question.task.own_generator and self._takes_seed:
+            return False
+        if way.call.having("uniforms") and not self._has_its_own_ratio(way):
             return False
         return not self._counts_as_named(way) and (way.take.rows != 1 or not is_function(way.site))
+
+    def _has_its_own_ratio(self, way: Way) -> bool:
+        """It goes through a list of uniforms, and may take several of them at a time."""
+        is_a_list = way.take.rows > 1 and way.surplus is not None and not way.call.having("count")
+        in_steps = way.surplus not in (-1, 0, 1) or re.search(_IN_STEPS, way.site.code.text)
+        return bool(is_a_list and in_steps) and not self._question.was_told
 
     def _counts_as_named(self, way: Way) -> bool:
         """Its name makes n the number of draws, and what it returns nearly agrees."""
@@ -121,12 +130,7 @@ class Replayed:
 
     def reading(self, way: Way) -> Reading:
         call = way.call
-        slots = tuple(
-            Slot(slot.theirs, "constant", "n", constant=way.count)
-            if slot.role == "count" and self._own_size
-            else slot
-            for slot in call.slots
-        )
+        slots = tuple(_sized(slot, way) if self._own_size else slot for slot in call.slots)
         return Reading(
             site=call.site,
             slots=slots,
@@ -169,6 +173,12 @@ class Replayed:
             if all(same(value, request.arguments.get(name)) for name, value in values.items()):
                 return way
         return self._attempt.first
+
+
+def _sized(slot: Slot, way: Way) -> Slot:
+    if slot.role == "uniforms":  # as many as it was seen to accept
+        return structs.replace(slot, constant=way.take.rows - (way.surplus or 0))
+    return Slot(slot.theirs, "constant", "n", constant=way.count) if slot.role == "count" else slot
 
 
 def _by_call(rows: Array, reply: Reply) -> list[Array]:

@@ -105,7 +105,8 @@ class Search:
         if self.question.was_told or not attempt.first.is_near:
             return result, False
         task = self._task_for(attempt)
-        if freer := leeway.on_its_authors_terms(task, result, attempt.first, self.question):
+        freer = leeway.on_its_authors_terms(task, result, attempt.first, self.question)
+        if freer and (freer.fair == task.fair or not self.suspects.may_be_compared(attempt.first)):
             again = self.judge(freer, self.seeker.sampler(attempt, self.seconds))
             again.notes += [leeway.PROPOSED] * (freer.fair != task.fair)
             return again if leeway.stands(again, freer) else result, False
@@ -177,6 +178,7 @@ class Search:
             and not earlier.call.parametrised
             and way.site in self.signs.with_twins([earlier.site])[1:]
             and way.site is not earlier.site
+            and way.take.rows == earlier.take.rows
             for earlier in judged
             if not earlier.call.beside
         )

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from math import prod
 
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
-from harness._finding.signs import Signs, home, is_function, looks_random
+from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._finding.unseen import UNIFORM_CALL
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import GROUPED, Site
 
 FEWEST_VALUES = 20  # fewer are a summary, unless they fit
+WITHIN_SIGHT = 0.3  # a distance from the law
 _JOINS = r"\b(c|concatenate|hstack)\("
+_TAKES_FROM_A_POOL = r"\.pop(left)?\(|\bnext\("  # of uniforms, as from a file that we lack
 _NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
 
 
@@ -26,7 +28,7 @@ class Suspects:
             return self.question.is_answer
         random = looks_random(site) or site.kind == "call"
         if self.is_named(site):
-            return random
+            return random or bool(re.search(_TAKES_FROM_A_POOL, self.signs.text_of(site)))
         unexplained = site.key not in self.signs.explained and site.key not in self.lent
         return unexplained and looks_random(site) and not self.signs.borrows(site, picks=True)
 
@@ -43,6 +45,16 @@ class Suspects:
                 kept.append(way)
                 twins.update(site.key for site in self.signs.with_twins([way.site]))
         return kept
+
+    def may_be_compared(self, way: Way) -> bool:
+        """It may be there only to check something of the author's own, or another task's."""
+        others = (w for w in self.in_order() if home(w.site) != home(way.site) and not is_raw(w))
+        return self.is_a_stranger(way.site) or any(
+            (self.is_named(each.site) or self.signs.spoken_of(each.site))
+            and each.distance < WITHIN_SIGHT
+            and not related(each.site, way.site)
+            for each in others
+        )
 
     def may_be_a_tally(self, site: Site) -> bool:
         """All that is kept of many draws, in code that speaks of this task."""

@@ -53,6 +53,7 @@ class Outcome(Struct):
     otherwise: TaskResult | None = None  # the result if other tasks account for them all
     offers: list[Offer] = []  # one for each of the result's candidates
     passing_trouble: bool = False
+    weakly_fed: frozenset[str] = frozenset()  # sites that may fail only by a generator of their own
     found_nothing: bool = False  # no draws that are the attempt, or may be right at all the cases
 
 

@@ -15,7 +15,31 @@ HALF_NORMAL = (
     "x = y[np.random.rand(4000) * %g * np.exp(-y) < np.sqrt(2 / np.pi) * np.exp(-y * y / 2)]"
 )
 
+FROM_NORMALS = "z = np.hypot(np.random.normal(0, 2, 900), np.random.normal(0, 2, 900))"
+
 RIGHT = {
+    "a law that is made of a library's normals": (
+        "# Rayleigh\n" + FROM_NORMALS,
+        "rayleigh",
+        {"sigma": 2},
+    ),
+    "a word that says what its parameter means": (
+        "def gen_exp(cual, v, cuantos):\n if cual == 'Media':\n"
+        "  return [-math.log(random.random()) * v for _ in range(cuantos)]",
+        "exponential",
+        RATE_2,
+    ),
+    "draws that are only compared with a named limit": (
+        "k, top = 0, 0.9\nfor i in range(5000):\n x = -math.log(random.random()) / 2\n"
+        " if x <= top:\n  k += 1",
+        "exponential",
+        RATE_2,
+    ),
+    "a plot that leaves out the far tail": (
+        "x = -np.log(np.random.rand(50000)) / 2\nplt.hist(x[x < 4.5])",
+        "exponential",
+        RATE_2,
+    ),
     "a round bound above the best": (HALF_NORMAL % 1.5, "half_normal_rejection"),
     "draws that are only written to a file": (
         "with open('out.txt', 'w') as f:\n for i in range(500):\n"
@@ -324,13 +348,11 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
-    "a list of uniforms that is changed two at a time": (
+    "normals that are only there to check a wrong inversion": (
         "held",
-        "def dist_norm(v, mu, sigma):\n for i in range(0, len(v) - 1, 2):\n"
-        "  r, a = sigma * math.sqrt(-2 * math.log(v[i])), 2 * math.pi * v[i + 1]\n"
-        "  v[i], v[i + 1] = mu + r * math.cos(a), mu + r * math.sin(a)\n return v",
-        "normal",
-        {"mean": 10, "sd": 2},
+        "# Rayleigh\nplt.hist(2 * np.sqrt(-np.log(np.random.rand(900))))\n" + FROM_NORMALS,
+        "rayleigh",
+        {"sigma": 2},
     ),
     "equal pairs, beside a sum that is normal at some scale": (
         "dependent_draws",
@@ -778,6 +800,17 @@ def test_a_librarys_sample_is_marked_if_no_attempt_stands_near_it():
     "text", ["u <- runif(1e7)\nx <- -log(u) / 2", "write.csv(-log(runif(500)) / 2, 'out.csv')"]
 )
 def test_draws_in_r_may_be_very_many_or_only_written(text):
+    assert outcome(result(r(text), "exponential", RATE_2)) == "pass"
+
+
+def test_draws_in_r_may_be_only_counted():
+    text = """
+    top <- 0.9; shares <- c()
+    for (i in 1:20) {
+      k <- 0
+      for (j in 1:200) { x <- -log(runif(1)) / 2; if (x <= top) { k <- k + 1 } }
+      shares <- c(shares, k / 200)
+    }"""
     assert outcome(result(r(text), "exponential", RATE_2)) == "pass"
 
 

@@ -33,6 +33,11 @@ def test_in_r():
     assert outcome(result(r(text), "uniform_generator")) == "pass"
 
 
+def test_one_whose_modulus_a_sheet_may_have_set_is_held():
+    text = LOOP.replace("2**31 - 1", "2**12").format("x = (1365 * x + 3967) % m")
+    assert outcome(result(python(text), "uniform_generator")) == "held"
+
+
 def test_one_that_we_cannot_follow_is_held():
     step = "x = 16807 * x\n while x >= m:\n  x -= m << max((x // m).bit_length() - 1, 0)"
     text = f"{LOOP.format(step)}\nplt.hist(np.random.rand(5000))"

@@ -96,7 +96,7 @@ def test_it_is_called_as_its_author_did(name):
     assert outcome(result(python(FORMS[name]), "normal", {"mean": 10, "sd": 2})) == "pass"
 
 
-@pytest.mark.parametrize(("signature", "expected"), [("lam, n", "held"), ("n, rate", "fail")])
+@pytest.mark.parametrize(("signature", "expected"), [("lam, n", "pass"), ("n, rate", "fail")])
 def test_its_own_weak_generator_is_no_mistake_in_the_task(signature, expected):
     body = "x = random.randint(1, 999); u = [(x := 171 * x % 30269) / 30269 for _ in range(n)]"
     found = exponential(signature, body + "; return -np.log(u) / {rate}")

@@ -46,7 +46,8 @@ class Slot(Struct, frozen=True):
     role: Role
     ours: str  # "n", "rng", "seed", "u" or the task's parameter
     conversion: Conversion = ""
-    constant: Any = None  # from the instructor's binding, or a value that the task fixes
+    # From the instructor's binding, or a value that the task fixes. For uniforms: how many.
+    constant: Any = None
 
     def value(self, arguments: Mapping[str, Any]) -> Any:
         """The value for a slot whose role is "parameter" or "constant"."""

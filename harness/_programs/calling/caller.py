@@ -77,7 +77,7 @@ class Caller:
         try:
             result = self._dispatch(n, supply)
         except REFUSALS as error:
-            has_arrays = any(
+            has_arrays = (self._own_size and self._uniform_places) or any(
                 isinstance(each, np.ndarray | PerCall) for each in supply.arguments.values()
             )
             if self._has_returned or self._wants_lists or not has_arrays:
@@ -92,10 +92,11 @@ class Caller:
         return result
 
     def _dispatch(self, n: int, supply: Supply) -> Result:
-        uniforms = [supply.rng.random(n) for _ in self._uniform_places]
+        uniforms = [supply.rng.random(slot.constant or n) for slot in self._plan.having("uniforms")]
         if not (self._takes_count or self._own_size or supply.columns == IN_PARTS):
             return self._transform(uniforms, supply) if uniforms else self._loop(n, supply)
-        return self._read(self._prepared(n, supply, 1)(*uniforms), n, supply.columns)
+        given = [u.tolist() if self._wants_lists else u for u in uniforms]
+        return self._read(self._prepared(n, supply, 1)(*given), n, supply.columns)
 
     def _prepared(self, n: int, supply: Supply, times: int) -> Callable[..., Any]:
         """The function with all but its uniforms filled in, good for so many calls."""

@@ -203,7 +203,8 @@ def _calling(
             case "seed":
                 return int(supply.seeds().integers(1, 2**31 - 1))
             case "uniforms":
-                return supply.rng.random(None if singly else probe.rows)
+                u = supply.rng.random(1 if singly else probe.rows)
+                return float(u[0]) if singly else u.tolist() if as_lists else u
         given = supply.arguments[slot.theirs]
         if isinstance(given, PerCall):
             return next_of(given, as_lists, 0)

@@ -26,7 +26,8 @@ def call_of(plan: Plan, request: Request) -> dict[str, Any]:
         calls = len(request.sizes) + (0 if plan.having("count") else sum(request.sizes))
         # Distinct, since a seed that came twice would repeat its draws.
         seeds = np.random.default_rng(request.seed).choice(_SEEDS, calls, replace=False) + 1
-    return {"name": plan.definition.name, "slots": roles, "arguments": arguments, "seeds": seeds}
+    call = {"name": plan.definition.name, "slots": roles, "arguments": arguments, "seeds": seeds}
+    return call | {"listed": next((slot.constant for slot in plan.having("uniforms")), None)}
 
 
 def gives_seed(plan: Plan) -> bool:

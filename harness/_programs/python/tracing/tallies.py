@@ -1,7 +1,7 @@
 """Draws that are never kept: each pass of a loop only adds one to a sum or a count."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from harness._programs.python.facts import facts_of, last_name, root_of
 
@@ -9,13 +9,14 @@ from harness._programs.python.facts import facts_of, last_name, root_of
 def tallied_in(loop: ast.For | ast.While) -> dict[ast.stmt, list[ast.Name]]:
     """The statements of this loop itself before which such names hold their finished values."""
     statements = list(_own(loop.body))
-    if not any(map(_counted, statements)):
+    binds = facts_of([loop]).binds
+    if not any(_counted(statement, binds) for statement in statements):
         return {}
     made = facts_of(loop.body).binds - _kept(loop)
     found: dict[ast.stmt, list[ast.Name]] = {}
     # What is added up says more than what is only compared, which may be a proposal.
     for statement in sorted(statements, key=lambda each: isinstance(each, ast.If)):
-        for name in _counted(statement):
+        for name in _counted(statement, binds):
             if name.id in made:
                 made.remove(name.id)
                 found.setdefault(statement, []).append(name)
@@ -51,10 +52,11 @@ def _is_tally(node: ast.AST) -> bool:
     return False
 
 
-def _counted(statement: ast.stmt) -> list[ast.Name]:
+def _counted(statement: ast.stmt, binds: Set[str]) -> list[ast.Name]:
     match statement:
-        case ast.If(ast.Compare(ast.Name() as name, _, [ast.Constant(), *_]), [only]):
-            return [name] if _is_tally(only) else []
+        case ast.If(ast.Compare() as test, [only]) if _is_tally(only):
+            names = [n for n in ast.walk(test) if isinstance(n, ast.Name) and n.id in binds]
+            return names[:1] if len({name.id for name in names}) == 1 else []
         case ast.AugAssign(target, _, value) | ast.Assign([target], value) if _is_tally(statement):
             names = [*_operands(value), *_operands(getattr(target, "slice", None))]
             return [name for name in names if name.id != root_of(target)]

@@ -129,13 +129,13 @@ function_runner <- function(call, target, form) {
   scope$.seeds <- seq_len(PROBE_SIZE)
   scope$.calls <- 0
   uniform_names <- names(slots)[slots == "uniforms"]
-  whole <- "count" %in% slots || form$columns == IN_PARTS ||
+  whole <- "count" %in% slots || form$columns == IN_PARTS || !is.null(target$listed) ||
     if (length(uniform_names)) takes_vectors(call, uniform_names, form) else isTRUE(target$own_size)
   scope$.whole <- whole
   scope$.seeds <- target$seeds
   function(size) {
     scope$.size <- size
-    give_uniforms(scope, uniform_names, size)
+    give_uniforms(scope, uniform_names, c(target$listed, size)[1])
     on.exit(scope$.calls <- scope$.calls + if (whole) 1 else size)
     if (whole) {
       return(call(1))

@@ -51,7 +51,7 @@ probing_runner <- function(call, site, rows) {
   if (length(names) && !"count" %in% site$slots) {
     give_uniforms(scope, names, rows)
     together <- tolerate(outputs_of(call(1), Inf))
-    if (length(together) == 0 || max(vapply(together, rows_in, 0)) < rows / 2) rows <- 1
+    if (length(together) == 0 || max(vapply(together, rows_in, 0)) == 1) rows <- 1
     consumed <<- 0
   }
   function(i) {

@@ -106,6 +106,9 @@ skip_sourcing <- function(file_names) {
   }
 }
 
+# In place of %%, where an author's own generator is to give good numbers.
+fresh_step <- function(x, m) if (isTRUE(m > 1000)) m * stats::runif(length(x)) else x %% m
+
 install_stand_ins <- function() {
   options(warn = -1, keep.parse.data = FALSE, device = function(...) grDevices::pdf(NULL))
   options(mc.cores = 1) # what a forked R draws is neither seeded nor seen
@@ -114,6 +117,7 @@ install_stand_ins <- function() {
     for (name in ASIDES[[package]]) stand_ins[[name]] <- forgiving(package, name)
   }
   stand_ins$browser <- do_nothing
+  stand_ins[["%random%"]] <- fresh_step
   # Given numbers, it is a density that the submission has yet to define.
   stand_ins$pdf <- function(file = NULL, ...) {
     if (is.numeric(file)) stop('could not find function "pdf"', call. = FALSE)

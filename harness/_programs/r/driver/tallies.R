@@ -1,6 +1,7 @@
 # Loops that keep only sums or counts of their draws. What goes into those counts as shown.
 
 ASSIGNMENTS <- c("<-", "=")
+COMPARISONS <- c("<", "<=", ">", ">=", "==")
 JOINS <- c("c", "append", "rbind", "cbind")
 
 assignments_in <- function(e) {
@@ -15,17 +16,28 @@ is_tally <- function(e) {
   callee_of(e) %in% ASSIGNMENTS && callee_of(e[[3]]) == "+" && identical(e[[3]][[2]], e[[2]])
 }
 
+# As `if (x <= limit) count <- count + 1`. It gives "x". `made` names what the loop sets.
+compared_to_count <- function(e, made) {
+  if (callee_of(e) != "if" || length(e) != 3 || !callee_of(e[[2]]) %in% COMPARISONS) {
+    return(NULL)
+  }
+  only <- if (callee_of(e[[3]]) == "{" && length(e[[3]]) == 2) e[[3]][[2]] else e[[3]]
+  names <- intersect(all.vars(e[[2]]), made)
+  if (is_tally(only) && length(names) == 1) names
+}
+
 # `loop`, with `show(name)` before the first tally of each number that its passes make.
 with_tallies_shown <- function(loop, show) {
   made <- Filter(Negate(is_tally), assignments_in(loop))
   keeps <- function(e) !is.name(e[[2]]) || callee_of(e[[3]]) %in% JOINS
-  if (any(vapply(made, keeps, NA))) {
-    return(loop)
-  }
-  unseen <- vapply(made, function(e) as.character(e[[2]]), "")
+  kept <- unlist(lapply(Filter(keeps, made), all.vars))
+  made <- unlist(lapply(made, function(e) all.vars(e[[2]])[1]))
+  unseen <- setdiff(made, kept)
   visit <- function(e) {
-    if (is_tally(e)) {
-      names <- intersect(setdiff(all.vars(e), all.vars(e[[2]])[1]), unseen)
+    counted <- compared_to_count(e, made)
+    if (is_tally(e)) counted <- setdiff(all.vars(e), all.vars(e[[2]])[1])
+    if (length(counted)) {
+      names <- intersect(counted, unseen)
       unseen <<- setdiff(unseen, names)
       return(if (length(names)) as.call(c(as.name("{"), lapply(names, show), e)) else e)
     }
