@@ -73,6 +73,8 @@ def _may_be_its_form(result: TaskResult, codes: set[str], asked: bool) -> bool:
     tests_them = bool(result.code and re.search(UNIFORM_CALL, result.code.text))
     if re.search(r"=u\b", result.called_as):  # it may take its uniforms several at a time
         slight |= {"small_calls_wrong", "wrong_count"}
+    if result.verdict == "fail" and not codes:  # as when its author gives a chance in percent
+        return True
     return bool(codes & slight) or ("library_sampler" in codes and (has_methods or tests_them))
 
 

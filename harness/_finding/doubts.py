@@ -15,7 +15,7 @@ from harness._finding.leeway import (
 from harness._finding.model import Tried, Way
 from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, is_function
-from harness._finding.suspects import Suspects
+from harness._finding.suspects import FEWEST_VALUES, Suspects
 from harness._finding.unseen import UNIFORM_CALL
 from harness._finding.verdicts import failed_checks
 from harness._finding.words import subject
@@ -83,7 +83,8 @@ def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
 
 def _cut_short(tried: Tried, suspects: Suspects) -> str:
     way, result = tried.way, tried.result
-    if not (way.is_near or way.is_likely) and suspects.is_a_stranger(way.site):
+    is_a_sample = (way.is_near or way.is_likely) and not 0 < result.draws < FEWEST_VALUES
+    if not is_a_sample and suspects.is_a_stranger(way.site):
         return ""
     if way.fits and result.score is None:
         return f"may be right. {result.diagnosis[0].message}"

@@ -14,7 +14,7 @@ from harness._finding import built_in, columns
 from harness._finding.model import Attempt, Call, Question, Take, Way
 from harness._finding.readings import calls_of
 from harness._finding.replayed import Replayed
-from harness._finding.screen import could_fit, distance
+from harness._finding.screen import could_fit, distance, is_moved
 from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._finding.takes import (
     are_a_pair,
@@ -141,7 +141,7 @@ class Seeker:
             or not site.outputs
             or (call.sure and call.parametrised)
         )
-        slow = site.seconds * _FEWEST > _PROBE_SECONDS
+        slow = site.seconds * _FEWEST > _PROBE_SECONDS and not call.having("uniforms")
         if summary and slow and not spoken_for and not self.question.task.indexed:
             return False
         if not is_function(site):
@@ -241,22 +241,27 @@ class Seeker:
                 found.setdefault(_id(take), (take, {}))[1][index] = distance(values, case.target)
         drew = call.site.consumed > 0 or call.site.kind == "function"
         return [
-            Way(
-                call=call,
-                take=take,
-                fits=frozenset(
-                    i
-                    for i, gap in gaps.items()
-                    if len(take.values) >= fewest and could_fit(gap, len(take.values))
-                ),
-                case=min(gaps, key=gaps.__getitem__),
-                distance=min(gaps.values()),
-                numbers_a_draw=call.site.consumed / max(take.rows, 1) if call.site.outputs else 1,
-                library=frozenset(call.site.library),
-            )
+            self._way(call, take, gaps, fewest)
             for take, gaps in found.values()
             if not is_a_grid(take, drew, min(gaps.values()))
         ]
+
+    def _way(self, call: Call, take: Take, gaps: dict[int, float], fewest: int) -> Way:
+        size, cases = len(take.values), self.question.cases
+        fits = frozenset(i for i, gap in gaps.items() if size >= fewest and could_fit(gap, size))
+        may_be_moved = () if fits or self.question.task.indexed else gaps
+        moved = [i for i in may_be_moved if is_moved(take.values, cases[i].target)]
+        case = min(moved or gaps, key=gaps.__getitem__)
+        return Way(
+            call=call,
+            take=take,
+            fits=fits,
+            case=case,
+            distance=gaps[case],
+            is_moved=bool(moved),
+            numbers_a_draw=call.site.consumed / max(take.rows, 1) if call.site.outputs else 1,
+            library=frozenset(call.site.library),
+        )
 
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:
         case, indexed = self.question.cases[index], self.question.task.indexed

@@ -1,9 +1,10 @@
 """When to look beyond the names, and where."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from pathlib import Path
 
 from msgspec import structs
@@ -20,8 +21,8 @@ from harness._finding.verdicts import Outcome, held_for
 from harness._programs.binding.functions import in_file, name_fit
 from harness._programs.places import file_at, lines_at, lines_of_part
 from harness._programs.sandbox.exploring import Replays, survey_of
-from harness._programs.sites import Site
-from harness._sampling import Limits, SamplerFailure
+from harness._programs.sites import Site, Survey
+from harness._sampling import Limits, Program, SamplerFailure
 
 
 def find(question: Question, judge: Judge, limits: Limits, private: Sequence[Path]) -> Outcome:
@@ -32,20 +33,25 @@ def find(question: Question, judge: Judge, limits: Limits, private: Sequence[Pat
     surveyed = partial(survey_of, limits=limits, private=private)
     try:
         outcome = search(with_command_lines(question, surveyed))
-        if better_fed := with_good_uniforms(question, outcome.weakly_fed, surveyed):
-            again = search(better_fed)
+        for changed, note in _second_looks(question, outcome, surveyed):
+            again = search(changed)
             if again.result.verdict == "pass":
                 again.result.code = as_written(again.result.code, question.program)
-                again.result.notes.append(GIVEN_OURS)
+                again.result.notes.append(note)
                 return again
-        further = questions_about_it(question, surveyed) if outcome.found_nothing else ()
-        for reached in map(search, further):
-            if reached.result.verdict == "pass":
-                reached.result.notes.append(REACHED)
-                return reached
         return outcome
     except SamplerFailure as failure:  # only "unavailable" comes this far
         return Outcome(held_for(question.task.name, failure.message), passing_trouble=True)
+
+
+def _second_looks(
+    question: Question, outcome: Outcome, surveyed: Callable[[Program], Survey]
+) -> Iterator[tuple[Question, str]]:
+    """At code that we have changed, so only a pass counts. Each has a note that says how."""
+    if better_fed := with_good_uniforms(question, outcome.weakly_fed, surveyed):
+        yield better_fed, GIVEN_OURS
+    if outcome.found_nothing:
+        yield from zip(questions_about_it(question, surveyed), repeat(REACHED))
 
 
 def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: float) -> Outcome:

@@ -22,8 +22,7 @@ def with_good_uniforms(
     question: Question, keys: frozenset[str], survey_of: Callable[[Program], Survey]
 ) -> Question | None:
     """The same question, of the sites with these keys alone."""
-    program = with_fresh_steps(question.program)
-    if not keys or program == question.program:
+    if not keys or (program := with_fresh_steps(question.program)) == question.program:
         return None
     homes = {(site.file, site.line) for site in question.survey.sites if site.key in keys}
     sites = tuple(site for site in survey_of(program).sites if (site.file, site.line) in homes)

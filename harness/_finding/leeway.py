@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import prod
 
 from harness._finding.model import Question, Way
+from harness._finding.suspects import FEWEST_VALUES
 from harness._finding.unseen import UNIFORM_CALL
 from harness._finding.verdicts import codes_of, failed_checks
 from harness._judging.kinds.rejection import RATE
@@ -75,8 +76,12 @@ def _makes_the_law_itself(result: TaskResult, way: Way, question: Question) -> b
     task, used = question.task, way.numbers_a_draw
     is_free = task.required_method == "any" and way.library.isdisjoint(task.forbid)
     rejects = abs(used - round(used)) > 0.02 and re.search(UNIFORM_CALL, way.site.code.text)
+    samples = [
+        o for o in way.site.outputs if o.origin == "shown" and len(o.values) >= FEWEST_VALUES
+    ]
+    is_its_result = way.take.returned or (way.take.is_shown and len(samples) == 1)
     return (
-        bool(is_free and way.take.returned and (rejects or way.library == {"normal"}))
+        bool(is_free and is_its_result and (rejects or way.library == {"normal"}))
         and uses_several_of_a_librarys(result, way, question)
         and not is_the_librarys_law(way, question)
     )

@@ -110,6 +110,7 @@ class Way:
     fits: frozenset[int]  # the cases whose law the draws may follow
     case: int  # the case that `take.values` comes nearest to
     distance: float  # from that case's law, as the largest gap between the CDFs
+    is_moved: bool = False  # it has that law's shape, but is shifted or flipped
     count: int = 0  # what a slot for the count is given
     surplus: int | None = None  # how many more draws than that it gave
     numbers_a_draw: float = 1.0  # that a library gave it

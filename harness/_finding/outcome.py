@@ -176,6 +176,7 @@ class _Decision:
                 way
                 for way in suspects
                 if close(way.site) or way.is_near or self.suspects.is_named(way.site)
+                if not self.suspects.is_something_else(way)
             ]
         if not self.search.complete:
             return self._hold(

@@ -11,7 +11,6 @@ from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import FEWEST_VALUES, WITHIN_SIGHT, Suspects, is_a_summary, is_raw
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Site
 
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
@@ -41,13 +40,14 @@ class Plainness:
         if self._combines_draws(way):
             return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
-        evident = slipped and fitted
+        moved = way.is_moved and (way.site.shown or (is_function(way.site) and way.take.returned))
+        evident = slipped and (fitted or moved)
         if not named and not evident and self._may_hide_the_answer(way):
             return False
         # Laws can be near each other, as the normal and the Laplace are.
         alike = way.is_likely or tried.codes or not self.suspects.is_a_stranger(way.site)
         close = way.fits and way.is_near and alike and not way.site.turn
-        if close or self.seeker.is_half_right(way):
+        if close or moved or self.seeker.is_half_right(way):
             return True
         return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
 
@@ -60,14 +60,18 @@ class Plainness:
             or self.suspects.is_several_samples(way)
             or way.take.is_tally
             or way.take.words
-            or (self._summarises(way.site) and way.take.returned)
+            or (self._summarises(way) and way.take.returned)
             or (self._is_run_on_a_guess(way) and (not way.is_near or tried.codes & OF_MEANING))
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused
 
-    def _summarises(self, site: Site) -> bool:
-        return self.question.by_name.summarises and site.name == self.question.by_name.function
+    def _summarises(self, way: Way) -> bool:
+        """It makes n draws, and returns something else of them, such as the number of tries."""
+        first = self.question.by_name
+        lone = way.take.rows == 1 and way.numbers_a_draw >= FEWEST_VALUES and not way.fits
+        is_the_named = first.summarises and way.site.name == first.function
+        return is_the_named or bool(lone and way.call.having("count"))
 
     def _is_run_on_a_guess(self, way: Way) -> bool:
         """Its author never ran it so, and nothing in its name says that it should be."""

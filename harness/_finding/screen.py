@@ -6,6 +6,7 @@ No verdict rests on it. It only chooses what is judged, and that is then drawn a
 import math
 
 import numpy as np
+from scipy.special import ndtr
 
 from harness._arrays import Floats
 from harness._evidence.diagnosis.of_values import ROUNDINGS
@@ -16,6 +17,7 @@ _LEVEL = 1e-5  # about the chance of dropping a right answer, which is then held
 _KS_AT_1_PERCENT = 1.63
 _MOST_VIEWS = 12
 _ROUNDING = 1e-9
+_FEWEST_FOR_A_SHAPE = 300
 _UNROUNDED, _FEWEST_UNROUNDED = 0.29, 100  # a distance at which so many draws cannot fit
 
 
@@ -37,6 +39,31 @@ def could_fit(gap: float, draws: int) -> bool:
 def is_likely(gap: float, draws: int) -> bool:
     """It would pass a KS test at 1%, and not only the screen, which lets much more through."""
     return gap**2 * draws < _KS_AT_1_PERCENT**2
+
+
+def is_moved(values: Floats, target: Target) -> bool:
+    """The law's very shape and width, but shifted or flipped, which leaves it far from the law."""
+    if target.columns > 1 or len(values) < _FEWEST_FOR_A_SHAPE or not np.isfinite(values).all():
+        return False
+    law = target.law
+    if law.whole and law.high - law.low > 1:
+        forms = [values - 1, values + 1] if not (values % 1).any() else []
+    elif np.isfinite(law.low) and np.isinf(law.high):  # any other has a parameter for its place
+        is_as_wide = 0.7 < np.ptp(np.quantile(values, [0.25, 0.75])) / law.scale < 1.4
+        forms = [law.low + x - x.min() for x in (values, -values)] * bool(is_as_wide)
+    else:
+        return False
+    return any(is_likely(_gap(form, law), len(values)) for form in forms)
+
+
+def is_a_stock_law(values: Floats) -> bool:
+    """Uniform or normal, at any place and width, as so many other exercises' draws are."""
+    if values.ndim > 1 or len(values) < _FEWEST_FOR_A_SHAPE or not 0 < np.ptp(values) < np.inf:
+        return False
+    x = np.sort(values)
+    shares = (np.arange(len(x)) + 0.5) / len(x)
+    due = (x - x[0]) / np.ptp(x), ndtr((x - x.mean()) / x.std())
+    return any(is_likely(float(np.abs(each - shares).max()), len(x)) for each in due)
 
 
 def _gap(values: Floats, law: Law) -> float:

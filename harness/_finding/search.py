@@ -72,7 +72,14 @@ class Search:
         return any(_settles(each, way) for each in self.tried if each.result.verdict == "fail")
 
     def _is_hopeless(self, way: Way) -> bool:
-        """It got through the screen on a few values only, as others like it did and then failed."""
+        """It only just got through the screen, as others like it did and then failed."""
+        if self.signs.borrows(way.site) and not way.is_likely:
+            strangers = (t for t in self.tried if self.suspects.is_a_stranger(t.way.site))
+            if (
+                self.suspects.is_a_stranger(way.site)
+                and sum(t.borrowed for t in strangers) >= _MOST_FAINT
+            ):
+                return True
         if way.is_near:
             return False
         faint = [t.way.site for t in self.tried if not t.way.is_near and not t.passed]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from math import prod
 
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
+from harness._finding.screen import is_a_stock_law
 from harness._finding.signs import Signs, home, is_function, looks_random, related
 from harness._finding.unseen import UNIFORM_CALL
 from harness._programs.binding.spelling import Match
@@ -12,6 +13,7 @@ from harness._programs.sites import GROUPED, Site
 
 FEWEST_VALUES = 20  # fewer are a summary, unless they fit
 WITHIN_SIGHT = 0.3  # a distance from the law
+_APART = 0.2
 _JOINS = r"\b(c|concatenate|hstack)\("
 _TAKES_FROM_A_POOL = r"\.pop(left)?\(|\bnext\("  # of uniforms, as from a file that we lack
 _NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
@@ -80,8 +82,20 @@ class Suspects:
         # A step inside a function is of interest only if it is right where the result is not.
         strained += 2 * bool(way.take.caveat and not way.fits)
         fits = bool(way.fits) * min(len(way.take.values) / ENOUGH_TO_BE_NEAR, 1.0) ** 2
-        misfit = 4 * min(way.distance + len(way.take.values) ** -0.5, 1.0) - 2 * fits
+        gap = 0.0 if way.is_moved else way.distance
+        misfit = 4 * min(gap + len(way.take.values) ** -0.5, 1.0) - 2 * fits
+        strained += self.is_something_else(way)
         return misfit + guesses + strained - said - meant
+
+    def is_something_else(self, way: Way) -> bool:
+        """A script's values that are far from this law, and a stock law or a step towards more."""
+        site = way.site
+        if way.fits or way.is_moved or is_function(site) or way.distance < _APART:
+            return False
+        if self.signs.name(site) <= Match.MENTIONED:
+            return False
+        is_a_step = not site.shown and any(site.key in s.upstream for s in self.signs.sites)
+        return is_a_step or is_a_stock_law(way.take.values)
 
     def is_named(self, site: Site) -> bool:
         named = is_function(site) and self.signs.name(site) <= Match.MENTIONED

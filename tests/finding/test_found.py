@@ -348,6 +348,33 @@ NOT_RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "a lost minus, in a file that says nothing of the law": (
+        "missing_sign",
+        "u = np.random.rand(900)\nfor v in u**2, u / 3, np.sqrt(u), np.log(u):\n plt.hist(v)",
+        "exponential",
+        {"rate": 1},
+    ),
+    "a library's sample, and then another exercise": (
+        "library_sampler",
+        "x = np.random.exponential(1 / 2, 900)\nr = np.sqrt(-2 * np.log(np.random.rand(900)))\n"
+        "plt.hist(r * np.cos(2 * np.pi * np.random.rand(900)))",
+        "exponential",
+        RATE_2,
+    ),
+    "a chance that its author gives in percent": (
+        "held",
+        "def bernoulli(p):\n return int(100 * random.random() < p)\n"
+        "x = [bernoulli(30) for _ in range(900)]",
+        "bernoulli",
+        {"p": 0.3},
+    ),
+    "a function that returns only how many tries it took": (
+        "held",
+        "def beta_ar(n):\n tries = 0\n while n:\n  tries, x = tries + 1, random.random()\n"
+        "  n -= random.random() < 6.75 * x * x * (1 - x)\n return tries\nprint(beta_ar(900))",
+        "beta_rejection",
+        {"a": 3, "b": 2},
+    ),
     "normals that are only there to check a wrong inversion": (
         "held",
         "# Rayleigh\nplt.hist(2 * np.sqrt(-np.log(np.random.rand(900))))\n" + FROM_NORMALS,
