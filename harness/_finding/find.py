@@ -50,7 +50,7 @@ def _second_looks(
     """At code that we have changed, so only a pass counts. Each has a note that says how."""
     if better_fed := with_good_uniforms(question, outcome.weakly_fed, surveyed):
         yield better_fed, GIVEN_OURS
-    if outcome.found_nothing:
+    if outcome.found_nothing and not question.taken:  # or it would be found again, as a copy
         yield from zip(questions_about_it(question, surveyed), repeat(REACHED))
 
 
@@ -60,7 +60,7 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
         return Outcome(held_for(question.task.name, unavailable), passing_trouble=True)
     if not question.task.indexed:
         question = _of_numbers(question)
-    sites = list(question.survey.sites)
+    sites = [site for site in question.survey.sites if site.key not in question.taken]
     if binding.function or binding.variable or binding.needs_survey:
         named = [site for site in sites if _is_bound(site, question)]
         if not named and first.result.verdict == "missing":
@@ -71,7 +71,7 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
         return Outcome(first.result)
     with closing(replays):
         search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
-        outcome = outcome_of(search, named or _open_to(search))
+        outcome = outcome_of(search, named or _open_to(search, sites))
         if named and first.namesake and not (first.result.draws or outcome.result.draws):
             # It may be only a step, as a standard normal is, that other code completes.
             steps = {site.key for site in search.signs.with_twins(named)}
@@ -87,11 +87,11 @@ def _of_numbers(question: Question) -> Question:
     return replace(question, survey=structs.replace(question.survey, sites=kept))
 
 
-def _open_to(search: Search) -> list[Site]:
+def _open_to(search: Search, sites: list[Site]) -> list[Site]:
     """Another task's answer may serve this one too only if its method can be told."""
     signs, question = search.signs, search.question
     first, told = question.by_name, question.task.required_method != "any"
-    sites = [site for site in signs.sites if in_file(site.file, question.binding)]
+    sites = [site for site in sites if in_file(site.file, question.binding)]
     spent = signs.with_twins([s for s in sites if first.read_rightly and s.name == first.function])
     return [
         site

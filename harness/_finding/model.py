@@ -36,6 +36,7 @@ class Question:
     seed: int
     others: frozenset[str] = frozenset()  # the names that other tasks ask for, squashed
     variables: frozenset[str] = frozenset()  # that bindings give to other tasks
+    taken: frozenset[str] = frozenset()  # the keys of sites that another task has found
     # The course chose the cases, so finding their values in the code means something.
     course_values: bool = False
     is_answer: bool = False  # a name or a binding says which function it is

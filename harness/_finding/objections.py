@@ -12,7 +12,7 @@ from harness._finding.model import MADE_UP, Attempt, Call, Tried, Way
 from harness._finding.numbers import numbers_in, numbers_of, same
 from harness._finding.replayed import is_sorted
 from harness._finding.seeds import repeated_seed
-from harness._finding.signs import home, looks_random, related
+from harness._finding.signs import home, is_function, looks_random, related
 from harness._finding.suspects import FEWEST_VALUES, Suspects
 from harness._finding.words import subject
 from harness._judging.resolution import PROVEN
@@ -48,8 +48,10 @@ class Objections:
         for function in self.signs.sites:
             if (count := _ignored_count(function)) and site in self.signs.with_twins([function]):
                 yield f"{name} has the right law, but `{function.name}` ignores its `{count}`."
-            if _never_changes(function) and site in self.signs.with_twins([function]):
-                yield f"{name} has the right law as we run it, but gave its author one value only."
+        if way.take.rows == 1 and any(self._repeats(site, each) for each in self.signs.sites):
+            yield f"{name} has the right law as we run it, but gave its author one value only."
+        if _keeps_only_the_last(way):
+            yield f"{name} has the right law, but keeps only one of the loop's draws."
         sorting = (w for w in self.suspects.ways if w.call.having("count") and w.take.returned)
         if is_sorted(way) and any(
             is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
@@ -78,6 +80,14 @@ class Objections:
         # One that goes through a list is no such function, and gives way only to another attempt.
         elsewhere = (s for s in others if home(s) != home(site) and looks_random(s))
         return any(self.signs.name(s) <= Match.MENTIONED or self.signs.tells(s) for s in elsewhere)
+
+    def _repeats(self, site: Site, sample: Site) -> bool:
+        """What its author made of it is one draw, again and again."""
+        if not _never_changes(sample):
+            return False
+        drew_again = not is_function(sample) and sample.consumed >= FEWEST_VALUES
+        is_made_of_it = site.key in sample.upstream and not drew_again
+        return is_made_of_it or (sample.kind == "call" and site in self.signs.with_twins([sample]))
 
     def _fails_with_a_count(self, way: Way) -> str:
         """A parameter for which we made up a 1, and which gives that many wrong draws."""
@@ -178,8 +188,15 @@ def _number(argument: Argument) -> float:
 
 
 def _never_changes(site: Site) -> bool:
-    """Its author called it again and again, and it gave the same fraction each time."""
-    if site.kind != "call" or not site.outputs or site.outputs[0].shape or not site.consumed:
+    """A sample, or the results of many calls, that is the same fraction throughout."""
+    if not site.outputs or not site.consumed:
         return False
     values = site.outputs[0].values
     return len(values) >= FEWEST_VALUES and bool(values[0] % 1) and not np.ptp(values)
+
+
+def _keeps_only_the_last(way: Way) -> bool:
+    """A list of one, as when `append` stands after the loop."""
+    site = way.site
+    is_a_list = site.kind == "variable" and [each.shape for each in site.outputs] == [(1,)]
+    return is_a_list and site.consumed >= FEWEST_VALUES

@@ -375,6 +375,18 @@ NOT_RIGHT = {
         "beta_rejection",
         {"a": 3, "b": 2},
     ),
+    "one draw, repeated to make a sample": (
+        "held",
+        "def one(lam):\n return -math.log(random.random()) / lam\nplt.hist([one(2)] * 900)",
+        "exponential",
+        RATE_2,
+    ),
+    "an append after the loop": (
+        "held",
+        "xs = []\nfor i in range(900):\n x = -math.log(random.random()) / 2\nxs.append(x)",
+        "exponential",
+        RATE_2,
+    ),
     "normals that are only there to check a wrong inversion": (
         "held",
         "# Rayleigh\nplt.hist(2 * np.sqrt(-np.log(np.random.rand(900))))\n" + FROM_NORMALS,
@@ -738,6 +750,19 @@ def test_the_answer_to_one_task_is_not_taken_for_another():
     tasks = {"mvn_cholesky": case, "mvn_eigen": case, "normal_rejection": None}
     results = graded(python(text), tasks)
     assert [outcome(each) for each in results.values()] == ["pass", "missing", "missing"]
+
+
+def test_two_tasks_with_one_law_each_get_their_own_answer():
+    text = """
+    def a(n): return -np.log(np.random.rand(n, 3)).sum(1) / 2
+    def b(n): return -np.log(np.random.rand(n, 3).prod(1)) / 2
+    """
+    case = [{"shape": 3, "rate": 2}]
+    both = graded(python(text), {"gamma": case, "gamma_sum": case}).values()
+    assert sorted((outcome(each), each.called_as[0]) for each in both) == [
+        ("pass", "a"),
+        ("pass", "b"),
+    ]
 
 
 def test_code_that_is_right_at_other_values_holds_only_its_own_task():

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from harness._contract import Binding, squash
 from harness._course.marks.choices import Choice
-from harness._course.marks.reconciling import reconciled
+from harness._course.marks.reconciling import reconciled, rival_of
 from harness._course.scheduling.jobs import Answer, Job, Judge, Judged, Search, Survey, decode
 from harness._finding.verdicts import ByName, Outcome, held_for
 from harness._programs.intake.submission import Submission
@@ -56,7 +56,7 @@ class Answering:
             job = jobs[0]
             if self._survey is None:
                 [self._survey] = yield [Survey(job.program, job.limits, job.r_version)]
-            answers = [self._survey] * len(open_)
+            answers, searches = [self._survey] * len(open_), {}
             if not self._survey.fault:
                 names = {job.task: job.settings.function or job.task for job in self.jobs}
                 names |= {
@@ -64,9 +64,11 @@ class Answering:
                     for j, f in zip(jobs, firsts, strict=True)
                     if f.settled and f.function
                 }
-                answers = yield [self._search(jobs[i], firsts[i], names) for i in open_]
+                searches = {i: self._search(jobs[i], firsts[i], names) for i in open_}
+                answers = yield list(searches.values())
             for index, answer in zip(open_, answers, strict=True):
                 outcomes[index] = _outcome(jobs[index].task, answer)
+            yield from _set_apart(outcomes, searches)
         return outcomes
 
     def _by_name(self, job: Judge, answer: Answer) -> ByName:
@@ -111,6 +113,16 @@ class Answering:
             [outcome] = yield from self._judged([replace(job, binding=choice.binding)])
         outcome.result.notes.append("The instructor chose this code as the answer.")
         return replace(outcome, answer="")
+
+
+def _set_apart(outcomes: list[Outcome], searches: Mapping[int, Search]) -> _Steps[None]:
+    """Two tasks with one law may both find the same code first, though each has its own."""
+    for index, search in searches.items():
+        if rival := rival_of(outcomes[index], outcomes):
+            [answer] = yield [replace(search, taken=tuple(sorted(rival.claims)))]
+            again = _outcome(search.judge.task, answer)
+            if again.result.verdict == "pass" and not rival_of(again, outcomes):
+                outcomes[index] = again
 
 
 def _outcome(task: str, answer: Answer) -> Outcome:

@@ -12,6 +12,16 @@ def reconciled(outcomes: Sequence[Outcome]) -> list[TaskResult]:
     return [_beside(each, [o for o in outcomes if o is not each]) for each in outcomes]
 
 
+def rival_of(outcome: Outcome, outcomes: Sequence[Outcome]) -> Outcome | None:
+    """Another task that passes by the same draws, and has as good a claim to them."""
+    for other in outcomes:
+        same = other is not outcome and outcome.answer and other.answer == outcome.answer
+        both_pass = outcome.result.verdict == other.result.verdict == "pass"
+        if same and both_pass and other.sureness >= outcome.sureness:
+            return other
+    return None
+
+
 def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
     result = outcome.result
     marked = frozenset().union(*(each.claims for each in others if each.result.score is not None))
@@ -19,12 +29,10 @@ def _beside(outcome: Outcome, others: list[Outcome]) -> TaskResult:
     claimed = marked if outcome.claims else marked.union(*(each.claims for each in others))
     if outcome.otherwise and outcome.suspects <= claimed:
         return outcome.otherwise
+    if rival := rival_of(outcome, others):
+        reason = f"The only code that fits was also taken as the answer to {rival.result.task}."
+        return held_for(result.task, reason, [Candidate(outcome.binding, result)])
     for other in others:
-        same = outcome.answer and other.answer == outcome.answer
-        both_pass = result.verdict == other.result.verdict == "pass"
-        if same and both_pass and other.sureness >= outcome.sureness:
-            reason = f"The only code that fits was also taken as the answer to {other.result.task}."
-            return held_for(result.task, reason, [Candidate(outcome.binding, result)])
         guessed = result.verdict == "fail" and not outcome.is_named
         if guessed and other.result.verdict == "pass" and outcome.site == other.site != "":
             reason = f"The code that comes closest is a right answer to {other.result.task}."

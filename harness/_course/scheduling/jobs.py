@@ -74,6 +74,7 @@ class Search(Struct, tag=True):
     survey: bytes
     others: tuple[str, ...]  # the functions that belong to other tasks
     variables: tuple[str, ...]  # and the variables that bindings give them
+    taken: tuple[str, ...] = ()  # and the keys of sites that one of them has found
 
 
 class Render(Struct, tag=True):

@@ -115,6 +115,7 @@ def _search(search: Search, private: Sequence[Path]) -> Answer:
         seed=job.seed,
         others=frozenset(search.others),
         variables=frozenset(search.variables),
+        taken=frozenset(search.taken),
         course_values=usual is None or task.cases is not usual.cases,
     )
     outcome = find(question, partial(_verdict, job), job.limits, private)

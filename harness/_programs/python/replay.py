@@ -1,5 +1,6 @@
 """Drawing from the sites of a Python survey, on fresh seeds. Only a worker may do that."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,7 @@ from harness._programs.watching.state import WATCH
 from harness._sampling import Program, Reply, Request, SamplerFailure
 
 _LOADING_SEED = 0
+_LARGE = 1_000_000  # random numbers in one run
 _MOST_LOADED = 16  # readings whose namespaces are kept
 
 
@@ -56,6 +58,7 @@ class _Loaded:
     rerun: Rerun
     recipes: list[Recipe]
     observer: Observer
+    is_large: bool  # its arrays would take memory that another reading needs
     invoker: Invoker | None = None
     caller: Caller | None = None
 
@@ -81,7 +84,11 @@ class PythonReplayer:
             )
         )
         with self._running():
-            loaded = self._loaded.pop(identity, None) or self._load(reading)
+            loaded = self._loaded.pop(identity, None)
+            if any(each.is_large for each in self._loaded.values()):
+                self._loaded.clear()
+                gc.collect()
+            loaded = loaded or self._load(reading)
             self._loaded[identity] = loaded
             loaded.rerun.set_command_line()
             if len(self._loaded) > _MOST_LOADED:
@@ -137,7 +144,7 @@ class PythonReplayer:
         rerun = Rerun(script_of(source, recipe.shortened), self._layout, recipe)
         observer = Observer(self._contract)
         observer.reader = _Flattening(self._contract.rejection, self._contract.flat_pairs)
-        loaded = _Loaded(rerun, recipes, observer)
+        loaded = _Loaded(rerun, recipes, observer, reading.site.consumed > _LARGE)
         if call := rerun.recipe.call:
             WATCH.begin(_LOADING_SEED, {})
             names = [slot.theirs for slot in reading.slots]
