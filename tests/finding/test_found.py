@@ -18,6 +18,11 @@ HALF_NORMAL = (
 FROM_NORMALS = "z = np.hypot(np.random.normal(0, 2, 900), np.random.normal(0, 2, 900))"
 
 RIGHT = {
+    "a method with no self, which is never called": (
+        "class Laws:\n def ej(lam, n):\n  return -np.log(np.random.rand(n)) / lam",
+        "exponential",
+        RATE_2,
+    ),
     "a law that is made of a library's normals": (
         "# Rayleigh\n" + FROM_NORMALS,
         "rayleigh",

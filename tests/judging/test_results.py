@@ -16,14 +16,13 @@ CHOLESKY = "return mean + rng.normal(size=(n, len(mean))) @ np.linalg.cholesky(c
 POLAR = "r, t = np.sqrt(rng.exponential(2, {k})), 2 * np.pi * rng.random({k})\n"
 
 
-def test_right_answers_by_other_methods_get_full_marks(tmp_path):
-    assignment = tmp_path / "assignment.toml"
-    assignment.write_text("".join(f"[tasks.{name}]\ndraws = 4000\n" for name in FIRST_COURSE))
-    results = harness.grade(
-        [ANSWERS / "loops.py", ANSWERS / "other_ways.py"], assignment=assignment, jobs=1
-    ).results
-    verdicts = [task["verdict"] for one in results["submissions"] for task in one["tasks"]]
-    assert verdicts == ["pass"] * 82
+@pytest.mark.parametrize(("file", "first"), [("loops.py", 0), ("other_ways.py", 1)])
+def test_right_answers_by_other_methods_get_full_marks(tmp_path, file, first):
+    """The files take the tasks in turn. studies/right_answers.py grades all of both."""
+    tasks, assignment = list(FIRST_COURSE)[first::2], tmp_path / "assignment.toml"
+    assignment.write_text("".join(f"[tasks.{name}]\ndraws = 4000\n" for name in tasks))
+    [graded] = harness.grade([ANSWERS / file], assignment=assignment, jobs=1).results["submissions"]
+    assert [task["verdict"] for task in graded["tasks"]] == ["pass"] * len(tasks)
 
 
 def test_the_seed_decides_the_result():

@@ -44,10 +44,23 @@ def parse(source: SourceFile) -> list[ast.stmt]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return [
-            statement
+            _with_static_methods(statement)
             for start, end in pairwise([*starts, len(lines)])
             for statement in _parse_block(lines[start:end], start, 0)
         ]
+
+
+def _with_static_methods(statement: ast.stmt) -> ast.stmt:
+    """A method that computes with its first parameter has no `self`, and is called on its class."""
+    for method in statement.body if isinstance(statement, ast.ClassDef) else ():
+        if isinstance(method, ast.FunctionDef) and method.args.args and not method.decorator_list:
+            first, nodes = method.args.args[0].arg, list(ast.walk(method))
+            operands = (x for n in nodes if isinstance(n, ast.BinOp) for x in (n.left, n.right))
+            is_a_number = any(getattr(each, "id", "") == first for each in operands)
+            if is_a_number and first not in ("self", "cls") and not method.name.startswith("__"):
+                mark = ast.copy_location(ast.Name("staticmethod", ast.Load()), method)
+                method.decorator_list.append(mark)
+    return statement
 
 
 def is_broken(node: ast.stmt) -> bool:
