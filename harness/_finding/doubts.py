@@ -68,6 +68,18 @@ def fails_only_the_rate(result: TaskResult) -> bool:
     return failed_checks(result) == {RATE}
 
 
+def is_weakly_fed(tried: Tried, suspects: Suspects) -> bool:
+    """Its own generator is passable for a small sample, and may be all that is wrong."""
+    way, question = tried.way, suspects.question
+    if tried.passed or question.was_told or question.task.own_generator:
+        return False
+    one_run = way.take.values[: way.take.rows] if way.take.rows > 1 else way.take.values
+    start = one_run[:_ENOUGH_TO_TELL]
+    is_varied = len(np.unique(start, axis=0)) > 0.8 * len(start)
+    passable = way.fits and (is_varied or question.cases[way.case].target.law.discrete)
+    return bool(way.steps_a_generator and passable) or _is_handed_its_state(way, suspects)
+
+
 def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
     """Nobody told its author which of a library's draws are fair."""
     way, question = tried.way, suspects.question

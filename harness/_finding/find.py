@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import repeat
 from pathlib import Path
 
@@ -24,13 +24,16 @@ from harness._programs.sandbox.exploring import Replays, survey_of
 from harness._programs.sites import Site, Survey
 from harness._sampling import Limits, Program, SamplerFailure
 
+# One task after another looks at the same excerpts of a submission, or the same changed files.
+_survey_of = lru_cache(maxsize=4)(survey_of)
+
 
 def find(question: Question, judge: Judge, limits: Limits, private: Sequence[Path]) -> Outcome:
     def search(asked: Question) -> Outcome:
         replays = Replays(asked.program, asked.contract, limits, private)
         return _in_the_survey(asked, replays, judge, limits.seconds)
 
-    surveyed = partial(survey_of, limits=limits, private=private)
+    surveyed = partial(_survey_of, limits=limits, private=tuple(private))
     try:
         outcome = search(with_command_lines(question, surveyed))
         for changed, note in _second_looks(question, outcome, surveyed):

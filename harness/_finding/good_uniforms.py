@@ -15,7 +15,7 @@ from harness._programs.sites import Survey
 from harness._results import Code
 from harness._sampling import Program
 
-GIVEN_OURS = "Its own generator of uniforms is too weak to judge it by, so it was given ours."
+GIVEN_OURS = "Its own generator of uniforms gives no large, sound sample, so ours took its place."
 
 
 def with_good_uniforms(

@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from harness._finding.doubts import VAGUE, doubt_about, fails_only_the_rate
+from harness._finding.doubts import VAGUE, doubt_about, fails_only_the_rate, is_weakly_fed
 from harness._finding.model import Attempt, Tried, Way
 from harness._finding.numbers import numbers_of
 from harness._finding.plainness import Plainness
@@ -86,9 +86,8 @@ class _Decision:
                 # It may well be right at those values because it answers another task.
                 rest = self._nothing_fits(tried, suspects)
                 outcome.suspects, outcome.otherwise = rest.suspects, rest.otherwise
-            outcome.weakly_fed = frozenset(
-                t.way.site.key for t in doubtful if self._is_weakly_fed(t)
-            )
+            weak = (each for each in doubtful if is_weakly_fed(each, self.suspects))
+            outcome.weakly_fed = frozenset(each.way.site.key for each in weak)
             outcome.found_nothing = all(each.passed and not each.caveat for each in doubtful)
             return outcome
         # Its own error says more than a far-fetched call in which it happens to run.
@@ -99,10 +98,6 @@ class _Decision:
         outcome = self._nothing_fits(tried, suspects)
         outcome.found_nothing = not outcome.is_named
         return outcome
-
-    def _is_weakly_fed(self, tried: Tried) -> bool:
-        own = tried.way.steps_a_generator and not self.question.task.own_generator
-        return own and not (tried.passed or self.question.was_told)
 
     def _plainest(self, tried: list[Tried]) -> Tried | None:
         """Of several that come as close to the law, one whose mistake has a name."""

@@ -9,7 +9,14 @@ from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.signs import home, is_function
-from harness._finding.suspects import FEWEST_VALUES, WITHIN_SIGHT, Suspects, is_a_summary, is_raw
+from harness._finding.suspects import (
+    FEWEST_VALUES,
+    WITHIN_SIGHT,
+    Suspects,
+    is_a_summary,
+    is_raw,
+    keeps_only_a_tally,
+)
 from harness._programs.binding.spelling import Match
 
 _ENOUGH_TO_NAME = 1_000  # draws
@@ -40,14 +47,13 @@ class Plainness:
         if self._combines_draws(way):
             return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
-        moved = way.is_moved and (way.site.shown or (is_function(way.site) and way.take.returned))
-        evident = slipped and (fitted or moved)
+        evident = slipped and fitted
         if not named and not evident and self._may_hide_the_answer(way):
             return False
         # Laws can be near each other, as the normal and the Laplace are.
         alike = way.is_likely or tried.codes or not self.suspects.is_a_stranger(way.site)
         close = way.fits and way.is_near and alike and not way.site.turn
-        if close or moved or self.seeker.is_half_right(way):
+        if close or self._is_the_law_moved(way) or self.seeker.is_half_right(way):
             return True
         return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
 
@@ -106,6 +112,13 @@ class Plainness:
         named = self.signs.name(way.site) <= Match.MENTIONED and way.site.shown
         alike = (discrete and named) or ((discrete or spoken) and not tried.codes)
         return alike and way.distance < WITHIN_SIGHT
+
+    def _is_the_law_moved(self, way: Way) -> bool:
+        """Another exercise may ask for just that, so we must have seen all the other draws."""
+        site = way.site
+        if not way.is_moved or not (site.shown or (is_function(site) and way.take.returned)):
+            return False
+        return not self.signs.setbacks and not any(map(keeps_only_a_tally, self.signs.sites))
 
     def _has_telling_values(self) -> bool:
         """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""

@@ -73,19 +73,15 @@ class Search:
 
     def _is_hopeless(self, way: Way) -> bool:
         """It only just got through the screen, as others like it did and then failed."""
-        if self.signs.borrows(way.site) and not way.is_likely:
-            strangers = (t for t in self.tried if self.suspects.is_a_stranger(t.way.site))
-            if (
-                self.suspects.is_a_stranger(way.site)
-                and sum(t.borrowed for t in strangers) >= _MOST_FAINT
-            ):
-                return True
-        if way.is_near:
+        if not self._is_faint(way):
             return False
-        faint = [t.way.site for t in self.tried if not t.way.is_near and not t.passed]
+        faint = [t.way.site for t in self.tried if self._is_faint(t.way) and not t.passed]
         if self.suspects.is_a_stranger(way.site):
             return sum(map(self.suspects.is_a_stranger, faint)) >= _MOST_FAINT
         return sum(home(site) == home(way.site) for site in faint) >= _MOST_FAINT
+
+    def _is_faint(self, way: Way) -> bool:
+        return not way.is_near or (self.signs.borrows(way.site) and not way.is_likely)
 
     def try_out(self, attempt: Attempt) -> Tried:
         task, way = self._task_for(attempt), attempt.first

@@ -60,9 +60,7 @@ class Suspects:
 
     def may_be_a_tally(self, site: Site) -> bool:
         """All that is kept of many draws, in code that speaks of this task."""
-        many = site.consumed >= FEWEST_VALUES and not site.upstream
-        few = all(prod(each.shape) < FEWEST_VALUES for each in site.outputs)
-        return many and few and not self.is_a_stranger(site)
+        return keeps_only_a_tally(site) and not self.is_a_stranger(site)
 
     def is_several_samples(self, way: Way) -> bool:
         """They share a data frame, or its own are joined to a library's for a plot."""
@@ -120,6 +118,11 @@ class Suspects:
         """It was written for this case, and not for one of several that it goes through."""
         shown = [self.signs.has_values(way.site, case.parameters) for case in self.question.cases]
         return any(shown) if way.call.parametrised else sum(shown) == 1 and not way.site.turn
+
+
+def keeps_only_a_tally(site: Site) -> bool:
+    many = site.consumed >= FEWEST_VALUES and not site.upstream
+    return many and all(prod(each.shape) < FEWEST_VALUES for each in site.outputs)
 
 
 def is_a_summary(way: Way) -> bool:

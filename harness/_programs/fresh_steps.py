@@ -15,6 +15,7 @@ from harness._sampling import Program, SourceFile
 
 _IN_PYTHON = "(lambda x, m: m * __import__('random').random() if m > 1000 else x)({}, {})"
 _IN_R = "%random%"  # a stand-in of the driver's, which does the same
+_R_REMAINDER = re.compile(r"""#.*|"[^"\n]*"|'[^'\n]*'|%[^%\n]*%""")  # and what may hide one
 
 
 def with_fresh_steps(program: Program) -> Program:
@@ -23,7 +24,8 @@ def with_fresh_steps(program: Program) -> Program:
 
 def _rewritten(file: SourceFile) -> SourceFile:
     if file.language == "r":
-        return replace(file, text=re.sub(r"(?<=[\w)\] ])%%(?=[\w( ])", _IN_R, file.text))
+        text = _R_REMAINDER.sub(lambda found: _IN_R if found[0] == "%%" else found[0], file.text)
+        return replace(file, text=text)
     lines = [line.encode() for line in lines_of(file.text)]
     steps = {
         node.lineno: node

@@ -359,6 +359,13 @@ NOT_RIGHT = {
         "exponential",
         {"rate": 1},
     ),
+    "the flipped law, beside right draws that are only counted": (
+        "held",
+        "plt.hist(np.log(np.random.rand(900)))\n"
+        "k = sum(-math.log(random.random()) > 1 for _ in range(900))",
+        "exponential",
+        {"rate": 1},
+    ),
     "a library's sample, and then another exercise": (
         "library_sampler",
         "x = np.random.exponential(1 / 2, 900)\nr = np.sqrt(-2 * np.log(np.random.rand(900)))\n"

@@ -22,7 +22,7 @@ WEAK = (
 WEAK_IN_R = """
 x <- 11; u <- numeric(300)
 for (i in 1:300) { x <- (572 * x) %% 16381; u[i] <- x / 16381 }
-hist(-log(u) / 2)
+{ done <- sprintf("%d%% done", 100); hist(-log(u) / 2 + 0 * nchar(done)) }
 """
 
 
@@ -61,3 +61,8 @@ def test_a_weak_generator_is_replaced_and_the_page_shows_the_authors_lines(file)
 @pytest.mark.parametrize(("m", "rate"), [(2**15, 2.1), (1000, 2)])
 def test_that_rescues_neither_a_wrong_formula_nor_a_tiny_generator(m, rate):
     assert outcome(result(python(WEAK.format(m=m, rate=rate)), "exponential", RATE_2)) != "pass"
+
+
+def test_nor_a_generator_that_soon_comes_round_again():
+    text = WEAK.format(m=2**15, rate=2).replace("24693 * x + 3517", "129 * x + 128")
+    assert outcome(result(python(text), "exponential", RATE_2)) != "pass"
