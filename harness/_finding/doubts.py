@@ -51,10 +51,11 @@ def doubt_about(tried: Tried, suspects: Suspects) -> str:
         return tried.caveat or f"{what} is right for only some of the cases that were set."
     if tried.passed:
         return tried.caveat
-    fed = tried.way.call.having("uniforms") and suspects.is_named(tried.way.site)
+    site = tried.way.site
+    fed = tried.way.call.having("uniforms") and (site.kind == "call" or suspects.is_named(site))
     if _builds_on_a_library(tried, suspects):
         return f"{what} has the right law, but builds it from a library's draws."
-    if tried.borrowed or not (fed or suspects.could_be(tried.way.site)):
+    if tried.borrowed or not (fed or suspects.could_be(site)):
         return ""
     why = (
         _of_a_failure(tried, suspects)

@@ -44,6 +44,12 @@ def is_only_rounded(result: TaskResult) -> bool:
     return codes_of(result) == {"coarse_values"}
 
 
+def was_rounded_on_purpose(way: Way) -> bool:
+    """A grid may as well come of a slip, such as // for /."""
+    values = way.take.values
+    return bool(re.search("round|signif", way.site.code.text) or (values == values.round(8)).all())
+
+
 def on_its_authors_terms(
     task: TaskSpec, result: TaskResult, way: Way, question: Question
 ) -> TaskSpec | None:

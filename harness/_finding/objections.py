@@ -36,7 +36,7 @@ class Objections:
         """`seeded` is a call by which it fixes its seed, and which the verdict ignored."""
         site, name = way.site, subject(way.site)
         for each in site, *way.call.beside:
-            seeded = seeded or repeated_seed(each, self.signs.lines_of(each.file))
+            seeded = seeded or repeated_seed(each, self.signs)
         self._seeded += [(site, seeded)] if seeded else []
         if site.key in self.signs.of_other_tasks and not self.question.is_answer:
             yield f"{name} passes, but was written as the answer to another task."

@@ -116,7 +116,8 @@ class Search:
         if not leeway.may_mend(result):
             return result, False
         again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
-        if again.verdict == "pass" and leeway.is_only_rounded(result):
+        rounded = leeway.is_only_rounded(result) and leeway.was_rounded_on_purpose(attempt.first)
+        if again.verdict == "pass" and rounded:
             again.notes.append(leeway.ROUNDED)
             return again, False
         return result, again.verdict == "pass"

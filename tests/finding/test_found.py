@@ -23,6 +23,18 @@ RIGHT = {
         "exponential",
         RATE_2,
     ),
+    "the same seed before each of two definitions": (
+        "random.seed(1)\ndef y():\n return -math.log(random.random())\n"
+        "random.seed(1)\ndef ej():\n x = y()\n"
+        " return x if random.random() < math.exp(-((x - 1) ** 2) / 2) else ej()",
+        "half_normal_rejection",
+    ),
+    "two lists of arrays of one": (
+        "xs, ys = [], []\nfor i in range(900):\n"
+        " r, t = np.random.rand(1) ** 0.5, 2 * np.pi * np.random.rand(1)\n"
+        " xs.append(r * np.cos(t))\n ys.append(r * np.sin(t))",
+        "disk_polar",
+    ),
     "a law that is made of a library's normals": (
         "# Rayleigh\n" + FROM_NORMALS,
         "rayleigh",
@@ -398,6 +410,12 @@ NOT_RIGHT = {
         "xs = []\nfor i in range(900):\n x = -math.log(random.random()) / 2\nxs.append(x)",
         "exponential",
         RATE_2,
+    ),
+    "a floor division, which is no rounding for display": (
+        "held",
+        "x = np.sqrt(-2 * np.log(np.random.rand(900)) // (1 / 57**2))",
+        "rayleigh",
+        {"sigma": 57},
     ),
     "normals that are only there to check a wrong inversion": (
         "held",

@@ -171,7 +171,7 @@ class PythonReplayer:
             WATCH.calls += 1
             value, *others = loaded.rerun.values(loaded.recipes)
             parts = (*(take(value, key) for key in keys), *others)
-            draws = parts[0] if len(parts) == 1 else parts
+            draws = parts[0] if len(parts) == 1 else tuple(map(_as_a_column, parts))
             values, tally = loaded.observer.reader.read(draws, n, request.columns)
             yield values.copy(), tally
 
@@ -232,6 +232,12 @@ def _calling(
                 del ways[0]
 
     return run
+
+
+def _as_a_column(part: Any) -> Any:
+    """Its draws may each be an array of one."""
+    array = numbers_in(part)
+    return array if array is not None and array.ndim == 1 else part
 
 
 def _plan(reading: Reading) -> Plan:
