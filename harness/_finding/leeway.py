@@ -26,6 +26,7 @@ _OF_DEGREE = {
     "truncated_tail",
     "bound_too_small",
     "wrong_ratio",
+    "unfilled_slots",
 }
 _MOST_NUMBERS_A_TRY = 8  # of the best bound. Two or three make a try, so this allows about 3 M.
 

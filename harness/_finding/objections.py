@@ -14,7 +14,9 @@ from harness._finding.replayed import is_sorted
 from harness._finding.seeds import repeated_seed
 from harness._finding.signs import home, is_function, looks_random, related
 from harness._finding.suspects import FEWEST_VALUES, Suspects
+from harness._finding.unseen import UNIFORM_CALL
 from harness._finding.words import subject
+from harness._judging.method import METHOD
 from harness._judging.resolution import PROVEN
 from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
@@ -23,6 +25,7 @@ from harness._results import TaskResult
 
 _UNSEEN_IN_FEWER = {"not_graded", "dependent_draws"}
 _LOOP = r"\bfor\b"
+_COMPARES = r"<(?![-<])|(?<![-|%])>|=="  # and not R's arrows and pipes
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
@@ -61,6 +64,9 @@ class Objections:
             yield f"{name} is right for one draw, but not when `{count}` asks for more."
         if not result.summary.startswith(PROVEN) and self._fails_on_more_draws(way, result.draws):
             yield f"{name} passes, but code that shares its draws does not, on more of them."
+        if self._method_is_in_doubt(way, result):
+            method = self.question.task.required_method
+            yield f"{name} has the right law, but we saw no sign that it works by {method}."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
 
@@ -104,6 +110,15 @@ class Objections:
             if each.way.is_likely and each.way.is_near and not each.way.call.made_up
             if home(each.way.site) == home(way.site) or related(each.way.site, way.site)
         )
+
+    def _method_is_in_doubt(self, way: Way, result: TaskResult) -> bool:
+        """It could not be steered, as a slow script cannot, and seems to use another."""
+        if not any(check.name == METHOD and check.status == "skip" for check in result.checks):
+            return False
+        if self.question.task.required_method == "rejection" and _shows_no_test(way):
+            return True
+        alike = (t for t in self.tried if home(t.way.site) == home(way.site) and t.has_the_law)
+        return any("wrong_method" in each.codes for each in alike)
 
     def _is_fed_badly(self, way: Way) -> bool:
         site = way.site
@@ -185,6 +200,12 @@ def _ignored_count(site: Site) -> str:
 
 def _number(argument: Argument) -> float:
     return float(argument.value or 0) if argument.kind == "number" else 0.0
+
+
+def _shows_no_test(way: Way) -> bool:
+    """Each draw takes just so many numbers, and no uniform is compared with anything."""
+    tests = all(re.search(sign, way.site.code.text) for sign in (_COMPARES, UNIFORM_CALL))
+    return way.numbers_a_draw >= 1 and not way.numbers_a_draw % 1 and not tests
 
 
 def _never_changes(site: Site) -> bool:

@@ -21,13 +21,15 @@ def r(text):
 
 
 def graded(file, tasks, binding=None, done=None, unread=()):
-    """`tasks` gives each task's cases, or None for the catalogue's. `done` collects the jobs."""
+    """`tasks` gives each task's cases, None, or a dict of settings. `done` collects the jobs."""
     program = Program(tuple(file) if isinstance(file, list) else (file,))
     jobs = [
         Judge(
             program=program,
             task=task,
-            settings=TaskSettings(cases=cases, draws=5_000),
+            settings=TaskSettings(
+                draws=5_000, **(cases if isinstance(cases, dict) else {"cases": cases})
+            ),
             own_tasks=None,
             binding=binding,
             limits=Limits(),

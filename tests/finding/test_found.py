@@ -15,9 +15,19 @@ HALF_NORMAL = (
     "x = y[np.random.rand(4000) * %g * np.exp(-y) < np.sqrt(2 / np.pi) * np.exp(-y * y / 2)]"
 )
 
+BETA = "beta_rejection", {"a": 2, "b": 1}
+ONE_SHORT = (
+    "n = %d\nx = np.zeros(n)\ny = np.random.rand(3 * n)\n"
+    "x[: n - 1] = y[np.random.rand(3 * n) < y][: n - 1]\nplt.hist(x)"
+)
 FROM_NORMALS = "z = np.hypot(np.random.normal(0, 2, 900), np.random.normal(0, 2, 900))"
 
 RIGHT = {
+    "an exercise that is never run, and would fail after its plot": (
+        "def p3():\n y = -np.log(np.random.rand(900)) / 2\n plt.hist(y)\n fit = Regression(y)",
+        "exponential",
+        RATE_2,
+    ),
     "a method with no self, which is never called": (
         "class Laws:\n def ej(lam, n):\n  return -np.log(np.random.rand(n)) / lam",
         "exponential",
@@ -286,6 +296,15 @@ RIGHT = {
 }
 
 NOT_RIGHT = {
+    "an exercise that is never run, and would fail before its plot": (
+        "held",
+        "def p3():\n y = []\n for i in range(900):\n  y.append(-math.log(random.random()) / 2)\n"
+        "  if i == 800: y[900]\n plt.hist(y)",
+        "exponential",
+        RATE_2,
+    ),
+    "a rejection loop that stops one short of 200": ("unfilled_slots", ONE_SHORT % 200, *BETA),
+    "a rejection loop that stops one short of 20,000": ("held", ONE_SHORT % 20_000, *BETA),
     "a bound that is far too large": ("held", HALF_NORMAL % 10, "half_normal_rejection"),
     "pairs of equal draws, with a silent count": (
         "dependent_draws",

@@ -72,11 +72,27 @@ def graded_in_r(tmp_path):
         ("batches(n, rng, 9 * n)[0][:n]", "rejection"),
         ("refilled(n, rng)", "rejection"),
         ("np.arange(n)", "unknown"),
+        ("U((n, 40)).mean(axis=1)", "transformation"),
+        (f"(lambda n: {BOX_MULLER})(60_000)", "transformation"),
         ("1 / 0", "unknown"),
     ],
 )
 def test_the_method_is_observed_with_no_law(expression, method):
     assert observe_method(returning(expression, top=TOP), {"rate": 1.0}, 1) == method
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "batches(n, rng, 9 * n)[0][:n]",
+        "pooled(n, rng)",
+        "np.where((t := tried(n, rng))[1], t[0], 0) + spread(batches(n, rng, 4 * n)[0], ~t[1])",
+    ],
+)
+def test_a_long_run_that_discards_its_surplus_is_not_taken_for_a_transformation(expression):
+    top = TOP + "def spread(x, gaps): return np.where(gaps, np.take(x, gaps.cumsum()), 0)\n"
+    sampler = returning(f"(lambda n: {expression})(20_000)", top=top)
+    assert observe_method(sampler, {"rate": 1.0}, 1) in ("rejection", "unknown")
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from harness._evidence.diagnosis import (
     of_dependence,
     of_law,
     of_values,
+    slots,
     wording,
 )
 from harness._evidence.diagnosis.account import Account, failing
@@ -37,8 +38,8 @@ def _law(cases: list[Seen], account: Account, alternatives: bool) -> bool:
         return True
     if not dependent and of_values.unrounded(cases, account):
         return False
-    # A rejection sampler's zeros may stand for its rejects.
-    if not wrong.case.acceptance and of_values.unfilled(cases, account):
+    may_be_rejects = wrong.case.acceptance and slots.empty(wrong).sum() > len(wrong.values) / 100
+    if not may_be_rejects and of_values.unfilled(cases, account):
         return True
     # Repeats alone may come of a wrong law with an atom, so such a law is tried first.
     own_reading = [dependent] if dependent and alternatives else []

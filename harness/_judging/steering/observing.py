@@ -15,7 +15,7 @@ from harness._judging.steering.replays import (
     Unsteerable,
     from_start,
 )
-from harness._sampling import Request, Sampler, SamplerFailure
+from harness._sampling import Request, Sampler, SamplerFailure, Steer
 from harness._targets.law import Law
 
 Method = Literal["inversion", "rejection", "transformation", "unknown"]
@@ -30,6 +30,8 @@ _EXTREME = 1e-4
 # Uniforms that are all rejected are chosen for twice the length of a call, and then it starts over.
 _STARTS_OVER = 2.5
 _RANDOM_REPLAYS = 3
+_FEWEST_CHANGED, _MOST_CHANGED = 16, 256
+_LEAST_MOVED = 0.85  # draws for each changed uniform, since two may belong to one draw
 _NUDGE = 1e-5
 # A uniform that moves a draw this much less than another does is only its low bits.
 _SLIGHT = 1e-3
@@ -57,6 +59,7 @@ def observe_method(
 
 @np.errstate(all="ignore")  # wrong draws may be of any size
 def observe(steerer: Steerer) -> Observation:
+    run = None
     try:
         run = steerer.run(_SIZE)
         if 2 * len(run.uniforms) < len(run.values):
@@ -67,7 +70,7 @@ def observe(steerer: Steerer) -> Observation:
             return Observation("transformation" if run.library else "inversion", True, run)
         return _under_pressure(steerer, run, inverts)
     except Unsteerable:
-        return Observation()
+        return Observation(run=run)
 
 
 def _inverts(run: Run) -> bool:
@@ -108,13 +111,32 @@ def _under_pressure(steerer: Steerer, run: Run, inverts: bool) -> Observation:
     counts = np.array([finite_rows(each).sum() for each in values])
     if (consumed == used).all() and (counts == count).all():
         narrow = used <= _WIDEST * count
-        if length < used or not (narrow or _has_ties(run.values)):
-            return Observation()
-        return Observation("inversion" if inverts else "transformation", narrow, run)
+        method: Method = "inversion" if inverts else "transformation"
+        if length >= used and (narrow or _has_ties(run.values)):
+            return Observation(method, narrow, run)
+        discards_none = _every_uniform_counts(steerer, run)
+        return Observation(method if discards_none else "unknown", discards_none, run)
     if _counts_its_uniforms([again, *values[2:]], np.append(used, consumed[2:])):
         return Observation("transformation", False, run)
     rejects = consumed.max() > min(_STARTS_OVER * used, used / 2 + length) or counts.min() < count
     return Observation("rejection" if rejects else "transformation", False, run)
+
+
+def _every_uniform_counts(steerer: Steerer, run: Run) -> bool:
+    """Each that is changed moves a draw or a pair, and leaves all the others in their places.
+
+    This needs few to be chosen, however long the run. Rejection ignores many, or shifts the rest.
+    """
+    count, rng = len(run.values), steerer.rng
+    changed = int(np.clip(count // 64, _FEWEST_CHANGED, _MOST_CHANGED))
+    if count < 8 * changed or len(run.uniforms) < count:
+        return False
+    places = np.sort(rng.choice(len(run.uniforms), changed, replace=False))
+    [again], _ = steerer.replays(_SIZE, [Steer(places, rng.random(changed))])
+    if again.shape != run.values.shape:
+        return False
+    moved = (again != run.values).reshape(count, -1).any(axis=1).sum()
+    return bool(_LEAST_MOVED * changed <= moved <= 2 * changed)
 
 
 def _has_ties(values: Array) -> bool:
@@ -131,9 +153,9 @@ def _counts_its_uniforms(values: list[Array], consumed: Array) -> bool:
 def is_not_inversion(steerer: Steerer, seen: Observation, law: Law) -> bool:
     """Proof: it rejects, or its draws rest on several uniforms, and these are not made into one."""
     run = seen.run
-    if run is None or seen.method == "inversion" or len(run.uniforms) > _MOST_CHOSEN:
+    if run is None or seen.method in ("inversion", "unknown"):
         return False
-    u = run.uniforms
+    u = run.uniforms[:_MOST_CHOSEN]
     half = steerer.rng.random(len(u)) < 0.5
     # A nudge moves no whole number, so there the uniforms are drawn afresh.
     other = steerer.rng.random(len(u)) if law.discrete else (u + _NUDGE) % 1

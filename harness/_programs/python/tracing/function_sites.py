@@ -1,10 +1,12 @@
 """The sites of a file's functions: the calls that were seen, and the functions never called."""
 
+import ast
 from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
+from harness._programs.python.display import is_plot, returns_value
 from harness._programs.python.outline import is_stub
 from harness._programs.python.tracing.arguments import constructor_arguments, described, is_method
 from harness._programs.python.tracing.history import Act, Ran, Slice
@@ -125,7 +127,11 @@ class FunctionSites:
         part = slice_of(self._history, reach)
         feeds = self._feeds_on(defined, part.acts)
         call = Call(
-            defined.place, feeds_on_globals=feeds, has_state=self._has_state(defined), seen=False
+            defined.place,
+            feeds_on_globals=feeds,
+            has_state=self._has_state(defined),
+            seen=False,
+            only_plots=_only_plots(defined),
         )
         arguments = described(defined, function, {})
         if is_method(defined):
@@ -162,6 +168,12 @@ def _naming(defined: Defined) -> dict[str, Any]:
 def _could_give_draws(defined: Defined) -> bool:
     special = defined.name.rpartition(".")[2].startswith("__") and "__call__" not in defined.name
     return not special and not is_stub(defined.node)
+
+
+def _only_plots(defined: Defined) -> bool:
+    node = defined.node
+    is_a_procedure = isinstance(node, ast.FunctionDef) and not returns_value(node)
+    return is_a_procedure and any(map(is_plot, ast.walk(node)))
 
 
 def _extended(output: Output, more: list[Any]) -> Output:

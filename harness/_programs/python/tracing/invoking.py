@@ -161,7 +161,9 @@ class Invoker:
         finally:
             self._rerun.notes = None
         if error and not self._call.failed:
-            raise error
+            if not self._call.only_plots:
+                raise error
+            variables = {}  # these may be half made
         if hasattr(result, "__next__"):
             result = [each for each, _ in zip(result, range(rows), strict=False)]
         notes.end(result, variables, self._kept | dict(zip(self._ours, values, strict=True)))

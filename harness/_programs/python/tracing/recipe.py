@@ -38,6 +38,7 @@ class Call(Struct, frozen=True):
     has_state: bool = False  # it changes a global or its instance
     seen: bool = True  # False if its author never called it
     failed: bool = False  # their call raised
+    only_plots: bool = False  # it returns nothing, so its plots stand whatever fails after them
 
 
 class Recipe(Struct, frozen=True):

@@ -1,0 +1,36 @@
+"""Another exercise's draws may have the very law. However many, they are not by the set method."""
+
+import pytest
+
+from tests.finding.finding import graded, outcome, python, r
+
+BY_REJECTION = {"q1": {"law": "norm(0, 1)", "method": "rejection"}}
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        python("z = np.random.normal(size=(30000, 5))\nplt.hist(z[:, 0])"),
+        python("z = np.random.normal(size=(900, 25)).mean(axis=1) * 5\nplt.hist(z)"),
+        python("u, v = np.random.rand(2, 60000)\nz = (-2 * np.log(u))**0.5 * np.cos(math.tau * v)"),
+        r("z <- matrix(rnorm(120000), ncol = 2)\nshare <- mean(z > 1)"),
+    ],
+    ids=["a column", "means", "a transformation", "a column in R"],
+)
+def test_a_long_run_of_normals_does_not_pass_for_rejection(file):
+    assert outcome(graded(file, BY_REJECTION)["q1"]) != "pass"
+
+
+def test_a_long_run_of_rejection_passes_though_it_drops_its_surplus():
+    text = """
+        y = np.random.standard_cauchy(60000)
+        x = y[2 * np.random.rand(60000) < (1 + y * y) * np.exp((1 - y * y) / 2)][:20000]
+        plt.hist(x)
+    """
+    assert outcome(graded(python(text), BY_REJECTION)["q1"]) == "pass"
+
+
+def test_a_long_run_of_rejection_does_not_pass_for_inversion():
+    text = "y = np.random.rand(120000)\nx = y[np.random.rand(120000) < y]\nplt.hist(x)"
+    tasks = {"q1": {"law": "beta(2, 1)", "method": "inversion"}}
+    assert outcome(graded(python(text), tasks)["q1"]) != "pass"
