@@ -128,6 +128,11 @@ class Way:
         return self.numbers_a_draw < ONLY_A_SEED
 
     @property
+    def rejects(self) -> bool:
+        """Little else takes a fraction of a random number for each draw."""
+        return self.numbers_a_draw > 2 and bool(self.numbers_a_draw % 1)
+
+    @property
     def site(self) -> Site:
         return self.call.site
 

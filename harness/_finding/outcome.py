@@ -43,6 +43,13 @@ def _is_answered(tried: Tried, by: Tried) -> bool:
     return tried.result.score is None and (home(site) == home(other) or other.key in site.upstream)
 
 
+def _draws_of(way: Way) -> str:
+    """A function that is told only a count gives the same draws wherever it is called."""
+    site = way.site
+    is_fixed = is_function(site) and len(site.arguments) == len(way.call.having("count"))
+    return repr((site.code.text if is_fixed else site.key, way.take.keys))
+
+
 class _Decision:
     def __init__(self, search: Search, sites: list[Site]) -> None:
         self.search, self.sites, self.suspects = search, sites, search.suspects
@@ -109,7 +116,12 @@ class _Decision:
 
     def _is_telling(self, tried: Tried) -> bool:
         """More speaks for it than that it resembles the law."""
-        return bool(tried.way.fits or tried.codes) or self.suspects.is_declared(tried.way.site)
+        way, suspects = tried.way, self.suspects
+        return (
+            bool(way.fits or tried.codes)
+            or suspects.is_declared(way.site)
+            or suspects.is_aimed(way)
+        )
 
     def _likeliest_first(self, tried: Tried) -> tuple[object, ...]:
         stranger = tried.borrowed and not tried.way.fits
@@ -145,6 +157,8 @@ class _Decision:
         written = numbers_of(way.site).tolist()
         if self.suspects.shows_values(way) and not all(v in written for v in values.values()):
             values = {}  # as when it multiplies by the rate: that is the slip, and not its case
+        if values and self.suspects.aims.has_the_curve(way):
+            values = {}
         given = {slot.ours for slot in way.call.having("parameter")} | {*values}
         takes_all = way.call.parametrised and given >= {*self.question.contract.parameters}
         cases = range(len(self.question.cases)) if takes_all else sorted(way.fits) or [way.case]
@@ -265,7 +279,7 @@ class _Decision:
         named = self.bound or self.signs.name(way.site) <= Match.AFFIXED
         return Outcome(
             tried.result,
-            answer=repr((way.site.key, way.take.keys)),
+            answer=_draws_of(way),
             binding=self._binding(tried),
             site=way.site.key,
             is_named=named,

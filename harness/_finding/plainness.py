@@ -8,6 +8,7 @@ from math import prod
 from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
+from harness._finding.screen import is_a_stock_law
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import (
     FEWEST_VALUES,
@@ -18,6 +19,7 @@ from harness._finding.suspects import (
     keeps_only_a_tally,
 )
 from harness._programs.binding.spelling import Match
+from harness._programs.sites import Site
 
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
@@ -50,12 +52,42 @@ class Plainness:
         evident = slipped and fitted
         if not named and not evident and self._may_hide_the_answer(way):
             return False
-        # Laws can be near each other, as the normal and the Laplace are.
-        alike = way.is_likely or tried.codes or not self.suspects.is_a_stranger(way.site)
-        close = way.fits and way.is_near and alike and not way.site.turn
+        if named and not evident and self._may_be_a_helper(tried):
+            return False
+        alike = way.fits and way.is_near and not self._may_be_a_neighbour(tried)
+        close = alike and not way.site.turn
         if close or self._is_the_law_moved(way) or self.seeker.is_half_right(way):
             return True
-        return (not tried.borrowed and self._is_all_there_is(way)) or self._says_so(tried)
+        if not tried.borrowed and (self._is_all_there_is(way) or self._is_aimed(tried)):
+            return True
+        return self._says_so(tried)
+
+    def _is_aimed(self, tried: Tried) -> bool:
+        """A chain or a running mean may be shown beside the same curve as the draws are."""
+        if "dependent_draws" in tried.codes or not self.suspects.is_aimed(tried.way):
+            return False
+        return not any(each.file == tried.way.site.file for each in self._unseen_functions())
+
+    def _unseen_functions(self) -> list[Site]:
+        """They draw, and gave us nothing."""
+        ran = {home(each.site) for each in self.suspects.ways}
+        unrun = (site for site in self.signs.sites if is_function(site) and home(site) not in ran)
+        return [s for s in unrun if self.suspects.could_be(s) and not self.signs.is_a_formula(s)]
+
+    def _may_be_a_neighbour(self, tried: Tried) -> bool:
+        """Laws can be near each other, as the normal is to the Laplace, and to a wide gamma."""
+        way = tried.way
+        is_normal = tried.codes == {"out_of_support"} and is_a_stock_law(way.take.values)
+        unlike = is_normal or not (way.is_likely or tried.codes)
+        return unlike and self.suspects.is_a_stranger(way.site)
+
+    def _may_be_a_helper(self, tried: Tried) -> bool:
+        """Only a word in its name speaks for it, and a function that speaks of the law raised."""
+        way, signs = tried.way, self.signs
+        if way.is_near or tried.codes - VAGUE or signs.name(way.site) <= Match.AFFIXED:
+            return False
+        raised = (s for s in self._unseen_functions() if s.key in self.seeker.errors)
+        return not self.suspects.is_meant(way) and any(map(signs.spoken_of, raised))
 
     def _is_its_own_failure(self, tried: Tried) -> bool:
         way, result = tried.way, tried.result
@@ -83,7 +115,9 @@ class Plainness:
         """Its author never ran it so, and nothing in its name says that it should be."""
         site = way.site
         fed = site.kind == "function" and bool(way.call.having("uniforms"))
-        return self.signs.is_given_our_values(site) or (fed and not self.suspects.is_declared(site))
+        ours = self.signs.is_given_our_values(site)
+        is_ordered_by_us = ours and not self.suspects.aims.names_its_parameters(way)
+        return is_ordered_by_us or (fed and not self.suspects.is_declared(site))
 
     def _says_so(self, tried: Tried) -> bool:
         """By its name, the course's values, or its method, together with a mistake that we know."""
@@ -145,9 +179,8 @@ class Plainness:
 
     def _may_hide_the_answer(self, way: Way) -> bool:
         """A function named for the law gave us nothing, or code just before this did not run."""
-        ran = {home(each.site) for each in self.suspects.ways}
-        named = filter(self.suspects.is_named, filter(self.suspects.could_be, self.signs.sites))
-        unrun = (s for s in named if home(s) not in ran and self.signs.name(s) <= Match.AFFIXED)
+        named = filter(self.suspects.is_named, self._unseen_functions())
+        unrun = (site for site in named if self.signs.name(site) <= Match.AFFIXED)
         if any(f"{site.name}(" not in way.site.code.text for site in unrun):
             return True
         unseen = [(each.file, each.line) for each in self.signs.setbacks]

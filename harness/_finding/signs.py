@@ -123,11 +123,17 @@ class Signs:
 
     def is_a_formula(self, site: Site) -> bool:
         """A density or the like: it draws nothing, and was given a grid or other code's draws."""
-        if site.kind != "call" or is_fed_uniforms(site):
+        if site.kind != "call" or (is_fed_uniforms(site) and not self._is_a_threshold(site)):
             return False
         if not (any(each.kind == "random" for each in site.arguments) or _is_a_curve(site)):
             return False
         return not re.search(_DRAWING, self.text_of(site).replace(site.name, "", 1))
+
+    def _is_a_threshold(self, site: Site) -> bool:
+        """An `if` holds something against its result, as a test of acceptance does."""
+        call = rf"(?<![\w.]){re.escape(site.name)}\("
+        tests = (line for line in self.lines_of(site.file) if re.search(r"\bif\b.*[<>]", line))
+        return any(re.search(rf"\bif\b[^:{{]*{call}", line) for line in tests)
 
     def is_called_out_of_sight(self, site: Site) -> bool:
         """By code that waits for a person, at a window or at the keyboard."""

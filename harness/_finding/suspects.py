@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from math import prod
 
+from harness._finding.aims import Aims
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
 from harness._finding.screen import is_a_stock_law
 from harness._finding.signs import Signs, home, is_function, looks_random, related
@@ -22,6 +23,7 @@ _NAME_WEIGHTS = {Match.NONE: 0.0, Match.MENTIONED: 1.5}
 class Suspects:
     def __init__(self, question: Question, signs: Signs, ways: Sequence[Way]) -> None:
         self.question, self.signs, self.ways = question, signs, ways
+        self.aims = Aims(question, signs)
         self.lent: set[str] = set()  # sites that only their verdict showed to be a library's
 
     def could_be(self, site: Site) -> bool:
@@ -75,6 +77,7 @@ class Suspects:
         site, call = way.site, way.call
         said = _NAME_WEIGHTS.get(self.signs.name(site), 2.5) + self.signs.spoken_of(site)
         meant = 1.5 * self.is_meant(way) + 0.5 * call.sure + 0.5 * (site.shown or is_function(site))
+        meant += 3 * (not way.fits and self.is_aimed(way))
         guesses = 0.0 if call.sure else 0.5 * len(call.having("parameter"))
         strained = bool(way.take.caveat or call.caveat or call.made_up) + is_raw(way)
         # A step inside a function is of interest only if it is right where the result is not.
@@ -84,6 +87,11 @@ class Suspects:
         misfit = 4 * min(gap + len(way.take.values) ** -0.5, 1.0) - 2 * fits
         strained += self.is_something_else(way)
         return misfit + guesses + strained - said - meant
+
+    def is_aimed(self, way: Way) -> bool:
+        is_free = self.could_be(way.site) and not is_raw(way) and not way.take.caveat
+        may_be_anything = self.is_something_else(way) and not way.rejects
+        return is_free and not may_be_anything and self.aims.is_aimed(way)
 
     def is_something_else(self, way: Way) -> bool:
         """A script's values that are far from this law, and a stock law or a step towards more."""

@@ -27,12 +27,24 @@ def takes_of(outputs: Sequence[Output], columns: int, flat: bool) -> list[Take]:
     returned = max((prod(o.shape) for o in outputs if o.origin in ("whole", "part")), default=0)
     found = []
     for group in _groups(outputs, columns, flat):
-        if (take := _take(group, columns, flat)) is None:
+        take = _take(group, columns, flat)
+        if take is None or any(_adds_a_count(group[0], each) for each in outputs):
             continue
-        if not take.returned and 2 * returned > prod(group[0].shape):
+        is_a_step = not take.returned and 2 * returned > prod(group[0].shape)
+        if is_a_step and not any(_adds_a_count(each, group[0]) for each in outputs):
             take = replace(take, caveat=f"The right draws are {take.label}, not what it returns.")
         found.append(take)
     return found
+
+
+def _adds_a_count(result: Output, draws: Output) -> bool:
+    """A function returns these draws and one whole number, as R's c(x, tries) does."""
+    if result.origin != "whole" or len(draws.shape) != 1 or result.shape != (draws.shape[0] + 1,):
+        return False
+    size = draws.shape[0]
+    last = result.values[size : size + 1]  # of a long sample, only the start was kept
+    is_a_count = bool(((last > 0) & (last % 1 == 0)).all() and (draws.values % 1).any())
+    return is_a_count and np.array_equal(result.values[:size], draws.values[:size])
 
 
 def _groups(outputs: Sequence[Output], columns: int, flat: bool) -> Iterator[tuple[Output, ...]]:

@@ -24,7 +24,8 @@ FROM_NORMALS = "z = np.hypot(np.random.normal(0, 2, 900), np.random.normal(0, 2,
 
 RIGHT = {
     "an exercise that is never run, and would fail after its plot": (
-        "def p3():\n y = -np.log(np.random.rand(900)) / 2\n plt.hist(y)\n fit = Regression(y)",
+        "def p3():\n y = -np.log(np.random.rand(900)) / 2\n plt.hist(y)\n"
+        " def f(x):\n  return x\n fit = Regression(f, y)",
         "exponential",
         RATE_2,
     ),
@@ -929,3 +930,27 @@ def test_a_module_is_found_though_its_folders_were_lost():
 def test_an_r_script_may_set_a_seed_but_not_for_each_draw(before, within, expected):
     text = f"x <- c(); {before}\nfor (i in 1:500) {{ {within}\nx[i] <- -log(runif(1)) / 2 }}"
     assert outcome(result(r(text), "exponential", RATE_2)) == expected
+
+
+def test_a_count_of_tries_may_follow_the_draws_in_one_vector():
+    text = """
+        ej <- function(n) {
+          y <- runif(9 * n + 50)
+          kept <- which(runif(length(y)) < y)[1:n]
+          x <- y[kept]
+          c(x, kept[n])
+        }
+        both <- ej(3000)
+    """
+    assert outcome(result(r(text), *BETA)) == "pass"
+
+
+def test_python_2_may_write_its_draws_as_text_to_a_binary_file():
+    text = """
+        def ej(n):
+            out = open("draws.txt", "wb")
+            for i in xrange(n):
+                out.write(str(-math.log(random.random()) / 2) + " ")
+            print "done"
+    """
+    assert outcome(result(python(text), "exponential", RATE_2)) == "pass"

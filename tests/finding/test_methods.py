@@ -13,9 +13,9 @@ BY_REJECTION = {"q1": {"law": "norm(0, 1)", "method": "rejection"}}
         python("z = np.random.normal(size=(30000, 5))\nplt.hist(z[:, 0])"),
         python("z = np.random.normal(size=(900, 25)).mean(axis=1) * 5\nplt.hist(z)"),
         python("u, v = np.random.rand(2, 60000)\nz = (-2 * np.log(u))**0.5 * np.cos(math.tau * v)"),
-        r("z <- matrix(rnorm(120000), ncol = 2)\nshare <- mean(z > 1)"),
+        r("z <- rnorm(120000)[1:900]"),
     ],
-    ids=["a column", "means", "a transformation", "a column in R"],
+    ids=["a column", "means", "a transformation", "a part in R"],
 )
 def test_a_long_run_of_normals_does_not_pass_for_rejection(file):
     assert outcome(graded(file, BY_REJECTION)["q1"]) != "pass"

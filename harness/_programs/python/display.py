@@ -202,7 +202,14 @@ def displays_of(outline: Outline) -> Displays:
 
 
 def returns_value(function: ast.FunctionDef) -> bool:
-    return any(isinstance(each, ast.Return) and each.value for each in ast.walk(function))
+    return any(map(_returns_value, function.body))
+
+
+def _returns_value(node: ast.AST) -> bool:
+    if isinstance(node, ast.Return):
+        return node.value is not None
+    is_its_own = not isinstance(node, ast.FunctionDef | ast.expr)
+    return is_its_own and any(map(_returns_value, ast.iter_child_nodes(node)))
 
 
 def _is_idle(node: ast.stmt) -> bool:

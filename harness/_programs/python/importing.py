@@ -7,7 +7,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-from harness._programs.python import stand_ins
+from harness._programs.python import python_2, stand_ins
 from harness._programs.python.layout import Address, Layout, address_of, outline_of
 from harness._programs.python.loading import Module, Setback
 from harness._programs.python.outline import Leaf, Outline
@@ -40,7 +40,7 @@ class Importer:
         loaded = Module(outline, slicer, module, self.setbacks)
         vars(module).update({SUBMITTED: loaded, "__file__": outline.source.path})
         if outline.is_python_2:
-            vars(module)["range"] = stand_ins.xrange
+            vars(module).update(python_2.BUILTINS)
         return loaded
 
     def _blank(self, address: Address) -> ModuleType:

@@ -74,7 +74,8 @@ class Outline:
 
     @cached_property
     def is_python_2(self) -> bool:
-        return any(is_python_2_print(leaf.node) for leaf in self.leaves)
+        tops = (leaf.node for leaf in self.leaves if leaf.parent is None)
+        return any(is_python_2_print(node) for top in tops for node in ast.walk(top))
 
     def text_of(self, node: ast.AST) -> tuple[int, str]:
         """A statement's first line number, and its text."""

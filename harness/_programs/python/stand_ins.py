@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from harness._programs.python.parsing import BROKEN
+from harness._programs.python.python_2 import xrange
 from harness._programs.watching.patches import Patch
 
 DISPLAY_LIBRARIES = frozenset(
@@ -145,11 +146,6 @@ def restore_old_pandas(pandas: Any) -> None:
 
 def raise_syntax_error(kind: str, message: str) -> NoReturn:
     raise getattr(builtins, kind)(message)
-
-
-def xrange(*bounds: float) -> range:
-    """In Python 2, the n/2 of range(n/2) is whole."""
-    return range(*map(math.floor, bounds))
 
 
 def _no_input(prompt: object = "") -> NoReturn:

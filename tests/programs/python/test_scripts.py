@@ -70,6 +70,7 @@ def test_clutter_costs_nothing(clutter):
         "def f(k=absent):\n    return 7\nx = f(1)",
         "def f():\n\tif True:\n        \treturn 7\nx = f()",
         "def f():\n    print 'debug', 1\n    return sum(xrange(1, 8, 5))\nx = f()",
+        "print 'sum'\nx = reduce(max, map(abs, [-7, 2]) + zip(filter(None, [0, 1]))[1:])",
     ],
 )
 def test_what_the_sampler_needs_is_built(top):

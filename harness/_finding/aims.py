@@ -1,0 +1,80 @@
+"""Draws that are far from the law, but that their author plainly meant for it."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from harness._finding.curves import Curve, settings_in
+from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
+from harness._finding.numbers import flat, same
+from harness._finding.signs import Signs, is_function
+from harness._programs.binding.aliases import is_named, is_spelt
+
+_LINES_BEFORE, _LINES_AFTER = 10, 20
+_MOST_LINES = 200
+_A_COUNT = r"\b(bincount|histogram|table|tabulate|Counter)\("
+
+
+class Aims:
+    def __init__(self, question: Question, signs: Signs) -> None:
+        self._question, self._signs = question, signs
+        self._curve = cache(lambda case: Curve(question.cases[case].target.law))
+        self.has_the_curve = cache(self._has_the_curve)
+
+    def is_aimed(self, way: Way) -> bool:
+        return self._has_the_signature(way) or self.has_the_curve(way)
+
+    def names_its_parameters(self, way: Way) -> bool:
+        """Each is known by its own name, whatever value it was given."""
+        slots, contract = way.call.having("parameter"), self._question.contract
+        return 0 < len(slots) == len(contract.parameters) and all(
+            is_spelt(slot.theirs.lower(), slot.ours.lower())
+            or is_named(slot.theirs, contract.aliases(slot.ours).firm)
+            for slot in slots
+        )
+
+    def _has_the_signature(self, way: Way) -> bool:
+        """Its author called it with the values of a case, of which two or more are telling."""
+        slots, question = way.call.having("parameter"), self._question
+        case = question.cases[way.case].parameters
+        passed = {each.name: each.value for each in way.site.arguments}
+        telling = {x for value in case.values() for x in flat(value)} - {0, 1}
+        return (
+            question.course_values
+            and way.take.returned
+            and len(slots) == len(case)
+            and len(telling) > 1
+            and all(same(passed.get(slot.theirs), slot.value(case)) for slot in slots)
+        )
+
+    def _has_the_curve(self, way: Way) -> bool:
+        """It rejects by the law's own density, or is shown beside that or the CDF."""
+        site, take = way.site, way.take
+        if not self._could_be_a_sample(way):
+            return False
+        lines = self._signs.lines_of(site.file)
+        known = self._values_for(way, settings_in("\n".join(lines[: site.last_line])))
+        curve = self._curve(way.case)
+        is_a_result = is_function(site) and (take.returned or take.is_shown)
+        if any(curve.is_in(line, known) for line in site.code.text.split("\n")[:_MOST_LINES]):
+            # Otherwise these may well be the heights of the curve.
+            return (site.shown or is_a_result) and way.rejects
+        near = lines[max(site.line - 1 - _LINES_BEFORE, 0) : site.last_line + _LINES_AFTER]
+        return site.shown and any(curve.is_in(line, known) for line in near[-_MOST_LINES:])
+
+    def _could_be_a_sample(self, way: Way) -> bool:
+        values, target = way.take.values, self._question.cases[way.case].target
+        if target.columns > 1 or len(values) < ENOUGH_TO_BE_NEAR or way.call.having("uniforms"):
+            return False
+        is_a_tally = not target.law.discrete and len(np.unique(values)) < len(values) / 2
+        counts = re.search(_A_COUNT, self._signs.text_of(way.site)) and not is_function(way.site)
+        return way.numbers_a_draw >= 1 and not is_a_tally and not counts
+
+    def _values_for(self, way: Way, written: Mapping[str, float]) -> dict[str, float]:
+        case = self._question.cases[way.case].parameters
+        passed = {each.name: each.value for each in way.site.arguments if each.kind == "number"}
+        given = {slot.theirs: slot.value(case) for slot in way.call.having("parameter")}
+        known = {**case, **written, **way.site.constants, **passed, **given}
+        return {name: value for name, value in known.items() if isinstance(value, int | float)}
