@@ -62,7 +62,15 @@ class Aims:
             # Otherwise these may well be the heights of the curve.
             return (site.shown or is_a_result) and way.rejects
         near = lines[max(site.line - 1 - _LINES_BEFORE, 0) : site.last_line + _LINES_AFTER]
-        return site.shown and any(curve.is_in(line, known) for line in near[-_MOST_LINES:])
+        is_beside = any(curve.is_in(line, known) for line in near[-_MOST_LINES:])
+        return is_beside and site.shown and self._is_as_drawn(way)
+
+    def _is_as_drawn(self, way: Way) -> bool:
+        """Right draws are also shown as maxima or sums, cut to the plot, or on a log scale."""
+        law, values = self._question.cases[way.case].target.law, way.take.values
+        may_reject = self._question.task.required_method == "rejection"
+        is_inside = np.mean((law.low <= values) & (values <= law.high)) > 0.5
+        return bool(is_inside) and (way.rejects if may_reject else way.numbers_a_draw == 1)
 
     def _could_be_a_sample(self, way: Way) -> bool:
         values, target = way.take.values, self._question.cases[way.case].target

@@ -9,7 +9,7 @@ from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.screen import is_a_stock_law
-from harness._finding.signs import home, is_function
+from harness._finding.signs import home, is_function, related
 from harness._finding.suspects import (
     FEWEST_VALUES,
     WITHIN_SIGHT,
@@ -19,10 +19,11 @@ from harness._finding.suspects import (
     keeps_only_a_tally,
 )
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Site
+from harness._programs.sites import Setback, Site
 
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
+_DRAWS_A_BIN = 5
 # In the label of values for which the survey answered input(), or made a long simulation short.
 _ALTERED = ("as the input", "as the count", "with smaller counts")
 
@@ -66,7 +67,25 @@ class Plainness:
         """A chain or a running mean may be shown beside the same curve as the draws are."""
         if "dependent_draws" in tried.codes or not self.suspects.is_aimed(tried.way):
             return False
-        return not any(each.file == tried.way.site.file for each in self._unseen_functions())
+        site = tried.way.site
+        if any(each.file == site.file for each in self._unseen_functions()):
+            return False
+        others = (each for each in self.signs.sites if not related(each, site))
+        unseen: list[Site | Setback] = [
+            *filter(self._hides_its_draws, others),
+            *self.signs.setbacks,
+        ]
+        return not any(
+            each.file == site.file and abs(each.line - site.line) <= _LINES_BEFORE
+            for each in unseen
+        )
+
+    def _hides_its_draws(self, site: Site) -> bool:
+        """It keeps only a few numbers of them, or how many fell in each bin."""
+        samples = [each.values for each in site.outputs]
+        are_counts = bool(samples) and not any((values % 1).any() for values in samples)
+        is_binned = are_counts and site.consumed > _DRAWS_A_BIN * max(map(len, samples))
+        return self.suspects.could_be(site) and (keeps_only_a_tally(site) or is_binned)
 
     def _unseen_functions(self) -> list[Site]:
         """They draw, and gave us nothing."""
@@ -136,7 +155,7 @@ class Plainness:
             return True
         # Had it not rejected, it would have been told so.
         rejects = question.task.required_method == "rejection" and way.distance < WITHIN_SIGHT
-        return rejects or self.signs.spoken_of(way.site)
+        return rejects or self.signs.spoken_of(way.site) or (known and self.signs.tells(way.site))
 
     def _resembles_it(self, tried: Tried) -> bool:
         """Possible values in the wrong shares. Whole numbers are seldom that by chance."""
@@ -174,7 +193,10 @@ class Plainness:
 
     def _combines_draws(self, way: Way) -> bool:
         """Where one uniform makes a draw, several may make a mean or a queue of right ones."""
-        inverts = self.question.task.group == "Inversion"
+        task = self.question.task
+        inverts = task.group == "Inversion" or (
+            task.required_method == "inversion" and not way.is_near
+        )
         return inverts and way.numbers_a_draw >= 2 and self.signs.name(way.site) > Match.AFFIXED
 
     def _may_hide_the_answer(self, way: Way) -> bool:

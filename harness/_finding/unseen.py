@@ -10,7 +10,7 @@ from harness._programs.sites import WORDS, Setback, Site, Survey
 UNIFORM_CALL = r"\b(runif|uniform|rand|random|random_sample|uniform\.rvs)\("
 _GIVEN_UNIFORMS = r"([\w.]+)\s*(<-|=)[^=]*?(read|load|(^|[\s(\[])0?\.\d+\s*,)"
 MODULUS = r"\b(2147483\d{3}|429496729[56]|2\s*(\*\*|\^)\s*(3[12]|48|64))\b"
-_NOT_INSTALLED = r"(?:No module named|no package called) '([\w.]+)"
+_NOT_INSTALLED = r"(?:No module named|no package called) ['‘]([\w.]+)"
 _UNKNOWN_NAME = "NameError|could not find function"
 
 
@@ -35,7 +35,10 @@ def what_is_not_installed(survey: Survey, reason: str) -> str:
     """A sentence to follow the reason for a hold, if a library that is missing may be its cause."""
     matches = (re.search(_NOT_INSTALLED, each.reason) for each in survey.setbacks)
     names = ", ".join(dict.fromkeys(f"`{each[1]}`" for each in matches if each))
-    return f" Not installed: {names}." if names and re.search(_UNKNOWN_NAME, reason) else ""
+    drawing = (each.reason for each in survey.setbacks if each.draws)
+    may_matter = re.search(f"{_UNKNOWN_NAME}|{_NOT_INSTALLED}", "\n".join([reason, *drawing]))
+    is_told = re.search(_NOT_INSTALLED, reason)
+    return f" Not installed: {names}." if names and may_matter and not is_told else ""
 
 
 def _holds_words(site: Site) -> bool:

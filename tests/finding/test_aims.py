@@ -71,8 +71,24 @@ def test_the_curve_says_that_other_values_are_a_slip():
         "x = 3 / absent.rand(900) ** 0.5 + np.random.rand()\n" + FAR_OFF + ITS_DENSITY,
         "x = 3 + np.cumsum(np.random.rand(900) ** 3) / 30\nplt.hist(x)\n" + ITS_DENSITY,
         "t = 3 + 9 * np.random.rand(900)\ny = 18 / t**3\nplt.scatter(t, y)",
+        FAR_OFF + ITS_DENSITY + "print(sum(3 / random.random() ** 0.5 for i in range(900)))",
+        FAR_OFF + ITS_DENSITY + "h = [0] * 50\nfor i in range(900):\n"
+        " h[min(49, int(3 / random.random() ** 0.5))] += 1",
+        "plt.hist(np.log(3 / np.random.rand(900) ** 0.5))\n" + ITS_DENSITY,
+        "plt.hist([x for x in 3 / np.random.rand(900) ** 0.5 if x < 5])\n" + ITS_DENSITY,
+        "plt.hist((3 / np.random.rand(900, 3) ** 0.5).max(axis=1))\n" + ITS_DENSITY,
     ],
-    ids=["a function that gave nothing", "a line that did not run", "a walk", "the heights"],
+    ids=[
+        "a function that gave nothing",
+        "a line that did not run",
+        "a walk",
+        "the heights",
+        "a sum",
+        "bins",
+        "logarithms",
+        "a cut",
+        "maxima",
+    ],
 )
 def test_what_else_may_stand_beside_the_curve_is_held(text):
     assert outcome(result(python(text), "pareto", PARETO)) == "held"

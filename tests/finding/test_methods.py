@@ -34,3 +34,14 @@ def test_a_long_run_of_rejection_does_not_pass_for_inversion():
     text = "y = np.random.rand(120000)\nx = y[np.random.rand(120000) < y]\nplt.hist(x)"
     tasks = {"q1": {"law": "beta(2, 1)", "method": "inversion"}}
     assert outcome(graded(python(text), tasks)["q1"]) != "pass"
+
+
+def test_normals_by_rejection_do_not_stand_in_for_a_wrong_box_muller():
+    text = """
+        u, v = np.random.rand(900), np.random.rand(900)
+        radius = np.sqrt(-2 * np.log10(u))
+        plt.hist(radius * np.cos(2 * np.pi * v))
+        y = np.tan(np.pi * (np.random.rand(3000) - 0.5))
+        plt.hist(y[2 * np.random.rand(3000) < (1 + y * y) * np.exp((1 - y * y) / 2)])
+    """
+    assert outcome(graded(python(text), {"box_muller": None})["box_muller"]) == "wrong_logarithm"

@@ -104,6 +104,7 @@ def test_a_long_run_that_discards_its_surplus_is_not_taken_for_a_transformation(
         ("normal_inversion", "mean + sd * refilled(n, rng) * rng.choice([-1, 1], n)", {}),
         ("normal_rejection", "ndtri(U(9 * n + 40))[U(9 * n + 40) < 0.76][:n]", {}),
         ("box_muller", "ndtri(U((n, 2)))", {}),
+        ("box_muller", "refilled(2 * n, rng) * rng.choice([-1, 1], 2 * n)", {}),
         ("binomial", "(U((n, trials)) < p).sum(axis=1)", {"required_method": "inversion"}),
         (
             "student_t",

@@ -33,10 +33,11 @@ _RANDOM_REPLAYS = 3
 _FEWEST_CHANGED, _MOST_CHANGED = 16, 256
 _LEAST_MOVED = 0.85  # draws for each changed uniform, since two may belong to one draw
 _NUDGE = 1e-5
+_FAINT_NUDGE = 1e-10  # it turns no test, even among thousands
 # A uniform that moves a draw this much less than another does is only its low bits.
 _SLIGHT = 1e-3
 # Half of the draws of two uniforms have one in each half.
-_SHARE_OF_SEVERAL = 0.2
+_SHARE_OF_SEVERAL, _SHARE_OF_SINGLES = 0.2, 0.97
 
 
 @dataclass(frozen=True)
@@ -155,14 +156,8 @@ def is_not_inversion(steerer: Steerer, seen: Observation, law: Law) -> bool:
     run = seen.run
     if run is None or seen.method in ("inversion", "unknown"):
         return False
-    u = run.uniforms[:_MOST_CHOSEN]
-    half = steerer.rng.random(len(u)) < 0.5
     # A nudge moves no whole number, so there the uniforms are drawn afresh.
-    other = steerer.rng.random(len(u)) if law.discrete else (u + _NUDGE) % 1
-    try:
-        tapes = [np.where(half, other, u), np.where(half, u, other)]
-        replays, _ = steerer.replays(_SIZE, [*map(from_start, tapes)])
-    except Unsteerable:
+    if not (replays := _with_each_half_changed(steerer, run, 0 if law.discrete else _NUDGE)):
         return False
     if any(each.shape != run.values.shape for each in replays):
         return seen.method == "rejection"
@@ -178,3 +173,27 @@ def is_not_inversion(steerer: Steerer, seen: Observation, law: Law) -> bool:
         return False
     several = moves.min(axis=0) > _SLIGHT * moves.max(axis=0)
     return seen.method == "rejection" or bool(several.mean() > _SHARE_OF_SEVERAL)
+
+
+def keeps_its_proposals(steerer: Steerer, seen: Observation) -> bool:
+    """Proof: it rejects, and each value that it keeps rests on one uniform."""
+    run = seen.run
+    if run is None or seen.method != "rejection" or run.values.size < 2 * _FEWEST_DRAWS:
+        return False
+    replays = _with_each_half_changed(steerer, run, _FAINT_NUDGE)
+    if not replays or any(each.shape != run.values.shape for each in replays):
+        return False
+    halves = (np.array(replays) != run.values).sum(axis=0)
+    return bool(np.mean(halves == 1) > _SHARE_OF_SINGLES)
+
+
+def _with_each_half_changed(steerer: Steerer, run: Run, nudge: float) -> list[Array]:
+    """The draws when a random half of the uniforms is nudged or drawn again, and then the other."""
+    u = run.uniforms[:_MOST_CHOSEN]
+    half = steerer.rng.random(len(u)) < 0.5
+    other = (u + nudge) % 1 if nudge else steerer.rng.random(len(u))
+    tapes = [np.where(half, other, u), np.where(half, u, other)]
+    try:
+        return steerer.replays(_SIZE, [*map(from_start, tapes)])[0]
+    except Unsteerable:
+        return []

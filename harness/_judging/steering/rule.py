@@ -7,7 +7,12 @@ from harness._evidence.seen import FITS, Seen, enough
 from harness._judging.calls import Caller
 from harness._judging.findings import Findings
 from harness._judging.method import METHOD, Breach
-from harness._judging.steering.observing import Observation, is_not_inversion, observe
+from harness._judging.steering.observing import (
+    Observation,
+    is_not_inversion,
+    keeps_its_proposals,
+    observe,
+)
 from harness._judging.steering.replays import Steerer
 from harness._judging.steering.tries import places_of
 
@@ -34,6 +39,10 @@ _WRONG = {
 _THINNED = (
     "Each draw is the target's own quantile function at one uniform, so no test has shaped its "
     "law. This task is to sample by rejection, from another law."
+)
+_PROPOSED = (
+    "Each value is a proposal from one uniform that passed a test. This task is to build the draws "
+    "by its own transformation."
 )
 _NO_RANDOMNESS = (
     "It uses no random number: the values are a grid, the same on every call. Make each draw from "
@@ -68,6 +77,8 @@ def apply(callers: list[Caller], findings: Findings) -> None:
     }
     if rule == "rejection" and not findings.failed and _only_thins(observed, seen):
         findings.breaches.append(Breach(METHOD, "wrong_method", _THINNED))
+    elif rule == "transformation" and keeps_its_proposals(steerer, observed):
+        findings.breaches.append(Breach(METHOD, "wrong_method", _PROPOSED))
     elif wrong.get(rule):
         findings.breaches.append(Breach(METHOD, "wrong_method", _WRONG[rule]))
     elif observed.method != "unknown":
