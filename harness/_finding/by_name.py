@@ -34,7 +34,10 @@ def by_name(
         return ByName(result, settled=result.verdict != "missing", asked=True)
     function, fit = best_name(program, contract)
     asked = fit.asked and result.verdict != "missing"
-    told = asked and (bool(binding) or _has_the_signature(result.called_as, contract))
+    # Anyone might write `box_muller(n)`, and whoever had our starter would use our uniforms.
+    by_chance = observed.is_own and not contract.parameters and "rng=" not in result.called_as
+    has_the_signature = _has_the_signature(result.called_as, contract) and not by_chance
+    told = asked and (bool(binding) or has_the_signature)
     doubts = observed.found.doubts if observed.found else ()
     codes = codes_of(result)
     miscounts = not told and "wrong_count" in codes

@@ -42,3 +42,19 @@ def test_one_that_we_cannot_follow_is_held():
     step = "x = 16807 * x\n while x >= m:\n  x -= m << max((x // m).bit_length() - 1, 0)"
     text = f"{LOOP.format(step)}\nplt.hist(np.random.rand(5000))"
     assert outcome(result(python(text), "uniform_generator")) == "held"
+
+
+def test_a_name_and_a_count_alone_do_not_show_that_its_author_had_the_starter():
+    text = """
+        import time
+        def own(n):
+            x = [time.time()]
+            for i in range(n - 1):
+                x.append(16807 * x[i] % (2**31 - 1))
+            return np.array(x) / (2**31 - 1)
+        def box_muller(n):
+            u = own(2 * n)
+            radius, angle = np.sqrt(-2 * np.log(u[:n])), 2 * np.pi * u[n:]
+            return radius * np.cos(angle), radius * np.sin(angle)
+    """
+    assert outcome(result(python(text), "box_muller")) in ("held", "pass")
