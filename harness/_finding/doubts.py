@@ -175,17 +175,17 @@ def _runs_out(tried: Tried) -> bool:
 
 def _is_gross(way: Way) -> bool:
     """Each draw plainly follows from the last, as no passable generator's would."""
-    return not is_sorted(way) and abs(_correlation(way.take.values, 1)) > _GROSS
+    return not is_sorted(way) and abs(correlation(way.take.values, 1)) > _GROSS
 
 
 def _comes_in_blocks(way: Way) -> bool:
     """As a mixture's components may. Draws far apart are then as alike as neighbours are."""
     run = way.take.values[: way.take.rows]
-    near, far = (_correlation(run, lag) for lag in (1, _FAR))
+    near, far = (correlation(run, lag) for lag in (1, _FAR))
     return near > _GROSS and far > 0.8 * near and len(np.unique(run)) == len(run)
 
 
-def _correlation(values: Floats, lag: int) -> float:
+def correlation(values: Floats, lag: int) -> float:
     if values.ndim > 1 or len(values) < _ENOUGH_TO_TELL:
         return 0.0
     ranks = values.argsort().argsort()

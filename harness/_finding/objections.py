@@ -1,15 +1,13 @@
 """What speaks against an attempt that passes, so that the search rescues no wrong answer."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from difflib import SequenceMatcher
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from harness._finding.draws import Seeker
-from harness._finding.model import MADE_UP, Attempt, Call, Tried, Way
-from harness._finding.numbers import numbers_in, numbers_of, same
+from harness._finding.model import MADE_UP, Call, Tried, Way
+from harness._finding.numbers import same
 from harness._finding.replayed import is_sorted
 from harness._finding.seeds import repeated_seed
 from harness._finding.signs import home, is_function, looks_random, related
@@ -26,7 +24,6 @@ from harness._results import TaskResult
 _UNSEEN_IN_FEWER = {"not_graded", "dependent_draws"}
 _LOOP = r"\bfor\b"
 _COMPARES = r"<(?![-<])|(?<![-|%])>|=="  # and not R's arrows and pipes
-_ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
 class Objections:
@@ -69,12 +66,6 @@ class Objections:
             yield f"{name} has the right law, but we saw no sign that it works by {method}."
         if way.call.having("uniforms") and self._is_fed_badly(way):
             yield f"{name} is right with our uniforms, but not with those that its author gave it."
-
-    def rival(self, found: Attempt) -> Way | None:
-        """What is wrong, and has a better claim to be the answer than what passed."""
-        if self.question.is_answer:
-            return None
-        return self._better_named(found.first.site) or self._at_the_values(found)
 
     def _may_be_idle(self, site: Site) -> bool:
         """Something else is random, so a quantile function may be there only to compare with."""
@@ -137,52 +128,6 @@ class Objections:
             all(same(passed.get(slot.theirs), slot.value(case.parameters)) for slot in slots)
             for case in self.question.cases
         )
-
-    def _better_named(self, site: Site) -> Way | None:
-        """A function whose name says that it is the answer, and which is plainly wrong."""
-        signs = self.signs
-        ways = [way for way in self.suspects.ways if signs.name(way.site) <= Match.AFFIXED]
-        ways = [way for way in ways if not signs.is_a_formula(way.site)]
-        homes = {home(way.site) for way in ways}
-        helps = any(related(each, site) for each in signs.sites if home(each) in homes)
-        if signs.name(site) <= Match.AFFIXED or helps:
-            return None
-        judged = [each for each in self.tried if each.way in ways and not each.borrowed]
-        if judged and all(each.result.verdict == "fail" for each in judged):
-            return judged[0].way
-        if signs.name(site) <= Match.MENTIONED or any(way.fits for way in ways):
-            return None
-        return next((w for w in ways if w.call.sure and self.suspects.could_be(w.site)), None)
-
-    def _at_the_values(self, found: Attempt) -> Way | None:
-        """The same code run at the course's values, where it fits only when run at others."""
-        way, values = found.first, self.question.cases[next(iter(found.ways))].parameters
-        if way.call.parametrised or self._leads(way.site, values):
-            return None
-        alike = (site for site in self.signs.sites if _is_same_code(site, way.site))
-        for site in filter(lambda each: self._leads(each, values), alike):
-            ways = self.seeker.ways(Call(site))
-            if ways and not any(each.fits for each in ways):
-                return min(ways, key=self.suspects.rank)
-        return None
-
-    def _leads(self, site: Site, values: Mapping[str, Any]) -> bool:
-        """Each parameter's first value stands in it, just as the course wrote it."""
-        numbers = [numbers_in(value) for value in values.values()]
-        wanted = {abs(float(x.flat[0])) for x in numbers if x is not None and x.size} - {0.0, 1.0}
-        there = [*site.constants.values()] if site.turn else numbers_of(site)
-        found = (np.isclose(np.abs(there), x, rtol=1e-6, atol=0).any() for x in wanted)
-        return self.question.course_values and bool(wanted) and all(found)
-
-
-def _is_same_code(first: Site, second: Site) -> bool:
-    """A later exercise may reuse the name for something else."""
-    if (first.file, first.name) != (second.file, second.name):
-        return False
-    if first.line == second.line:
-        return True
-    words, others = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
-    return SequenceMatcher(a=words, b=others, autojunk=False).ratio() > _ALIKE
 
 
 def _ignored_count(site: Site) -> str:

@@ -10,6 +10,7 @@ from harness._finding.doubts import VAGUE, doubt_about, fails_only_the_rate, is_
 from harness._finding.model import Attempt, Tried, Way
 from harness._finding.numbers import numbers_of
 from harness._finding.plainness import Plainness
+from harness._finding.rivals import Rivals
 from harness._finding.search import Search
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import is_raw
@@ -62,7 +63,8 @@ class _Decision:
     def decide(self) -> Outcome:
         tried = self.search.tried
         if found := self.search.run(self.sites):
-            if not (rival := self.search.objections.rival(found.attempt)):
+            rivals = Rivals(self.search, self._judged, self.is_plain)
+            if not (rival := rivals.of(found.attempt, self.sites)):
                 return self._marked(found)
             passes, fails = (self._placed(way.site) for way in (found.way, rival))
             reason = f"{passes} passes, but {fails} does not, and may be meant as the answer."

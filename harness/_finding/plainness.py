@@ -3,9 +3,10 @@
 Only then is it marked. To be wrong here is to take marks from a right answer that we did not see.
 """
 
+import re
 from math import prod
 
-from harness._finding.doubts import OF_MEANING, VAGUE, doubt_about
+from harness._finding.doubts import OF_MEANING, VAGUE, correlation, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.screen import is_a_stock_law
@@ -24,6 +25,8 @@ from harness._programs.sites import Setback, Site
 _ENOUGH_TO_NAME = 1_000  # draws
 _LINES_BEFORE = 30
 _DRAWS_A_BIN = 5
+_CUTS = r"clip\(|\bp(min|max)\(|(minimum|maximum)\(|[<>]"
+_OF_A_PATH = 0.8  # between neighbours
 # In the label of values for which the survey answered input(), or made a long simulation short.
 _ALTERED = ("as the input", "as the count", "with smaller counts")
 
@@ -117,11 +120,21 @@ class Plainness:
             or self.suspects.is_several_samples(way)
             or way.take.is_tally
             or way.take.words
+            or self._may_be_made_of_right_draws(way)
             or (self._summarises(way) and way.take.returned)
             or (self._is_run_on_a_guess(way) and (not way.is_near or tried.codes & OF_MEANING))
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused
+
+    def _may_be_made_of_right_draws(self, way: Way) -> bool:
+        """Their running sum or mean, or what a plot has room for."""
+        if self.question.is_answer or self.signs.name(way.site) <= Match.AFFIXED:
+            return False
+        is_only_shown = way.take.is_shown or way.site.kind == "shown"
+        is_cut = is_only_shown and bool(re.search(_CUTS, way.take.label))
+        run = way.take.values[: way.take.rows]
+        return is_cut or (not way.is_near and correlation(run, 1) > _OF_A_PATH)
 
     def _summarises(self, way: Way) -> bool:
         """It makes n draws, and returns something else of them, such as the number of tries."""

@@ -24,6 +24,7 @@ from harness._tasks.model import TaskSpec
 MOST_JUDGED = 8  # attempts that pass the screen; as many again that may be a library's
 _NAME_COSTS = {Match.MENTIONED: 1.0, Match.NONE: 2.0}
 _MOST_FAINT = 3
+_FEW_READINGS = 4
 _LIBRARY_COST = 8.0
 _BRIEF_DRAWS, _BRIEF_SECONDS = 20_000, 5.0
 
@@ -67,6 +68,13 @@ class Search:
             elif (tried := self.try_out(attempt)).passed and not tried.caveat:
                 return tried
         return None
+
+    def ways_of(self, site: Site) -> list[Way]:
+        """Its likeliest readings, which are screened now if the search did not come to them."""
+        if not any(home(way.site) == home(site) for way in self.ways):
+            for call in self._calls([site])[:_FEW_READINGS]:
+                self.ways += self.seeker.ways(call)
+        return [way for way in self.ways if home(way.site) == home(site)]
 
     def has_failed(self, way: Way) -> bool:
         return any(_settles(each, way) for each in self.tried if each.result.verdict == "fail")
