@@ -32,7 +32,8 @@ class Rivals:
             return None
         site = found.first.site
         # The search stopped at the pass, and what misses the law comes late in it.
-        readings = map(self.search.ways_of, self._claimants(site, sites))
+        claimants = [*self._claimants(site, sites), *self._made_of(site, sites)]
+        readings = map(self.search.ways_of, claimants[:_MOST_CLAIMANTS])
         likeliest = [min(ways, key=self.suspects.rank) for ways in readings if ways]
         slipped = filter(self._has_slipped, likeliest)
         return self._better_named(site) or self._at_the_values(found) or next(slipped, None)
@@ -57,7 +58,16 @@ class Rivals:
             if self.suspects.could_be(each) and not signs.is_a_formula(each)
             if self._claim(each) > 1 or any(signs.has_values(each, c.parameters) for c in cases)
         }
-        return list(claimants.values())[:_MOST_CLAIMANTS]
+        return list(claimants.values())
+
+    def _made_of(self, found: Site, sites: list[Site]) -> list[Site]:
+        """What its author showed in its place. A standard form is made for just that."""
+        valued = any(self.signs.has_values(found, case.parameters) for case in self.question.cases)
+        twins = self.signs.with_twins([found])
+        if is_function(found) or any(each.shown for each in twins) or not valued:
+            return []
+        later = (each for each in sites if found.key in each.upstream and not is_function(each))
+        return [each for each in later if each.shown and each.consumed == found.consumed]
 
     def _has_slipped(self, way: Way) -> bool:
         """One that seems to fit is left alone, since to judge it would take as long again."""

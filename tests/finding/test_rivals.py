@@ -54,6 +54,17 @@ def test_a_sample_that_is_shown_comes_before_a_step_of_another_exercise():
     assert outcome(result(python(text), "bernoulli", {"p": 0.3})) == "held"
 
 
+@pytest.mark.parametrize(("between", "expected"), [("", "held"), ("plt.hist(k)", "pass")])
+def test_right_draws_that_are_spoilt_before_they_are_shown_do_not_pass(between, expected):
+    text = f"""
+        k = np.ceil(np.log(np.random.rand(900)) / np.log(1 - 0.3))
+        {between}
+        x = k + 1
+        plt.hist(x)
+    """
+    assert outcome(result(python(text), "geometric", {"p": 0.3})) == expected
+
+
 @pytest.mark.parametrize(
     "body",
     [
