@@ -75,7 +75,7 @@ class Rivals:
         tried = next(failed, None)
         if tried is None and not way.is_likely:
             tried = self.judged(way)
-        return bool(tried and tried.codes - VAGUE and self.is_plain(tried))
+        return bool(tried and tried.result.slip not in (None, *VAGUE) and self.is_plain(tried))
 
     def _better_named(self, site: Site) -> Way | None:
         """A function whose name says that it is the answer, and which is plainly wrong."""
