@@ -57,6 +57,8 @@ class Objections:
             is_sorted(w) and site in self.signs.with_twins([w.site]) for w in sorting
         ):
             yield f"{name} has the right law, but its draws are returned in order."
+        if made_up := self._stands_in_for_a_parameter(way):
+            yield f"{name} is right only with a value for `{made_up}` that we made up."
         if count := self._fails_with_a_count(way):
             yield f"{name} is right for one draw, but not when `{count}` asks for more."
         if not result.summary.startswith(PROVEN) and self._fails_on_more_draws(way, result.draws):
@@ -85,6 +87,18 @@ class Objections:
         drew_again = not is_function(sample) and sample.consumed >= FEWEST_VALUES
         is_made_of_it = site.key in sample.upstream and not drew_again
         return is_made_of_it or (sample.kind == "call" and site in self.signs.with_twins([sample]))
+
+    def _stands_in_for_a_parameter(self, way: Way) -> str:
+        """It is neither given one of the task's values nor has it, so our 0 or 1 may supply it."""
+        slots, case = way.call.having("parameter"), self.question.cases[way.case].parameters
+        values = {each.name for each in way.site.arguments if each.use != "count"}
+        given = {slot.ours for slot in slots if slot.theirs in values}
+        numbers = {name: x for name, x in case.items() if np.isscalar(x) and x not in (0, 1)}
+        left = {name: x for name, x in numbers.items() if name not in given}
+        if not slots or way.call.sure or not left or self.signs.has_values(way.site, left):
+            return ""
+        made_up = (slot.theirs for slot in way.call.slots if slot.ours == MADE_UP)
+        return next(filter(values.__contains__, made_up), "")
 
     def _fails_with_a_count(self, way: Way) -> str:
         """A parameter for which we made up a 1, and which gives that many wrong draws."""

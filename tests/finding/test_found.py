@@ -297,6 +297,12 @@ RIGHT = {
 }
 
 NOT_RIGHT = {
+    "a shape that is off by one, and would be right if it were given a 1": (
+        "held",
+        "def ej(size, xm, k):\n return xm / np.random.rand(size) ** (1 / (k + 1))",
+        "pareto",
+        {"shape": 2, "minimum": 3},
+    ),
     "an exercise that is never run, and would fail before its plot": (
         "held",
         "def p3():\n y = []\n for i in range(900):\n  y.append(-math.log(random.random()) / 2)\n"
