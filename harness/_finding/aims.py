@@ -8,7 +8,7 @@ import numpy as np
 
 from harness._finding.curves import Curve, settings_in
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
-from harness._finding.numbers import flat, same
+from harness._finding.numbers import flat, were_passed
 from harness._finding.signs import Signs, is_function
 from harness._programs.binding.aliases import is_named, is_spelt
 
@@ -39,31 +39,30 @@ class Aims:
         """Its author called it with the values of a case, of which two or more are telling."""
         slots, question = way.call.having("parameter"), self._question
         case = question.cases[way.case].parameters
-        passed = {each.name: each.value for each in way.site.arguments}
         telling = {x for value in case.values() for x in flat(value)} - {0, 1}
         return (
             question.course_values
             and way.take.returned
             and len(slots) == len(case)
             and len(telling) > 1
-            and all(same(passed.get(slot.theirs), slot.value(case)) for slot in slots)
+            and were_passed(way.site, slots, case)
         )
 
     def _has_the_curve(self, way: Way) -> bool:
         """It rejects by the law's own density, or is shown beside that or the CDF."""
         site, take = way.site, way.take
-        if not self._could_be_a_sample(way):
+        is_a_result = is_function(site) and (take.returned or take.is_shown)
+        if not (site.shown or is_a_result) or not self._could_be_a_sample(way):
             return False
         lines = self._signs.lines_of(site.file)
         known = self._values_for(way, settings_in("\n".join(lines[: site.last_line])))
         curve = self._curve(way.case)
-        is_a_result = is_function(site) and (take.returned or take.is_shown)
         if any(curve.is_in(line, known) for line in site.code.text.split("\n")[:_MOST_LINES]):
-            # Otherwise these may well be the heights of the curve.
-            return (site.shown or is_a_result) and way.rejects
+            return way.rejects  # otherwise these may well be the heights of the curve
+        if not (site.shown and self._is_as_drawn(way)):
+            return False
         near = lines[max(site.line - 1 - _LINES_BEFORE, 0) : site.last_line + _LINES_AFTER]
-        is_beside = any(curve.is_in(line, known) for line in near[-_MOST_LINES:])
-        return is_beside and site.shown and self._is_as_drawn(way)
+        return any(curve.is_in(line, known) for line in near[-_MOST_LINES:])
 
     def _is_as_drawn(self, way: Way) -> bool:
         """Right draws are also shown as maxima or sums, cut to the plot, or on a log scale."""

@@ -74,7 +74,7 @@ def is_weakly_fed(tried: Tried, suspects: Suspects) -> bool:
     way, question = tried.way, suspects.question
     if tried.passed or question.was_told or question.task.own_generator:
         return False
-    one_run = way.take.values[: way.take.rows] if way.take.rows > 1 else way.take.values
+    one_run = way.take.first_run if way.take.rows > 1 else way.take.values
     start = one_run[:_ENOUGH_TO_TELL]
     is_varied = len(np.unique(start, axis=0)) > 0.8 * len(start)
     passable = way.fits and (is_varied or question.cases[way.case].target.law.discrete)
@@ -180,7 +180,7 @@ def _is_gross(way: Way) -> bool:
 
 def _comes_in_blocks(way: Way) -> bool:
     """As a mixture's components may. Draws far apart are then as alike as neighbours are."""
-    run = way.take.values[: way.take.rows]
+    run = way.take.first_run
     near, far = (correlation(run, lag) for lag in (1, _FAR))
     return near > _GROSS and far > 0.8 * near and len(np.unique(run)) == len(run)
 

@@ -98,6 +98,10 @@ class Take:
     caveat: str = ""
 
     @property
+    def first_run(self) -> Floats:
+        return self.values[: self.rows]
+
+    @property
     def is_shown(self) -> bool:
         return self.keys[0].startswith("shown:")
 

@@ -1,11 +1,13 @@
 """The numbers that stand in a site, and how they are compared with a case's."""
 
 import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from harness._programs.binding import Slot
 from harness._programs.sites import Site
 from harness._sampling import NUMBER
 
@@ -19,6 +21,12 @@ def numbers_of(site: Site) -> np.ndarray:
     with suppress(ZeroDivisionError):
         found += [float(above) / float(below) for above, below in shares]
     return np.array([x for x in dict.fromkeys(found) if np.isfinite(x)], dtype=float)
+
+
+def were_passed(site: Site, slots: Iterable[Slot], case: Mapping[str, Any]) -> bool:
+    """Its author gave each of these parameters just what we would give it in this case."""
+    passed = {each.name: each.value for each in site.arguments}
+    return all(same(passed.get(slot.theirs), slot.value(case)) for slot in slots)
 
 
 def numbers_in(value: Any) -> np.ndarray | None:

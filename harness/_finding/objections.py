@@ -7,7 +7,7 @@ import numpy as np
 
 from harness._finding.draws import Seeker
 from harness._finding.model import MADE_UP, Call, Tried, Way
-from harness._finding.numbers import same
+from harness._finding.numbers import were_passed
 from harness._finding.replayed import is_sorted
 from harness._finding.seeds import repeated_seed
 from harness._finding.signs import home, is_function, looks_random, related
@@ -136,11 +136,9 @@ class Objections:
         return bool(ways) and not any(each.fits for each in ways)
 
     def _is_at_a_case(self, site: Site, call: Call) -> bool:
-        passed = {each.name: each.value for each in site.arguments}
         slots = call.having("parameter") + call.having("constant")
         return site.consumed > 0 and any(
-            all(same(passed.get(slot.theirs), slot.value(case.parameters)) for slot in slots)
-            for case in self.question.cases
+            were_passed(site, slots, case.parameters) for case in self.question.cases
         )
 
 

@@ -133,8 +133,7 @@ class Plainness:
             return False
         is_only_shown = way.take.is_shown or way.site.kind == "shown"
         is_cut = is_only_shown and bool(re.search(_CUTS, way.take.label))
-        run = way.take.values[: way.take.rows]
-        return is_cut or (not way.is_near and correlation(run, 1) > _OF_A_PATH)
+        return is_cut or (not way.is_near and correlation(way.take.first_run, 1) > _OF_A_PATH)
 
     def _summarises(self, way: Way) -> bool:
         """It makes n draws, and returns something else of them, such as the number of tries."""

@@ -188,7 +188,7 @@ def _by_call(rows: Array, reply: Reply) -> list[Array]:
 def is_sorted(way: Way) -> bool:
     """Put in order, as for a plot."""
     take = way.take
-    run = take.values[: take.rows]
+    run = take.first_run
     if run.ndim > 1 or len(run) < _FEWEST_SORTED or run[0] == run[-1]:
         return False
     return in_order(run)

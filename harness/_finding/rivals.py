@@ -48,23 +48,23 @@ class Rivals:
         return int(site.shown or is_function(site))
 
     def _claimants(self, found: Site, sites: list[Site]) -> list[Site]:
-        signs, cases = self.signs, self.question.cases
+        signs, to_beat = self.signs, self._claim(found)
         own = signs.accounted_for([found])
         helpers = {home(each) for each in sites if each.key in own or related(each, found)}
         claimants = {
             home(each): each
             for each in sorted(sites, key=self._claim, reverse=True)
-            if self._claim(each) > self._claim(found) and home(each) not in helpers
+            if self._claim(each) > to_beat and home(each) not in helpers
             if self.suspects.could_be(each) and not signs.is_a_formula(each)
-            if self._claim(each) > 1 or any(signs.has_values(each, c.parameters) for c in cases)
+            if self._claim(each) > 1 or signs.has_some_case(each)
         }
         return list(claimants.values())
 
     def _made_of(self, found: Site, sites: list[Site]) -> list[Site]:
         """What its author showed in its place. A standard form is made for just that."""
-        valued = any(self.signs.has_values(found, case.parameters) for case in self.question.cases)
-        twins = self.signs.with_twins([found])
-        if is_function(found) or any(each.shown for each in twins) or not valued:
+        if is_function(found) or not self.signs.has_some_case(found):
+            return []
+        if any(each.shown for each in self.signs.with_twins([found])):
             return []
         later = (each for each in sites if found.key in each.upstream and not is_function(each))
         return [each for each in later if each.shown and each.consumed == found.consumed]

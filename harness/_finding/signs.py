@@ -85,6 +85,9 @@ class Signs:
 
         return all(stand(x) or (np.isclose(sum(x), 1) and stand(accumulate(x))) for x in listed)
 
+    def has_some_case(self, site: Site) -> bool:
+        return any(self.has_values(site, case.parameters) for case in self._question.cases)
+
     @cached_property
     def of_other_tasks(self) -> frozenset[str]:
         """Functions that bear another task's name, and variables that only hold their draws."""

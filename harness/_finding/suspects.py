@@ -89,9 +89,9 @@ class Suspects:
         return misfit + guesses + strained - said - meant
 
     def is_aimed(self, way: Way) -> bool:
-        is_free = self.could_be(way.site) and not is_raw(way) and not way.take.caveat
-        may_be_anything = self.is_something_else(way) and not way.rejects
-        return is_free and not may_be_anything and self.aims.is_aimed(way)
+        if way.take.caveat or is_raw(way) or not self.could_be(way.site):
+            return False
+        return (way.rejects or not self.is_something_else(way)) and self.aims.is_aimed(way)
 
     def is_something_else(self, way: Way) -> bool:
         """A script's values that are far from this law, and a stock law or a step towards more."""
@@ -115,8 +115,7 @@ class Suspects:
         """Nothing in it or around it speaks of this task."""
         signs = self.signs
         said = signs.name(site) <= Match.MENTIONED or signs.spoken_of(site) or signs.tells(site)
-        valued = any(signs.has_values(site, case.parameters) for case in self.question.cases)
-        return not (said or valued or self.question.is_answer)
+        return not (said or signs.has_some_case(site) or self.question.is_answer)
 
     def is_meant(self, way: Way) -> bool:
         """It is judged at the values that its author meant it for."""

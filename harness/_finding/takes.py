@@ -109,7 +109,7 @@ def _take(group: tuple[Output, ...], columns: int, flat: bool) -> Take | None:
 
 def is_a_grid(take: Take, drew: bool, distance: float) -> bool:
     """Quantiles, or the points of a curve. `drew`: the run used random numbers for something."""
-    run = take.values[: take.rows]
+    run = take.first_run
     if take.rows < _FEWEST_IN_A_GRID or run.ndim > 1 or run.min() == run.max():
         return False
     if not take.returned and np.array_equal(run, take.values[take.rows : 2 * take.rows]):

@@ -103,9 +103,11 @@ def _only_thins(observed: Observation, seen: Seen) -> bool:
     run, case, law = observed.run, seen.case, seen.case.target.law
     if run is None or observed.never_rejects or case.target.columns > 1 or law.discrete:
         return False
+    if (case.acceptance or 0) >= _NEARLY_ALL:
+        return False
     # Where its author chooses the proposal, a test that always accepts may be the right one.
     is_only_picked = run.library and observed.method == "unknown"
-    if (case.acceptance or float(not is_only_picked)) >= _NEARLY_ALL:
+    if not (case.acceptance or is_only_picked):
         return False
     shares = law.below(run.values)
     ways = (shares, 1 - shares, np.abs(2 * shares - 1), 1 - np.abs(2 * shares - 1))
