@@ -2,6 +2,7 @@
 
 import pytest
 
+from harness._finding.good_uniforms import GIVEN_OURS
 from tests.finding.finding import outcome, python, r, result
 
 LOOP = "m, x, u = 2**31 - 1, 77, []\nfor i in range(5000):\n {}\n u.append(x / m)\nplt.hist(u)"
@@ -46,15 +47,15 @@ def test_one_that_we_cannot_follow_is_held():
 
 def test_a_name_and_a_count_alone_do_not_show_that_its_author_had_the_starter():
     text = """
-        import time
         def own(n):
-            x = [time.time()]
-            for i in range(n - 1):
-                x.append(16807 * x[i] % (2**31 - 1))
-            return np.array(x) / (2**31 - 1)
+            x = [random.randint(1, 2_000)]
+            for i in range(n):
+                x.append(1_051 * x[i] % 4_093)  # of full period
+            return np.array(x[1:]) / 4_093
         def box_muller(n):
             u = own(2 * n)
             radius, angle = np.sqrt(-2 * np.log(u[:n])), 2 * np.pi * u[n:]
             return radius * np.cos(angle), radius * np.sin(angle)
     """
-    assert outcome(result(python(text), "box_muller")) in ("held", "pass")
+    found = result(python(text), "box_muller")
+    assert (outcome(found), found.notes) == ("pass", [GIVEN_OURS])
