@@ -10,8 +10,14 @@ from harness._targets.grid import Grid
 
 _MOST_CDF_CALLS = 2048
 _NEAR_LAGS = (1, 2)
+_BOTH_SIDES = 2  # a CDF that is within the tolerance can jump by twice as much
 # With this many repeats allowed, too many would show as dozens in every 16th cell.
 _ALLOWED_TO_SCREEN, _SCREEN_EVERY = 500, 16
+_WHAT_THEY_DO = (
+    "exactly repeat another",
+    "exactly equal one of the two before them",
+    "are exactly 0",
+)
 
 
 def applies(grid: Grid) -> bool:
@@ -21,7 +27,7 @@ def applies(grid: Grid) -> bool:
 
 
 def tally(sample: Sample) -> Floats:
-    """Draws, repeats, the repeats allowed, near repeats, and the near repeats allowed."""
+    """Draws; then repeats, near repeats and zeros, each with the number that is allowed."""
     values, grid, n = sample.values, sample.grid, len(sample.values)
     chance = grid.precision.collision
     # The most repeats come from 1/chance equally likely values.
@@ -32,7 +38,10 @@ def tally(sample: Sample) -> Floats:
         repeats = _unexcused(repeated, grid) if len(repeated) > allowed else len(repeated)
     neighbours = [values[lag:][values[lag:] == values[:-lag]] for lag in _NEAR_LAGS]
     near = _unexcused(np.sort(np.concatenate(neighbours)), grid)
-    return np.array([n, repeats, allowed, near, n * chance * len(_NEAR_LAGS)])
+    # A slot that is never filled holds 0, and may be too rare to show among all the repeats.
+    zeros = _unexcused(values[values == 0], grid)
+    near_allowed, zeros_allowed = n * chance * len(_NEAR_LAGS), n * chance * _BOTH_SIDES
+    return np.array([n, repeats, allowed, near, near_allowed, zeros, zeros_allowed])
 
 
 def _repeated(ordered: Array) -> Array:
@@ -65,15 +74,13 @@ def _unexcused(repeated: Array, grid: Grid) -> int:
 
 
 def judge(tallied: Floats) -> Evidence:
-    n, repeats, allowed, near, near_allowed = tallied
-    anywhere = special.gammainc(repeats, allowed) if repeats > allowed else 1.0
-    nearby = special.gammainc(near, near_allowed) if near > near_allowed else 1.0
+    n, counts, allowed = tallied[0], tallied[1::2], tallied[2::2]
+    chances = np.where(counts > allowed, special.gammainc(np.maximum(counts, 1), allowed), 1.0)
+    worst = int(chances.argmin())
 
     def describe() -> str:
-        if nearby == anywhere == 1:
+        if chances[worst] == 1:
             return "no more repeats than floating point explains"
-        if nearby < anywhere:
-            return f"{near:,.0f} of {n:,.0f} draws exactly equal one of the two before them"
-        return f"{repeats:,.0f} of {n:,.0f} draws exactly repeat another"
+        return f"{counts[worst]:,.0f} of {n:,.0f} draws {_WHAT_THEY_DO[worst]}"
 
-    return approximate(2 * min(anywhere, nearby), describe)
+    return approximate(len(chances) * float(chances[worst]), describe)

@@ -218,7 +218,7 @@ def _pairs(sums: Array, tolerance: float) -> Evidence:
 
 
 def _repeats(tallies: Array) -> Evidence:
-    own, (_, anywhere, _, nearby, _) = tallies[0].copy(), tallies[1]
+    own, (_, anywhere, _, nearby, _) = tallies[0, :5].copy(), tallies[1, :5]  # not the zeros
     spare = _SPARE_REPEATS if anywhere else 0
     own[[2, 4]] += 2 * anywhere + spare, 2 * nearby + spare
     return repeats.judge(own)

@@ -159,3 +159,15 @@ def test_uncorrelated_pairs_that_depend_on_each_other():
     report = harness.check(same_size, stats.multivariate_normal([0, 0], np.eye(2)), n=20_000)
     assert {"quadratic form", "independence within pairs"} <= failed_checks(report)
     assert "covariance recovery" not in failed_checks(report)
+
+
+@pytest.mark.parametrize(("share", "passes"), [(2e-4, False), (1e-6, True)])
+def test_a_few_exact_zeros_are_seen_unless_they_are_within_the_tolerance(share, passes):
+    def draw(n, rng):
+        return replaced(rng.normal(size=n), rng.random(n) < share, 0)
+
+    assert harness.check(draw, stats.norm(), n=100_000).passed == passes
+
+
+def test_zeros_that_a_right_sampler_gets_by_underflow_are_no_fault():
+    assert harness.check(lambda n, rng: rng.gamma(0.01, size=n), stats.gamma(0.01)).passed
