@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from itertools import chain
 
 import numpy as np
 
@@ -86,6 +87,10 @@ def candidates(cases: list[Seen]) -> tuple[list[Mistake], list[Mistake], list[Mi
         predicting(lambda cut: [cut.top]),
         predicting(lambda cut: [(cut.top - cut.target).clip(0)]),
     )
+    if all(map(_misses_a_part, cases)):
+        advice = "They fit the part of the target that the proposals reach. Propose on all of it."
+        reached = predicting(lambda cut: [cut.target * (cut.top > 0)])
+        plain = chain([Mistake("truncated_tail", reached, advice)], plain)
     said = (
         "They fit the target with its top cut off, as if the bound were about {:.0%} of what it "
         "must be."
@@ -158,6 +163,11 @@ def _rejects_kept(
         "proposing until n have been accepted.",
         shows_in_counts=False,
     )
+
+
+def _misses_a_part(seen: Seen) -> bool:
+    law, proposal = seen.case.target.law, seen.case.proposal
+    return bool(proposal and (proposal.low > law.low or proposal.high < law.high))
 
 
 def _rejects_a_few(seen: Seen) -> bool:

@@ -27,7 +27,8 @@ def fault(caller: Caller, sighting: Sighting, any_bound: bool) -> Breach | None:
 
 
 def _fault(caller: Caller, sighting: Sighting, any_bound: bool) -> tuple[str, str, str] | None:
-    case, least = caller.case, max(LEAST, caller.plan.precision.tolerance)
+    case = sighting.scheme.case if sighting.scheme else caller.case
+    least = max(LEAST, caller.plan.precision.tolerance)
     steerer = Steerer.of(caller, "probe")
     size = int(min(_LONG_CALL * (2 if caller.cheap else 1), caller.session.largest_call))
     if sighting.measured:

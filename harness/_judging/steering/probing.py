@@ -65,7 +65,9 @@ def chances(scheme: Scheme, steerer: Steerer) -> Chances | None:
     found, best = (low + high) / 2, curve.best(shares)
     if found.mean() < _LEAST_RATE:
         return None
-    wanted = best * found.sum() / best.sum()
+    for _ in range(2):  # what the halvings left open is settled in its favour
+        wanted = best * found.sum() / best.sum()
+        found = wanted.clip(low, high)
     astray = np.argsort(-np.abs(found - wanted))
     worst, trimmed = astray[_MOST_ASTRAY], found.copy()
     trimmed[astray[:_MOST_ASTRAY]] = wanted[astray[:_MOST_ASTRAY]]

@@ -3,7 +3,7 @@
 from harness._evidence.seen import Case
 from harness._judging import method
 from harness._judging.calls import Session
-from harness._judging.steering import angle, proof, rule
+from harness._judging.steering import angle, own_envelope, proof, rule
 from harness._judging.trial import CaseRun, Trial
 
 
@@ -35,8 +35,10 @@ class SteeredTrial(Trial):
 
     def afterwards(self) -> None:
         findings = self.findings
+        callers = [run.caller for run in self.runs]
         if self.steers and self.runs and all(b.check != method.METHOD for b in findings.breaches):
-            rule.apply([run.caller for run in self.runs], findings)
+            rule.apply(callers, findings)
+            own_envelope.examine(callers, findings)
         run = self.runs[0] if self.steers and self.runs and not findings.failed else None
         if run and run.proven is None and (breach := angle.fault(run.caller)):
             findings.add(breach)
