@@ -8,12 +8,14 @@ import numpy as np
 
 from harness._finding.curves import Curve, settings_in
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Question, Way
-from harness._finding.numbers import flat, were_passed
+from harness._finding.numbers import flat, stand_in, were_passed
 from harness._finding.signs import Signs, is_function
 from harness._programs.binding.aliases import is_named, is_spelt
 
 _LINES_BEFORE, _LINES_AFTER = 10, 20
 _MOST_LINES = 200
+_TELLING_CHANCES = 3
+_A_VALUE = 20  # draws, so that a list of the values is no sample
 _A_COUNT = r"\b(bincount|histogram|table|tabulate|Counter)\("
 
 
@@ -24,7 +26,7 @@ class Aims:
         self.has_the_curve = cache(self._has_the_curve)
 
     def is_aimed(self, way: Way) -> bool:
-        return self._has_the_signature(way) or self.has_the_curve(way)
+        return self._has_the_signature(way) or self._has_the_table(way) or self.has_the_curve(way)
 
     def names_its_parameters(self, way: Way) -> bool:
         """Each is known by its own name, whatever value it was given."""
@@ -48,6 +50,23 @@ class Aims:
             and were_passed(way.site, slots, case)
         )
 
+    def _has_the_table(self, way: Way) -> bool:
+        """It gives a few values, and the chances of the task's table stand in its code."""
+        site, take, law = way.site, way.take, self._question.cases[way.case].target.law
+        if not self._question.task.is_a_table or law.atoms is None or take.values.ndim > 1:
+            return False
+        chances = np.diff(law.below(law.atoms), prepend=0).round(9)
+        is_a_result = site.shown or (is_function(site) and take.returned)
+        few = 1 < len(np.unique(take.values)) <= len(chances) + 1 < len(take.values) / _A_VALUE
+        is_one_each = way.numbers_a_draw == 1 or way.rejects
+        return (
+            is_a_result
+            and few
+            and is_one_each
+            and len({*chances}) >= _TELLING_CHANCES
+            and stand_in(site, [chances.tolist()])
+        )
+
     def _has_the_curve(self, way: Way) -> bool:
         """It rejects by the law's own density, or is shown beside that or the CDF."""
         site, take = way.site, way.take
@@ -68,7 +87,7 @@ class Aims:
         """Right draws are also shown as maxima or sums, cut to the plot, or on a log scale."""
         law, values = self._question.cases[way.case].target.law, way.take.values
         may_reject = self._question.task.required_method == "rejection"
-        is_inside = np.mean((law.low <= values) & (values <= law.high)) > 0.5
+        is_inside = np.mean((values < law.low) | (law.high < values)) < 0.5
         return bool(is_inside) and (way.rejects if may_reject else way.numbers_a_draw == 1)
 
     def _could_be_a_sample(self, way: Way) -> bool:

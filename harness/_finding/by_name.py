@@ -51,7 +51,11 @@ def by_name(
     )
     # With none drawn in the call, its uniforms were made beforehand or by a generator of its own.
     handed = observed.is_own and result.draws > 0
-    untold = not told and (in_pairs or handed or _may_be_its_form(result, codes, asked))
+    # A task that an instructor calls `rejection` may share that name with any exercise's function.
+    elsewhere = not contract.names.phrases and codes == {"out_of_support"}
+    untold = not told and (
+        in_pairs or handed or elsewhere or _may_be_its_form(result, codes, asked)
+    )
     sorts = bool(result.code and "sort" in result.code.text)  # perhaps only for its plot
     sure = not doubts and (asked or not sorts)
     final = _OF_NO_READING | ({"dependent_draws"} if sure else set())

@@ -31,6 +31,8 @@ VAGUE = {
     *("unfilled_slots", "truncated_tail", "wrong_count", "wrong_method", "library_sampler"),
     *("bound_too_large", "rejects_kept", "too_few_draws", "fixed_seed"),
 }
+# Only a test that was written with this very density gets these.
+OF_ITS_DENSITY = {"bound_too_small", "wrong_ratio"}
 # A parameter that was read in the wrong way would give these too.
 OF_MEANING = {
     *("scaled", "reciprocal_parameter", "swapped_parameters", "ignored_parameter"),

@@ -142,7 +142,7 @@ class Seeker:
             or (call.sure and call.parametrised)
         )
         slow = site.seconds * _FEWEST > _PROBE_SECONDS and not call.having("uniforms")
-        if summary and slow and not spoken_for and not self.question.task.indexed:
+        if summary and slow and not spoken_for and not self.question.task.is_a_table:
             return False
         if not is_function(site):
             return True
@@ -225,7 +225,7 @@ class Seeker:
                 seconds=seconds + (0 if call.having("count") else 1.5 * call.site.seconds),
             )
         )
-        return probed if self.question.task.indexed else without_words(probed)
+        return probed if self.question.task.is_a_table else without_words(probed)
 
     def _ways(
         self, call: Call, outputs: Sequence[Output], screened: Sequence[int], fewest: int = _FEWEST
@@ -236,8 +236,7 @@ class Seeker:
             for take in self._takes(call, outputs, index):
                 values = (take.values - take.centre) / take.spread
                 if take.first_index is not None:
-                    listed = case.parameters[self.question.task.indexed]
-                    values = looked_up(values, take.first_index, listed)
+                    values = looked_up(values, take.first_index, self.question.values_of(case))
                 found.setdefault(_id(take), (take, {}))[1][index] = distance(values, case.target)
         drew = call.site.consumed > 0 or call.site.kind == "function"
         return [
@@ -249,7 +248,7 @@ class Seeker:
     def _way(self, call: Call, take: Take, gaps: dict[int, float], fewest: int) -> Way:
         size, cases = len(take.values), self.question.cases
         fits = frozenset(i for i, gap in gaps.items() if size >= fewest and could_fit(gap, size))
-        may_be_moved = () if fits or self.question.task.indexed else gaps
+        may_be_moved = () if fits or self.question.task.is_a_table else gaps
         moved = [i for i in may_be_moved if is_moved(take.values, cases[i].target)]
         case = min(moved or gaps, key=gaps.__getitem__)
         return Way(
@@ -264,27 +263,27 @@ class Seeker:
         )
 
     def _takes(self, call: Call, outputs: Sequence[Output], index: int) -> Iterator[Take]:
-        case, indexed = self.question.cases[index], self.question.task.indexed
-        any_form = bool(indexed) and not self.question.was_told
-        may_tally = any_form and not self._keeps_its_draws(call.site)
+        case, task = self.question.cases[index], self.question.task
+        listed, was_told = self.question.values_of(case), self.question.was_told
+        may_tally = listed and not was_told and not self._keeps_its_draws(call.site)
+        is_given_them = task.indexed and task.indexed in (slot.ours for slot in call.slots)
+        may_index = task.is_a_table and not is_given_them and (task.indexed or not was_told)
         for take in takes_of(outputs, case.target.columns, self._flat):
             if take.keys[0].endswith(WORDS):
-                if any_form:
-                    code = self.signs.code_around(call.site)
-                    yield from as_words(take, len(case.parameters[indexed]), code)
+                if task.is_a_table and not was_told:
+                    yield from as_words(take, len(listed), self.signs.code_around(call.site))
                 continue
             if call.beside and len(take.keys) == 1:
                 continue
             if self._flat and take.values.ndim == 1 and columns.has_partner(call.site, self.signs):
                 continue
             yield take
-            if self.question.task.required_method == "rejection" and not self.question.is_answer:
+            if task.required_method == "rejection" and not self.question.is_answer:
                 yield from without_gaps(take, is_function(call.site))
             yield from built_in.standardised(take, call, self.question.contract, case.target)
             if may_tally:
-                yield from as_tally(take, len(case.parameters[indexed]))
-            if indexed and indexed not in (slot.ours for slot in call.slots):
-                listed = list(case.parameters[indexed])
+                yield from as_tally(take, len(listed))
+            if may_index:
                 for each in as_indices(take, len(listed)):
                     first = each.first_index or 0
                     if listed != list(range(first, first + len(listed))):

@@ -10,6 +10,7 @@ from pathlib import Path
 from msgspec import structs
 
 from harness._finding.command_lines import with_command_lines
+from harness._finding.doubts import VAGUE
 from harness._finding.good_uniforms import GIVEN_OURS, as_written, with_good_uniforms
 from harness._finding.model import Question
 from harness._finding.out_of_reach import REACHED, questions_about_it
@@ -17,11 +18,12 @@ from harness._finding.outcome import outcome_of
 from harness._finding.search import Judge, Search
 from harness._finding.signs import Signs, is_fed_uniforms, is_function, looks_random
 from harness._finding.takes import without_words
-from harness._finding.verdicts import Outcome, held_for
+from harness._finding.verdicts import Offer, Outcome, codes_of, held_for
 from harness._programs.binding.functions import in_file, name_fit
 from harness._programs.places import file_at, lines_at, lines_of_part
 from harness._programs.sandbox.exploring import Replays, survey_of
 from harness._programs.sites import Site, Survey
+from harness._results import Candidate
 from harness._sampling import Limits, Program, SamplerFailure
 
 # One task after another looks at the same excerpts of a submission, or the same changed files.
@@ -61,7 +63,7 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
     first, binding = question.by_name, question.binding
     if unavailable := question.survey.unavailable:
         return Outcome(held_for(question.task.name, unavailable), passing_trouble=True)
-    if not question.task.indexed:
+    if not question.task.is_a_table:
         question = _of_numbers(question)
     sites = [site for site in question.survey.sites if site.key not in question.taken]
     if binding.function or binding.variable or binding.needs_survey:
@@ -75,6 +77,11 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
     with closing(replays):
         search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
         outcome = outcome_of(search, named or _open_to(search, sites))
+        if named and first.namesake and _may_be_another_exercise(search, outcome):
+            rest = [site for site in sites if site not in search.signs.with_twins(named)]
+            other = outcome_of(Search(question, replays, judge, seconds), rest)
+            if other.result.verdict == "pass":
+                return _either(other, outcome, first.function)
         if named and first.namesake and not (first.result.draws or outcome.result.draws):
             # It may be only a step, as a standard normal is, that other code completes.
             steps = {site.key for site in search.signs.with_twins(named)}
@@ -82,6 +89,26 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
             completed = outcome_of(Search(question, replays, judge, seconds), users)
             return completed if completed.result.verdict == "pass" else outcome
         return outcome
+
+
+def _may_be_another_exercise(search: Search, outcome: Outcome) -> bool:
+    """The task's name is no law's, and what bears it has nothing of the task's law."""
+    result = outcome.result
+    is_far = not any(way.is_near or way.fits for way in search.ways)
+    unlike = result.verdict == "fail" and is_far and codes_of(result) <= VAGUE
+    return unlike and not search.question.contract.names.phrases
+
+
+def _either(found: Outcome, named: Outcome, function: str) -> Outcome:
+    reason = f"`{function}` has the task's name and another law, and other code has the right law."
+    candidates = [
+        Candidate(found.binding, found.result),
+        Candidate(named.binding or {"function": function}, named.result),
+    ]
+    offers = [Offer(each.site, each.claims) for each in (found, named)]
+    return Outcome(
+        held_for(found.result.task, reason, candidates), claims=found.claims, offers=offers
+    )
 
 
 def _of_numbers(question: Question) -> Question:

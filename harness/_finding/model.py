@@ -20,6 +20,7 @@ from harness._tasks.model import TaskSpec
 
 MADE_UP = "?"
 _NEAR = 0.1
+_MOST_TALLIED = 50
 ENOUGH_TO_BE_NEAR = 100  # among fewer draws, much seems to fit
 
 
@@ -53,6 +54,16 @@ class Question:
     @property
     def binding(self) -> Binding:
         return self.contract.binding or Binding()
+
+    def values_of(self, case: Case) -> list[float]:
+        """In the task's order. None, unless the law has few enough to be counted one by one."""
+        law = case.target.law
+        if self.task.indexed:
+            return list(case.parameters[self.task.indexed])
+        if law.atoms is not None and len(law.atoms) <= _MOST_TALLIED:
+            return list(law.atoms)
+        is_short = law.whole and law.high - law.low < _MOST_TALLIED and case.target.columns == 1
+        return list(range(int(law.low), int(law.high) + 1)) if is_short else []
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,9 @@
 """The numbers that stand in a site, and how they are compared with a case's."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,17 @@ def numbers_of(site: Site) -> np.ndarray:
     with suppress(ZeroDivisionError):
         found += [float(above) / float(below) for above, below in shares]
     return np.array([x for x in dict.fromkeys(found) if np.isfinite(x)], dtype=float)
+
+
+def stand_in(site: Site, lists: Iterable[Sequence[float]]) -> bool:
+    """Each number is there, in some usual form. Chances may have been added up."""
+    there = np.abs(numbers_of(site))
+    forms = np.concatenate([[0, 1], there, 1 / there[there > 0], np.abs(1 - there), there**2])
+
+    def stand(numbers: Iterable[float]) -> bool:
+        return all(np.isclose(forms, abs(x), rtol=1e-6, atol=0).any() for x in numbers)
+
+    return all(stand(x) or (np.isclose(sum(x), 1) and stand(accumulate(x))) for x in lists)
 
 
 def were_passed(site: Site, slots: Iterable[Slot], case: Mapping[str, Any]) -> bool:

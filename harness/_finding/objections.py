@@ -22,6 +22,7 @@ from harness._programs.sites import Argument, Site
 from harness._results import TaskResult
 
 _UNSEEN_IN_FEWER = {"not_graded", "dependent_draws"}
+_PUTS = r"print|plot|hist|write|save|insert|\b(cat|yield|global|self)\b|<<-"  # them somewhere
 _LOOP = r"\bfor\b"
 _COMPARES = r"<(?![-<])|(?<![-|%])>|=="  # and not R's arrows and pipes
 
@@ -50,6 +51,8 @@ class Objections:
                 yield f"{name} has the right law, but `{function.name}` ignores its `{count}`."
         if way.take.rows == 1 and any(self._repeats(site, each) for each in self.signs.sites):
             yield f"{name} has the right law as we run it, but gave its author one value only."
+        if self._throws_them_away(way):
+            yield f"{name} makes right draws, but neither returns them nor shows them."
         if _keeps_only_the_last(way):
             yield f"{name} has the right law, but keeps only one of the loop's draws."
         sorting = (w for w in self.suspects.ways if w.call.having("count") and w.take.returned)
@@ -87,6 +90,13 @@ class Objections:
         drew_again = not is_function(sample) and sample.consumed >= FEWEST_VALUES
         is_made_of_it = site.key in sample.upstream and not drew_again
         return is_made_of_it or (sample.kind == "call" and site in self.signs.with_twins([sample]))
+
+    def _throws_them_away(self, way: Way) -> bool:
+        site = way.site
+        takes = (each.take for each in self.suspects.ways if home(each.site) == home(site))
+        gives = any(take.returned or take.is_shown for take in takes)
+        gives |= any(output.origin != "local" for output in site.outputs)
+        return is_function(site) and not gives and not re.search(_PUTS, self.signs.text_of(site))
 
     def _stands_in_for_a_parameter(self, way: Way) -> str:
         """It is neither given one of the task's values nor has it, so our 0 or 1 may supply it."""

@@ -85,7 +85,7 @@ class _Decision:
             doubtful = [each for each in doubtful if not _is_a_worse_reading(each, plain)]
             # Where the draws were seen to fail, a look at them that was cut short is no excuse.
             doubtful = [each for each in doubtful if not _is_answered(each, plain)]
-        if plain and self.suspects.shows_values(plain.way):
+        if plain and self._is_at_our_values(plain.way):
             # Another exercise that is right at values of its own does not excuse this one.
             doubtful = [each for each in doubtful if not each.attempt.values]
         if doubtful:
@@ -107,6 +107,12 @@ class _Decision:
         outcome = self._nothing_fits(tried, suspects)
         outcome.found_nothing = not outcome.is_named
         return outcome
+
+    def _is_at_our_values(self, way: Way) -> bool:
+        suspects = self.suspects
+        return suspects.shows_values(way) or (
+            suspects.is_named(way.site) and suspects.is_meant(way)
+        )
 
     def _plainest(self, tried: list[Tried]) -> Tried | None:
         """Of several that come as close to the law, one whose mistake has a name."""

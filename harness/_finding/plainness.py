@@ -6,7 +6,7 @@ Only then is it marked. To be wrong here is to take marks from a right answer th
 import re
 from math import prod
 
-from harness._finding.doubts import OF_MEANING, VAGUE, correlation, doubt_about
+from harness._finding.doubts import OF_ITS_DENSITY, OF_MEANING, VAGUE, correlation, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
 from harness._finding.screen import is_a_stock_law
@@ -46,9 +46,12 @@ class Plainness:
             return said
         if tried.borrowed and way.fits:
             return named or self._stands_alone(way)
+        if tried.codes & OF_ITS_DENSITY and not tried.borrowed and self._rejects_by_it(tried):
+            return True
         summary = 1 < way.take.rows < FEWEST_VALUES and way.surplus != 0  # a mean and a variance
         fitted = bool(way.fits) and way.is_near and self.suspects.is_meant(way)
-        if summary or is_a_summary(way) or (not (named or fitted) and self._serves_another(way)):
+        is_an_end = named or fitted or (way.site.shown and self.suspects.is_aimed(way))
+        if summary or is_a_summary(way) or (not is_an_end and self._serves_another(way)):
             return False
         if self._combines_draws(way):
             return False
@@ -65,6 +68,13 @@ class Plainness:
         if not tried.borrowed and (self._is_all_there_is(way) or self._is_aimed(tried)):
             return True
         return self._says_so(tried)
+
+    def _rejects_by_it(self, tried: Tried) -> bool:
+        """Among few draws, or with next to no bound, a mistake in the test fits almost anything."""
+        way = tried.way
+        is_a_result = way.site.shown or way.take.returned
+        is_sure = tried.result.draws >= _ENOUGH_TO_NAME and way.rejects
+        return is_a_result and is_sure and not is_a_stock_law(way.take.values)
 
     def _is_aimed(self, tried: Tried) -> bool:
         """A chain or a running mean may be shown beside the same curve as the draws are."""
@@ -113,6 +123,7 @@ class Plainness:
 
     def _is_its_own_failure(self, tried: Tried) -> bool:
         way, result = tried.way, tried.result
+        is_close = way.is_near or way.is_moved
         ours = (
             tried.attempt.values
             or way.call.made_up
@@ -120,16 +131,17 @@ class Plainness:
             or self.suspects.is_several_samples(way)
             or way.take.is_tally
             or way.take.words
-            or self._may_be_made_of_right_draws(way)
+            or self._may_be_made_of_right_draws(tried)
             or (self._summarises(way) and way.take.returned)
-            or (self._is_run_on_a_guess(way) and (not way.is_near or tried.codes & OF_MEANING))
+            or (self._is_run_on_a_guess(way) and (not is_close or tried.codes & OF_MEANING))
         )
         excused = tried.caveat or doubt_about(tried, self.suspects)
         return result.verdict == "fail" and result.draws > 0 and not ours and not excused
 
-    def _may_be_made_of_right_draws(self, way: Way) -> bool:
+    def _may_be_made_of_right_draws(self, tried: Tried) -> bool:
         """Their running sum or mean, or what a plot has room for."""
-        if self.question.is_answer or self.signs.name(way.site) <= Match.AFFIXED:
+        way, is_its_test = tried.way, tried.codes & OF_ITS_DENSITY
+        if is_its_test or self.question.is_answer or self.signs.name(way.site) <= Match.AFFIXED:
             return False
         is_only_shown = way.take.is_shown or way.site.kind == "shown"
         is_cut = is_only_shown and bool(re.search(_CUTS, way.take.label))

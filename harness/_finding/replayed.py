@@ -145,13 +145,13 @@ class Replayed:
         if take.words:
             reply = replace(reply, values=from_words(reply.values, take.words))
         if take.is_tally:
-            length = len(request.arguments[self._question.task.indexed])
+            length = len(self._values_for(request))
             calls = [from_tallies(call, length) for call in _by_call(reply.values, reply)]
             reply = replace(
                 reply, values=np.concatenate(calls), counts=np.array([*map(len, calls)])
             )
         if take.first_index is not None:
-            listed = request.arguments[self._question.task.indexed]
+            listed = self._values_for(request)
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
         if take.has_gaps:
             kept = ~gaps_in(reply.values)
@@ -168,11 +168,18 @@ class Replayed:
         return reply
 
     def _way_for(self, request: Request) -> Way:
-        for index, way in self._attempt.ways.items():
+        return self._attempt.ways[self._case_of(request)]
+
+    def _values_for(self, request: Request) -> list[float]:
+        case = self._question.cases[self._case_of(request)]
+        return self._question.values_of(replace(case, parameters=request.arguments))
+
+    def _case_of(self, request: Request) -> int:
+        for index in self._attempt.ways:
             values = self._question.cases[index].parameters
             if all(same(value, request.arguments.get(name)) for name, value in values.items()):
-                return way
-        return self._attempt.first
+                return index
+        return next(iter(self._attempt.ways))
 
 
 def _sized(slot: Slot, way: Way) -> Slot:

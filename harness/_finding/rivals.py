@@ -10,12 +10,14 @@ import numpy as np
 from harness._finding.doubts import VAGUE
 from harness._finding.model import Attempt, Call, Tried, Way
 from harness._finding.numbers import numbers_in, numbers_of
+from harness._finding.screen import is_a_stock_law
 from harness._finding.search import Search
 from harness._finding.signs import home, is_function, related
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
 _MOST_CLAIMANTS = 3
+_LINES_APART = 60
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
@@ -35,6 +37,8 @@ class Rivals:
         claimants = [*self._claimants(site, sites), *self._made_of(site, sites)]
         readings = map(self.search.ways_of, claimants[:_MOST_CLAIMANTS])
         likeliest = [min(ways, key=self.suspects.rank) for ways in readings if ways]
+        if not is_a_stock_law(found.first.take.values):  # else a slip would give one too
+            likeliest = [way for way in likeliest if not is_a_stock_law(way.take.values)]
         slipped = filter(self._has_slipped, likeliest)
         return self._better_named(site) or self._at_the_values(found) or next(slipped, None)
 
@@ -118,7 +122,7 @@ def _is_same_code(first: Site, second: Site) -> bool:
     """A later exercise may reuse the name for something else."""
     if (first.file, first.name) != (second.file, second.name):
         return False
-    if first.line == second.line:
-        return True
+    if first.line == second.line or abs(first.line - second.line) > _LINES_APART:
+        return first.line == second.line
     words, others = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
     return SequenceMatcher(a=words, b=others, autojunk=False).ratio() > _ALIKE

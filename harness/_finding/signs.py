@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import chain
 from math import prod
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from harness._contract import squash
 from harness._finding import unseen
 from harness._finding.model import Question
-from harness._finding.numbers import flat, numbers_of
+from harness._finding.numbers import flat, stand_in
 from harness._programs.binding.functions import name_fit
 from harness._programs.binding.spelling import Match, law_words, match, mentions
 from harness._programs.places import file_at, place
@@ -73,17 +73,10 @@ class Signs:
 
     def has_values(self, site: Site, values: Mapping[str, Any]) -> bool:
         """The course's own values stand in it. Zeros and ones stand anywhere, and say nothing."""
-        # A finite law's values may be left to its indices, and its chances be added up.
+        # A finite law's values may be left to its indices.
         listed = [flat(v) for name, v in values.items() if name != self._question.task.indexed]
-        if not self._question.course_values or {*map(abs, chain(*listed))} <= {0, 1}:
-            return False
-        there = np.abs(numbers_of(site))
-        forms = np.concatenate([[0, 1], there, 1 / there[there > 0], np.abs(1 - there), there**2])
-
-        def stand(numbers: Iterable[float]) -> bool:
-            return all(np.isclose(forms, abs(x), rtol=1e-6, atol=0).any() for x in numbers)
-
-        return all(stand(x) or (np.isclose(sum(x), 1) and stand(accumulate(x))) for x in listed)
+        is_telling = self._question.course_values and not {*map(abs, chain(*listed))} <= {0, 1}
+        return is_telling and stand_in(site, listed)
 
     def has_some_case(self, site: Site) -> bool:
         return any(self.has_values(site, case.parameters) for case in self._question.cases)

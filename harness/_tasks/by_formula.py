@@ -67,6 +67,7 @@ def draws(name: str, cases: Cases, law: WrittenLaw, method: MethodRule) -> TaskS
         target=law,
         cases=cases,
         fair=tuple(dict.fromkeys(fair)),
+        written_as_a_table=_scipy_name(law) == "",
         tolerance_if_solved=_NUMERICAL_INVERSION,
     )
 

@@ -55,6 +55,7 @@ class TaskSpec(Task):
     conventions: Mapping[str, Aliases] = field(default_factory=dict)
     standard: Mapping[str, float] = field(default_factory=dict)  # as in Names
     indexed: str = ""  # the parameter that lists the values, whose indices will do for draws
+    written_as_a_table: bool = False  # so its indices will do too
     telltale: str = ""  # a pattern in the code that tells this task from another of its law
     signature: Sequence[str] = ()  # the arguments before rng, if not n and then the parameters
     rules: str = ""  # which library draws are fair, in words, where `fair` does not tell
@@ -67,6 +68,10 @@ class TaskSpec(Task):
     def __post_init__(self) -> None:
         if self.kind == "draws" and self.acceptance is not None:
             object.__setattr__(self, "kind", "rejection")
+
+    @property
+    def is_a_table(self) -> bool:
+        return bool(self.indexed) or self.written_as_a_table
 
     @property
     def flat_pairs(self) -> bool:

@@ -703,7 +703,7 @@ NOT_RIGHT = {
         {"shape": 2, "rate": 1},
     ),
     "a near miss with the course's values, under the law's name": (
-        "fail",
+        "bound_too_small",
         "# triangular\nx, u = 5 + 3 * np.random.rand(2, 3000)\n"
         "kept = x[(u - 5) / 3 < np.where(x < 6, 2 * (x - 5), 8 - x)]\nplt.hist(kept)",
         "triangular",

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.finding.finding import outcome, python, r, result
+from tests.finding.finding import graded, outcome, python, r, result
 
 RATE_2 = {"rate": 2}
 OWN_UNIFORMS = """
@@ -106,3 +106,21 @@ def test_its_own_weak_generator_is_no_mistake_in_the_task(signature, expected):
 def test_one_number_for_a_whole_call_is_no_generator_of_its_own():
     body = "return np.full(n, -math.log(random.random()) / lam)"
     assert exponential("lam, n", body).verdict == "fail"
+
+
+@pytest.mark.parametrize(("height", "expected"), [("/ 4", "held"), ("/ 40", "out_of_support")])
+def test_a_task_that_is_named_for_a_method_may_share_the_name_with_another_exercise(
+    height, expected
+):
+    text = f"""
+        x <- runif(5000); y <- runif(5000) {height}
+        hist(x[y < x * (1 - x)])
+        rejection <- function(N, c) {{ y <- rexp(N); y[runif(N) < exp(-(y - 1)^2 / 2) / c] }}
+        hist(rejection(1000, 1))
+    """
+    task = {"density": "x * (1 - x)", "support": [0, 1], "method": "rejection"}
+    found = graded(r(text), {"rejection": task})["rejection"]
+    assert outcome(found) == expected
+    assert [each.result.verdict for each in found.candidates] == ["pass", "fail"] * (
+        expected == "held"
+    )

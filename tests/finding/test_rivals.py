@@ -76,3 +76,23 @@ def test_right_draws_that_are_spoilt_before_they_are_shown_do_not_pass(between, 
 def test_what_a_function_makes_of_right_draws_is_not_marked_for_a_word_in_its_name(body):
     text = "def exponential_picture(n, lam):\n " + body.format(x="-np.log(np.random.rand(n)) / lam")
     assert outcome(result(python(text), "exponential", {"rate": 2})) == "held"
+
+
+def test_plain_normals_are_another_exercise_and_no_slip_in_a_truncated_one():
+    text = """
+        from scipy.stats import norm
+        x = norm.ppf(np.random.uniform(norm.cdf(-1), norm.cdf(2), 1000))
+        def normal_copula(n):
+            return norm.ppf(np.random.rand(n))
+        z = normal_copula(1000) * 2 - 1
+    """
+    case = {"mean": 0, "sd": 1, "low": -1, "high": 2}
+    assert outcome(result(python(text), "truncated_normal", case)) == "pass"
+
+
+@pytest.mark.parametrize(
+    ("ending", "expected"), [("pass", "held"), ("return len", "held"), ("plt.hist(x)", "pass")]
+)
+def test_right_draws_that_a_function_throws_away_earn_nothing_unasked(ending, expected):
+    text = f"def q1(n):\n    x = -np.log(np.random.rand(n)) / 2\n    {ending}\nq1(1000)"
+    assert outcome(result(python(text), "exponential", {"rate": 2})) == expected
