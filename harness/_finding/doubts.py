@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from harness._arrays import Floats
 from harness._evidence.checks.battery import LATTICE, REPEATS, TOO_GOOD
 from harness._finding.leeway import (
     LEEWAY,
@@ -12,7 +11,8 @@ from harness._finding.leeway import (
     is_the_librarys_law,
     uses_several_of_a_librarys,
 )
-from harness._finding.model import Tried, Way
+from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
+from harness._finding.parts import ENOUGH_TO_TELL, GROSS, comes_in_parts, correlation
 from harness._finding.replayed import is_sorted
 from harness._finding.signs import home, is_function
 from harness._finding.suspects import FEWEST_VALUES, Suspects
@@ -40,8 +40,6 @@ OF_MEANING = {
 }
 _FEW_DECIMALS = 3
 _SHORTEST_PERIOD = 1_000  # that a sheet is likely to set
-_FAR = 20  # places
-_GROSS, _ENOUGH_TO_TELL = 0.2, 500  # a correlation between neighbours, and draws
 
 
 def doubt_about(tried: Tried, suspects: Suspects) -> str:
@@ -77,7 +75,7 @@ def is_weakly_fed(tried: Tried, suspects: Suspects) -> bool:
     if tried.passed or question.was_told or question.task.own_generator:
         return False
     one_run = way.take.first_run if way.take.rows > 1 else way.take.values
-    start = one_run[:_ENOUGH_TO_TELL]
+    start = one_run[:ENOUGH_TO_TELL]
     is_varied = len(np.unique(start, axis=0)) > 0.8 * len(start)
     passable = way.fits and (is_varied or question.cases[way.case].target.law.discrete)
     return bool(way.steps_a_generator and passable) or _is_handed_its_state(way, suspects)
@@ -116,7 +114,7 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "shows one value here, and may show its other draws in another branch."
     if "constant_draws" in codes and not question.was_told and _is_handed_its_state(way, suspects):
         return "gives one value as we call it, but its author passes it the state of a generator."
-    if question.was_told or not way.fits:
+    if question.was_told or not way.fits or (suspects.is_a_stranger(way.site) and _is_junk(way)):
         return ""
     if tried.slight:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."
@@ -127,11 +125,16 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return why * (failed_checks(tried.result) == {LATTICE} or _runs_out(tried))
     if way.steps_a_generator and not _is_gross(way):
         return "comes close, and what fails may be only its own generator of uniforms."
-    if codes == {"dependent_draws"} and _comes_in_blocks(way):
+    if codes == {"dependent_draws"} and comes_in_parts(way):
         return "has the right law, but lists its draws part by part, which no histogram minds."
     if not question.is_answer and fails_only_the_rate(tried.result):
         return "has the right law, from another bound or proposal than the task's."
     return ""
+
+
+def _is_junk(way: Way) -> bool:
+    """A small table of results, which fits only as a few numbers fit anything."""
+    return not way.is_near and 1 < way.take.rows < ENOUGH_TO_BE_NEAR and not way.is_likely
 
 
 def _is_guessed(way: Way, suspects: Suspects) -> bool:
@@ -167,7 +170,7 @@ def _may_be_for_display(way: Way) -> bool:
 def _runs_out(tried: Tried) -> bool:
     """A generator that starts well, and comes round again before we have drawn enough."""
     start = tried.way.take.values[:_SHORTEST_PERIOD]
-    starts_well = _ENOUGH_TO_TELL <= len(start) == len(np.unique(start))
+    starts_well = ENOUGH_TO_TELL <= len(start) == len(np.unique(start))
     cycles = tried.codes == {"dependent_draws"} and failed_checks(tried.result) & {
         REPEATS,
         TOO_GOOD,
@@ -177,18 +180,4 @@ def _runs_out(tried: Tried) -> bool:
 
 def _is_gross(way: Way) -> bool:
     """Each draw plainly follows from the last, as no passable generator's would."""
-    return not is_sorted(way) and abs(correlation(way.take.values, 1)) > _GROSS
-
-
-def _comes_in_blocks(way: Way) -> bool:
-    """As a mixture's components may. Draws far apart are then as alike as neighbours are."""
-    run = way.take.first_run
-    near, far = (correlation(run, lag) for lag in (1, _FAR))
-    return near > _GROSS and far > 0.8 * near and len(np.unique(run)) == len(run)
-
-
-def correlation(values: Floats, lag: int) -> float:
-    if values.ndim > 1 or len(values) < _ENOUGH_TO_TELL:
-        return 0.0
-    ranks = values.argsort().argsort()
-    return float(np.corrcoef(ranks[lag:], ranks[:-lag])[0, 1])
+    return not is_sorted(way) and abs(correlation(way.take.values, 1)) > GROSS

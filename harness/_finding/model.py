@@ -102,6 +102,7 @@ class Take:
     first_index: int | None = None  # the values are indices, which count from this
     words: tuple[float, ...] = ()  # the run gave words, and these are their codes, by index
     is_tally: bool = False  # the run gave only how often each index came up
+    is_shuffled: bool = False  # by us, since it lists its draws part by part
     has_gaps: bool = False  # NaN stands for a rejected proposal
     # It has these built in, where the task has 0 and 1.
     centre: float = 0.0

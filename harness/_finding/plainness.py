@@ -6,35 +6,32 @@ Only then is it marked. To be wrong here is to take marks from a right answer th
 import re
 from math import prod
 
-from harness._finding.doubts import OF_ITS_DENSITY, OF_MEANING, VAGUE, correlation, doubt_about
+from harness._finding.blind_spots import BlindSpots, is_altered
+from harness._finding.doubts import OF_ITS_DENSITY, OF_MEANING, VAGUE, doubt_about
 from harness._finding.draws import Seeker
 from harness._finding.model import ENOUGH_TO_BE_NEAR, Tried, Way
+from harness._finding.parts import correlation
 from harness._finding.screen import is_a_stock_law
-from harness._finding.signs import home, is_function, related
+from harness._finding.signs import is_function
 from harness._finding.suspects import (
     FEWEST_VALUES,
     WITHIN_SIGHT,
     Suspects,
     is_a_summary,
     is_raw,
-    keeps_only_a_tally,
 )
 from harness._programs.binding.spelling import Match
-from harness._programs.sites import Setback, Site
 
 _ENOUGH_TO_NAME = 1_000  # draws
-_LINES_BEFORE = 30
-_DRAWS_A_BIN = 5
 _CUTS = r"clip\(|\bp(min|max)\(|(minimum|maximum)\(|[<>]"
 _OF_A_PATH = 0.8  # between neighbours
-# In the label of values for which the survey answered input(), or made a long simulation short.
-_ALTERED = ("as the input", "as the count", "with smaller counts")
 
 
 class Plainness:
     def __init__(self, suspects: Suspects, seeker: Seeker) -> None:
         self.suspects, self.seeker = suspects, seeker
         self.question, self.signs = suspects.question, suspects.signs
+        self.blind_spots = BlindSpots(suspects, seeker.errors)
 
     def of(self, tried: Tried) -> bool:
         way, named = tried.way, self.suspects.is_named(tried.way.site)
@@ -57,7 +54,7 @@ class Plainness:
             return False
         slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
         evident = slipped and fitted
-        if not named and not evident and self._may_hide_the_answer(way):
+        if not named and not evident and self.blind_spots.lead_up_to(way.site):
             return False
         if named and not evident and self._may_be_a_helper(tried):
             return False
@@ -72,39 +69,14 @@ class Plainness:
     def _rejects_by_it(self, tried: Tried) -> bool:
         """Among few draws, or with next to no bound, a mistake in the test fits almost anything."""
         way = tried.way
-        is_a_result = way.site.shown or way.take.returned
+        is_a_result = (way.site.shown or is_function(way.site)) and not way.site.turn
         is_sure = tried.result.draws >= _ENOUGH_TO_NAME and way.rejects
         return is_a_result and is_sure and not is_a_stock_law(way.take.values)
 
     def _is_aimed(self, tried: Tried) -> bool:
         """A chain or a running mean may be shown beside the same curve as the draws are."""
-        if "dependent_draws" in tried.codes or not self.suspects.is_aimed(tried.way):
-            return False
-        site = tried.way.site
-        if any(each.file == site.file for each in self._unseen_functions()):
-            return False
-        others = (each for each in self.signs.sites if not related(each, site))
-        unseen: list[Site | Setback] = [
-            *filter(self._hides_its_draws, others),
-            *self.signs.setbacks,
-        ]
-        return not any(
-            each.file == site.file and abs(each.line - site.line) <= _LINES_BEFORE
-            for each in unseen
-        )
-
-    def _hides_its_draws(self, site: Site) -> bool:
-        """It keeps only a few numbers of them, or how many fell in each bin."""
-        samples = [each.values for each in site.outputs]
-        are_counts = bool(samples) and not any((values % 1).any() for values in samples)
-        is_binned = are_counts and site.consumed > _DRAWS_A_BIN * max(map(len, samples))
-        return self.suspects.could_be(site) and (keeps_only_a_tally(site) or is_binned)
-
-    def _unseen_functions(self) -> list[Site]:
-        """They draw, and gave us nothing."""
-        ran = {home(each.site) for each in self.suspects.ways}
-        unrun = (site for site in self.signs.sites if is_function(site) and home(site) not in ran)
-        return [s for s in unrun if self.suspects.could_be(s) and not self.signs.is_a_formula(s)]
+        is_aimed = "dependent_draws" not in tried.codes and self.suspects.is_aimed(tried.way)
+        return is_aimed and not self.blind_spots.surround(tried.way.site)
 
     def _may_be_a_neighbour(self, tried: Tried) -> bool:
         """Laws can be near each other, as the normal is to the Laplace, and to a wide gamma."""
@@ -118,8 +90,7 @@ class Plainness:
         way, signs = tried.way, self.signs
         if way.is_near or tried.codes - VAGUE or signs.name(way.site) <= Match.AFFIXED:
             return False
-        raised = (s for s in self._unseen_functions() if s.key in self.seeker.errors)
-        return not self.suspects.is_meant(way) and any(map(signs.spoken_of, raised))
+        return not self.suspects.is_meant(way) and self.blind_spots.speak_of_the_law()
 
     def _is_its_own_failure(self, tried: Tried) -> bool:
         way, result = tried.way, tried.result
@@ -127,7 +98,7 @@ class Plainness:
         ours = (
             tried.attempt.values
             or way.call.made_up
-            or any(x in way.take.label for x in _ALTERED)
+            or is_altered(way.take.label)
             or self.suspects.is_several_samples(way)
             or way.take.is_tally
             or way.take.words
@@ -195,7 +166,7 @@ class Plainness:
         site = way.site
         if not way.is_moved or not (site.shown or (is_function(site) and way.take.returned)):
             return False
-        return not self.signs.setbacks and not any(map(keeps_only_a_tally, self.signs.sites))
+        return not self.blind_spots.are_anywhere()
 
     def _has_telling_values(self) -> bool:
         """A task with no parameters, or with only zeros and ones, leaves no trace in the code."""
@@ -223,24 +194,6 @@ class Plainness:
         )
         return inverts and way.numbers_a_draw >= 2 and self.signs.name(way.site) > Match.AFFIXED
 
-    def _may_hide_the_answer(self, way: Way) -> bool:
-        """A function named for the law gave us nothing, or code just before this did not run."""
-        named = filter(self.suspects.is_named, self._unseen_functions())
-        unrun = (site for site in named if self.signs.name(site) <= Match.AFFIXED)
-        if any(f"{site.name}(" not in way.site.code.text for site in unrun):
-            return True
-        unseen = [(each.file, each.line) for each in self.signs.setbacks]
-        unseen += [
-            (site.file, site.line)
-            for site in filter(self.suspects.could_be, self.signs.sites)
-            if (site.key in self.seeker.errors and not is_function(site))
-            or any(x in out.label for out in site.outputs for x in _ALTERED)
-        ]
-        site = way.site
-        return any(
-            file == site.file and 0 < site.line - line <= _LINES_BEFORE for file, line in unseen
-        )
-
     def _is_all_there_is(self, way: Way) -> bool:
         """Everything random in the submission leads to it, and everything ran."""
         site = way.site
@@ -258,10 +211,7 @@ class Plainness:
     def _stands_alone(self, way: Way) -> bool:
         """A library's sample with no sign of an attempt that it could be compared with."""
         file, suspects = way.site.file, self.suspects
-        hidden = any(each.file == file for each in self.signs.setbacks) or any(
-            site.key in self.seeker.errors and suspects.could_be(site) for site in self.signs.sites
-        )
-        return not hidden and not any(
+        return not self.blind_spots.share_a_file_with(way.site) and not any(
             each.distance < WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )

@@ -160,7 +160,7 @@ class Replayed:
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
         in_its_order = self._question.is_answer and take.returned and way.call.having("count")
-        if take.is_tally or (is_sorted(way) and not in_its_order):
+        if take.is_tally or take.is_shuffled or (is_sorted(way) and not in_its_order):
             rng = np.random.default_rng(request.seed)
             calls = _by_call(reply.values, reply)
             values = np.concatenate([rng.permutation(call) for call in calls])

@@ -7,11 +7,12 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from harness._finding import draws, leeway
+from harness._finding import draws, leeway, parts
 from harness._finding.model import MADE_UP, Attempt, Call, Question, Tried, Way
 from harness._finding.objections import Objections
 from harness._finding.signs import Signs, home, is_function
 from harness._finding.suspects import Suspects
+from harness._finding.verdicts import codes_of
 from harness._finding.words import subject
 from harness._programs.binding.aliases import PLAIN_COUNT, is_named
 from harness._programs.binding.spelling import Match
@@ -121,6 +122,8 @@ class Search:
             again = self.judge(freer, self.seeker.sampler(attempt, self.seconds))
             again.notes += [leeway.PROPOSED] * (freer.fair != task.fair)
             return again if leeway.stands(again, freer) else result, False
+        if codes_of(result) == {"dependent_draws"}:
+            return self._shuffled(attempt) or result, False
         if not leeway.may_mend(result):
             return result, False
         again = self.judge(leeway.given_to(task), self.seeker.sampler(attempt, self.seconds))
@@ -129,6 +132,18 @@ class Search:
             again.notes.append(leeway.ROUNDED)
             return again, False
         return result, again.verdict == "pass"
+
+    def _shuffled(self, attempt: Attempt) -> TaskResult | None:
+        """Only a pass counts."""
+        if not (mixed := parts.shuffled(attempt)) or attempt.values:
+            return None
+        law = self.question.cases[next(iter(attempt.ways))].target.law
+        sampler = self.seeker.sampler(mixed, _BRIEF_SECONDS)
+        if not parts.vary_by_chance(sampler, law, self.question.seed):
+            return None
+        again = self.judge(self._task_for(mixed), self.seeker.sampler(mixed, self.seconds))
+        again.notes.append(parts.SHUFFLED)
+        return again if again.verdict == "pass" else None
 
     def _task_for(self, attempt: Attempt) -> TaskSpec:
         cases = [self.question.cases[index] for index in attempt.ways]
