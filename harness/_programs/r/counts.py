@@ -19,6 +19,8 @@ _COUNT_NAME = re.compile(
     r"[nmbr]\d?|(n|num)[._]?(sim|rep|iter|sampl|obs|draw|row|col).*|size|length(\.out)?|times",
     re.IGNORECASE,
 )
+# The points from one end to another, as for a plot or a bound. Fewer would change the law.
+_ENDS_A_GRID = re.compile(r"\bseq\([^(),\n]+,[^(),\n]+,\s*\Z")
 
 
 def with_smaller_counts(statements: Iterable[Statement]) -> dict[int, str]:
@@ -33,7 +35,9 @@ def with_smaller_counts(statements: Iterable[Statement]) -> dict[int, str]:
         written = re.sub(
             r"(?:(\d)\*)?10(?:\^|\*\*)", lambda m: f"{m[1] or 1}e", "".join(match["number"].split())
         )
-        least = _LEAST_COUNT if name or match["number"] in names else _SURELY_A_COUNT
+        is_a_grid = _ENDS_A_GRID.search(match.string, 0, match.start())
+        is_named = (name or match["number"] in names) and not is_a_grid
+        least = _LEAST_COUNT if is_named else _SURELY_A_COUNT
         return float(written) if float(written) >= least else 0
 
     largest = max((count(m) for text in texts.values() for m in _ROUND.finditer(text)), default=0)

@@ -19,6 +19,7 @@ from harness._programs.r.value_sites import ValueSites
 from harness._programs.sites import Setback, Site
 
 _MOST_NUMBERS = 4_000_000  # a statement that draws more is quick, but too large to be watched
+_LONG_SLICE, _MOST_LONG_SLICES = 0.5, 8
 
 
 class Runner:
@@ -27,6 +28,7 @@ class Runner:
         self._statements = scripts.statements
         self._process = process
         self._runs = 0
+        self._long_slices_left = _MOST_LONG_SLICES
         self._lost: set[str] = set()  # what a statement that did not finish would have set
         self._edits: dict[Statement, dict[int, str]] = {}  # kept for a loop's later passes
         self.own = {name for each in self._statements for name in each.functions}
@@ -65,7 +67,9 @@ class Runner:
         if too_much and not (edits or needs.generates or reply["is_study"][0]):
             written = [run.statement for run in needs.runs() if not run.text]
             if smaller := with_smaller_counts([*written, statement]):
-                again = self._ask(statement, uses, needs, seconds, turn, smaller)
+                longer = max(seconds, self._second_slice(reply))
+                again = self._ask(statement, uses, needs, longer, turn, smaller)
+                self.wasted -= (longer - seconds) * _is_overdue(again)  # others keep their slices
                 reply, edits = (reply, {}) if again["failure"] else (again, smaller)
                 self._edits[statement] = edits
         made, failure = [], reply["failure"]
@@ -87,6 +91,13 @@ class Runner:
             self.set_back(statement, " ".join(message.split()), bool(reply.get("consumed", [0])[0]))
         self._lost -= {value.name for value in made}
         return made
+
+    def _second_slice(self, first: dict[str, Any]) -> float:
+        """A loop on uniforms alone is likelier to be an answer than a study, and gets more."""
+        if self._long_slices_left and "changed" in first and not library_of(first):
+            self._long_slices_left -= 1
+            return _LONG_SLICE
+        return 0.0
 
     def lose(self, statement: Statement) -> None:
         """What is built on a statement that was broken off is not run."""

@@ -232,6 +232,7 @@ def test_files_share_functions_but_not_variables_and_r_may_die(tmp_path):
         ("while (i < 1e+05) round(u * 10000) / 1e4", "while (i < 2000) round(u * 10000) / 1e4"),
         ("matrix(nrow = 1e5); f(1:1e5)", "matrix(nrow = 2000); f(1:2000)"),
         ("lambda <- 10000; m <- 244944", "lambda <- 10000; m <- 244944"),
+        ("seq(-4, 4, length = 1000); f(n = 1e5)", "seq(-4, 4, length = 1000); f(n = 2000)"),
         ("n <- 1000; rbinom(n, 1000, p)", "n <- 100; rbinom(n, 1000, p)"),
     ],
 )
