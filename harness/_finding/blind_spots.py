@@ -25,7 +25,7 @@ class BlindSpots:
         """A function named for the law gave us nothing, or code just before this did not run."""
         named = filter(self._suspects.is_named, self._functions())
         unrun = (each for each in named if self._signs.name(each) <= Match.AFFIXED)
-        if any(f"{each.name}(" not in site.code.text for each in unrun):
+        if any(not _calls(site, each) for each in unrun):
             return True
         unsure = (
             each
@@ -35,11 +35,18 @@ class BlindSpots:
         )
         return any(0 < gap <= _LINES_NEAR for gap in self._lines_from(unsure, site))
 
+    def follow_from(self, site: Site) -> bool:
+        """Code that calls it, or stands just below it, did not run to its end."""
+        last = max(site.last_line, *(end for _, end in site.lines), 0)
+        reach = last - site.line + _LINES_NEAR
+        return any(0 <= -gap <= reach for gap in self._lines_from((), site))
+
     def surround(self, site: Site) -> bool:
         """A function of its file gave us nothing, or code close by keeps none of its draws."""
-        if any(each.file == site.file for each in self._functions()):
+        if any(each.file == site.file and not _calls(site, each) for each in self._functions()):
             return True
-        hiding = (s for s in self._candidates() if _hides_its_draws(s) and not related(s, site))
+        others = (s for s in self._candidates() if not related(s, site) and not _calls(site, s))
+        hiding = filter(_hides_its_draws, others)
         return any(abs(gap) <= _LINES_NEAR for gap in self._lines_from(hiding, site))
 
     def share_a_file_with(self, site: Site) -> bool:
@@ -71,6 +78,10 @@ class BlindSpots:
 
 def is_altered(label: str) -> bool:
     return any(words in label for words in _ALTERED)
+
+
+def _calls(site: Site, other: Site) -> bool:
+    return is_function(other) and f"{other.name}(" in site.code.text
 
 
 def _hides_its_draws(site: Site) -> bool:

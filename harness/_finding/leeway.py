@@ -79,10 +79,10 @@ def _has_a_fair_bound(result: TaskResult, way: Way, question: Question) -> bool:
 
 
 def _makes_the_law_itself(result: TaskResult, way: Way, question: Question) -> bool:
-    """By rejection, which alone takes a fraction of a number for each draw, or from normals."""
-    task, used = question.task, way.numbers_a_draw
+    """By rejection, or from normals."""
+    task = question.task
     is_free = task.required_method == "any" and way.library.isdisjoint(task.forbid)
-    rejects = abs(used - round(used)) > 0.02 and re.search(UNIFORM_CALL, way.site.code.text)
+    rejects = way.rejects and re.search(UNIFORM_CALL, way.site.code.text)
     samples = [
         o for o in way.site.outputs if o.origin == "shown" and len(o.values) >= FEWEST_VALUES
     ]

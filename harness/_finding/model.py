@@ -21,6 +21,7 @@ from harness._tasks.model import TaskSpec
 MADE_UP = "?"
 _NEAR = 0.1
 _MOST_TALLIED = 50
+_STRAY_NUMBERS = 4  # that a run may use for something else, such as a parameter
 ENOUGH_TO_BE_NEAR = 100  # among fewer draws, much seems to fit
 
 
@@ -146,7 +147,8 @@ class Way:
     @property
     def rejects(self) -> bool:
         """Little else takes a fraction of a random number for each draw."""
-        return self.numbers_a_draw > 2 and bool(self.numbers_a_draw % 1)
+        used, draws = self.numbers_a_draw, max(self.take.rows, len(self.take.values))
+        return used > 2 and abs(used - round(used)) * draws > _STRAY_NUMBERS
 
     @property
     def site(self) -> Site:

@@ -13,7 +13,7 @@ from harness._finding.plainness import Plainness
 from harness._finding.rivals import Rivals
 from harness._finding.search import Search
 from harness._finding.signs import home, is_function
-from harness._finding.suspects import is_raw
+from harness._finding.suspects import LINES_APART, is_raw
 from harness._finding.unseen import what_is_not_installed
 from harness._finding.verdicts import NOTHING_FITS, Offer, Outcome, held_for
 from harness._finding.words import binding_of, code_at, subject
@@ -22,7 +22,6 @@ from harness._programs.sites import Setback, Site
 from harness._results import Candidate
 
 MOST_CANDIDATES = 3
-_LINES_APART = 60
 
 
 def outcome_of(search: Search, sites: list[Site]) -> Outcome:
@@ -240,7 +239,7 @@ class _Decision:
 
     def _is_close(self, site: Site, other: Site | Setback) -> bool:
         last = other.last_line if isinstance(other, Site) else other.line
-        within = other.line - _LINES_APART <= site.line <= last + _LINES_APART
+        within = other.line - LINES_APART <= site.line <= last + LINES_APART
         return within or other.file != site.file  # lines of two files cannot be compared
 
     def _missing(self) -> Outcome:

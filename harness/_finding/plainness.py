@@ -52,8 +52,7 @@ class Plainness:
             return False
         if self._combines_draws(way):
             return False
-        slipped = tried.codes - {"inexact_quantile"}  # which any law that is close by gets
-        evident = slipped and fitted
+        evident = _slips(tried) and fitted
         if not named and not evident and self.blind_spots.lead_up_to(way.site):
             return False
         if named and not evident and self._may_be_a_helper(tried):
@@ -79,10 +78,11 @@ class Plainness:
         return is_aimed and not self.blind_spots.surround(tried.way.site)
 
     def _may_be_a_neighbour(self, tried: Tried) -> bool:
-        """Laws can be near each other, as the normal is to the Laplace, and to a wide gamma."""
+        """Laws can be near each other: the normal to the Laplace, or a proposal to its target."""
         way = tried.way
         is_normal = tried.codes == {"out_of_support"} and is_a_stock_law(way.take.values)
         unlike = is_normal or not (way.is_likely or tried.codes)
+        unlike |= not _slips(tried) and self.blind_spots.follow_from(way.site)
         return unlike and self.suspects.is_a_stranger(way.site)
 
     def _may_be_a_helper(self, tried: Tried) -> bool:
@@ -215,3 +215,7 @@ class Plainness:
             each.distance < WITHIN_SIGHT or each.site.file == file or suspects.is_meant(each)
             for each in suspects.in_order()
         )
+
+
+def _slips(tried: Tried) -> set[str]:
+    return tried.codes - {"inexact_quantile"}  # which any law that is close by gets

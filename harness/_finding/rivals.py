@@ -13,11 +13,11 @@ from harness._finding.numbers import numbers_in, numbers_of
 from harness._finding.screen import is_a_stock_law
 from harness._finding.search import Search
 from harness._finding.signs import home, is_function, related
+from harness._finding.suspects import LINES_APART
 from harness._programs.binding.spelling import Match
 from harness._programs.sites import Site
 
 _MOST_CLAIMANTS = 3
-_LINES_APART = 60
 _ALIKE = 0.6  # the share of their words that two copies of some code have in common
 
 
@@ -122,7 +122,7 @@ def _is_same_code(first: Site, second: Site) -> bool:
     """A later exercise may reuse the name for something else."""
     if (first.file, first.name) != (second.file, second.name):
         return False
-    if first.line == second.line or abs(first.line - second.line) > _LINES_APART:
+    if first.line == second.line or abs(first.line - second.line) > LINES_APART:
         return first.line == second.line
     words, others = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
     return SequenceMatcher(a=words, b=others, autojunk=False).ratio() > _ALIKE

@@ -6,10 +6,10 @@ No verdict rests on it. It only chooses what is judged, and that is then drawn a
 import math
 
 import numpy as np
-from scipy.special import ndtr
 
 from harness._arrays import Floats
 from harness._evidence.diagnosis.of_values import ROUNDINGS
+from harness._targets.closed_forms import STANDARD_NORMAL, STANDARD_UNIFORM
 from harness._targets.law import Law
 from harness._targets.target import Target
 
@@ -60,10 +60,11 @@ def is_a_stock_law(values: Floats) -> bool:
     """Uniform or normal, at any place and width, as so many other exercises' draws are."""
     if values.ndim > 1 or len(values) < _FEWEST_FOR_A_SHAPE or not 0 < np.ptp(values) < np.inf:
         return False
-    x = np.sort(values)
-    shares = (np.arange(len(x)) + 0.5) / len(x)
-    due = (x - x[0]) / np.ptp(x), ndtr((x - x.mean()) / x.std())
-    return any(is_likely(float(np.abs(each - shares).max()), len(x)) for each in due)
+    forms = (
+        ((values - values.min()) / np.ptp(values), STANDARD_UNIFORM),
+        ((values - values.mean()) / values.std(), STANDARD_NORMAL),
+    )
+    return any(is_likely(_gap(form, law), len(values)) for form, law in forms)
 
 
 def _gap(values: Floats, law: Law) -> float:

@@ -14,6 +14,7 @@ from harness._programs.sites import GROUPED, Site
 
 FEWEST_VALUES = 20  # fewer are a summary, unless they fit
 WITHIN_SIGHT = 0.3  # a distance from the law
+LINES_APART = 60  # beyond which code belongs to another exercise
 _APART = 0.2
 _JOINS = r"\b(c|concatenate|hstack)\("
 _TAKES_FROM_A_POOL = r"\.pop(left)?\(|\bnext\("  # of uniforms, as from a file that we lack

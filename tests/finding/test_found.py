@@ -334,7 +334,7 @@ NOT_RIGHT = {
     ),
     "one half of a law, and then the other": (
         "held",
-        "u = np.random.rand(2000)\nx = np.append(np.log(2*u[u < .5]), -np.log(2 - 2*u[u > .5]))",
+        "u = np.random.rand(2000)\nx = np.append(np.log(u[:1000]), -np.log(u[1000:]))",
         "laplace",
         {"loc": 0, "scale": 1},
     ),

@@ -44,3 +44,14 @@ def test_draws_far_from_a_table_are_marked_if_its_chances_stand_in_their_code(ch
     pick = PICK.format("1 + sum(u > q for u in [random.random()] for q in p[:3])")
     text = pick + "plt.hist([pick() for _ in range(1000)])\nplt.hist(np.random.rand(500) ** 2)"
     assert judged(python(text.replace("0.11", chances))) == expected
+
+
+def test_even_proposals_are_not_marked_for_a_test_that_never_ran():
+    text = """
+        def propose():
+            return 1 + int(4 * random.random())
+        first = propose()
+        import a_package_that_we_lack as lack
+        kept = [k for k in (propose() for _ in range(900)) if random.random() < lack.chance(k)]
+    """
+    assert judged(python(text), {"law": "{1: 0.24, 2: 0.28, 3: 0.22, 4: 0.26}"}) == "held"
