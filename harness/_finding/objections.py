@@ -23,6 +23,7 @@ from harness._results import TaskResult
 
 _UNSEEN_IN_FEWER = {"not_graded", "dependent_draws"}
 _PUTS = r"print|plot|hist|write|save|insert|\b(cat|yield|global|self)\b|<<-"  # them somewhere
+_GRID = r"(?:\w+\.)?(?:linspace|arange|seq|ppoints)\("
 _LOOP = r"\bfor\b"
 _COMPARES = r"<(?![-<])|(?<![-|%])>|=="  # and not R's arrows and pipes
 
@@ -76,12 +77,20 @@ class Objections:
         """Something else is random, so a quantile function may be there only to compare with."""
         if self.question.is_answer or self.signs.is_called_out_of_sight(site):
             return False
+        if self._is_given_a_grid(site):
+            return True
         others = (s for s in self.signs.sites if s.key not in self.signs.explained)
         if not (self.suspects.is_named(site) and re.search(_LOOP, self.signs.text_of(site))):
             return any(map(looks_random, others))
         # One that goes through a list is no such function, and gives way only to another attempt.
         elsewhere = (s for s in others if home(s) != home(site) and looks_random(s))
         return any(self.signs.name(s) <= Match.MENTIONED or self.signs.tells(s) for s in elsewhere)
+
+    def _is_given_a_grid(self, site: Site) -> bool:
+        text = "\n".join(line.partition("#")[0] for line in self.signs.lines_of(site.file))
+        grids = "|".join(map(re.escape, re.findall(rf"([\w.]+)\s*(?:<-|=)\s*{_GRID}", text)))
+        first = rf"{_GRID}|(?:{grids})\b" if grids else _GRID
+        return bool(re.search(rf"(?<!def ){re.escape(site.name)}\(\s*(?:{first})", text))
 
     def _repeats(self, site: Site, sample: Site) -> bool:
         """What its author made of it is one draw, again and again."""
@@ -176,11 +185,12 @@ def _shows_no_test(way: Way) -> bool:
 
 
 def _never_changes(site: Site) -> bool:
-    """A sample, or the results of many calls, that is the same fraction throughout."""
+    """A sample, or the results of many calls. Whole numbers may be slots that wait to be filled."""
     if not site.outputs or not site.consumed:
         return False
     values = site.outputs[0].values
-    return len(values) >= FEWEST_VALUES and bool(values[0] % 1) and not np.ptp(values)
+    is_a_result = bool(values[:1].sum() % 1) or (site.shown and not is_function(site))
+    return len(values) >= FEWEST_VALUES and is_a_result and not np.ptp(values)
 
 
 def _keeps_only_the_last(way: Way) -> bool:

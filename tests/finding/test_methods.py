@@ -45,3 +45,17 @@ def test_normals_by_rejection_do_not_stand_in_for_a_wrong_box_muller():
         plt.hist(y[2 * np.random.rand(3000) < (1 + y * y) * np.exp((1 - y * y) / 2)])
     """
     assert outcome(graded(python(text), {"box_muller": None})["box_muller"]) == "wrong_logarithm"
+
+
+@pytest.mark.parametrize(
+    ("draws", "expected"),
+    [
+        ("np.random.rand(900, 3).max(axis=1)", "wrong_method"),
+        ("np.random.rand(90_000, 3).max(axis=1)", "wrong_method"),
+        ("np.random.rand(900) ** (1 / 3)", "pass"),
+    ],
+)
+def test_the_largest_of_three_uniforms_is_no_inversion(draws, expected):
+    task = {"density": "3 * x^2", "support": [0, 1], "method": "inversion"}
+    found = graded(python(f"def q1():\n    return {draws}\nplt.hist(q1())"), {"q1": task})["q1"]
+    assert outcome(found) == expected

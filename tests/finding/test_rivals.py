@@ -96,3 +96,29 @@ def test_plain_normals_are_another_exercise_and_no_slip_in_a_truncated_one():
 def test_right_draws_that_a_function_throws_away_earn_nothing_unasked(ending, expected):
     text = f"def q1(n):\n    x = -np.log(np.random.rand(n)) / 2\n    {ending}\nq1(1000)"
     assert outcome(result(python(text), "exponential", {"rate": 2})) == expected
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ("finv(np.linspace(0.001, 0.999, 900), 2)", "held"),
+        ("finv(grid, 2)", "held"),
+        ("finv(np.array([0.31, 0.77, 0.12]), 2)", "pass"),
+    ],
+)
+def test_a_quantile_function_that_is_given_only_a_grid_draws_nothing(given, expected):
+    text = f"""
+        def finv(u, lam):
+            return -np.log(1 - u) / lam
+        grid = np.arange(0.01, 1, 0.01)
+        plt.hist({given})
+    """
+    assert outcome(result(python(text), "exponential", {"rate": 2})) == expected
+
+
+@pytest.mark.parametrize(
+    ("sample", "expected"), [("[one()] * 900", "held"), ("[one() for _ in range(900)]", "pass")]
+)
+def test_one_whole_number_again_and_again_is_no_sample(sample, expected):
+    text = PRODUCTS.format(name="one", first=-1).replace("(lam)", "(lam=4)")
+    assert outcome(result(python(f"{text}x = {sample}\nplt.hist(x)"), *POISSON)) == expected

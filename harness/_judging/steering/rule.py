@@ -51,6 +51,8 @@ _NO_RANDOMNESS = (
 # Where nearly every proposal is accepted, a rejection sampler need never be seen to reject.
 _NEARLY_ALL = 0.95
 _SAME_UNIFORM = 1e-10
+_MOST_TRACED = 256
+_AS_GOOD_AS_UNIFORM = 0.01
 
 
 def apply(callers: list[Caller], findings: Findings) -> None:
@@ -69,6 +71,7 @@ def apply(callers: list[Caller], findings: Findings) -> None:
     observed, law = observe(steerer), caller.case.target.law
     taught = rule == "inversion" or (rule == "any" and task.group == "Inversion")
     other = taught and seen.values.ndim == 1 and is_not_inversion(steerer, observed, law)
+    other |= taught and not findings.failed and _picks_a_uniform(observed, seen)
     drawn = bool(caller.session.library.keys() - {"integers"})
     wrong = {
         "inversion": other,
@@ -96,6 +99,16 @@ def _is_a_grid(seen: Seen) -> bool:
         return False
     too_good = any(one.check.name == battery.TOO_GOOD for one in seen.failures())
     return too_good and len(draws.counts) == 1 and not seen.constant
+
+
+def _picks_a_uniform(observed: Observation, seen: Seen) -> bool:
+    """Each draw is one of its uniforms, as the largest of three is, and so no quantile of one."""
+    run, target = observed.run, seen.case.target
+    if run is None or target.columns > 1 or target.law.discrete:
+        return False
+    values = run.values[:_MOST_TRACED]
+    is_uniform = np.abs(target.law.below(values) - values).max() < _AS_GOOD_AS_UNIFORM
+    return not is_uniform and bool((places_of(values, run.uniforms, _SAME_UNIFORM) >= 0).all())
 
 
 def _only_thins(observed: Observation, seen: Seen) -> bool:
