@@ -78,6 +78,7 @@ def is_weakly_fed(tried: Tried, suspects: Suspects) -> bool:
     start = one_run[:ENOUGH_TO_TELL]
     is_varied = len(np.unique(start, axis=0)) > 0.8 * len(start)
     passable = way.fits and (is_varied or question.cases[way.case].target.law.discrete)
+    passable = passable and not _is_gross(way)
     return bool(way.steps_a_generator and passable) or _is_handed_its_state(way, suspects)
 
 
@@ -114,6 +115,9 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
         return "shows one value here, and may show its other draws in another branch."
     if "constant_draws" in codes and not question.was_told and _is_handed_its_state(way, suspects):
         return "gives one value as we call it, but its author passes it the state of a generator."
+    is_whole = not (way.take.values % 1).any()
+    if question.task.own_generator and not question.is_answer and is_whole and "scaled" in codes:
+        return "gives whole numbers, which a sheet may ask for in place of uniforms."
     if question.was_told or not way.fits or (suspects.is_a_stranger(way.site) and _is_junk(way)):
         return ""
     if tried.slight:
@@ -123,7 +127,7 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     if question.task.own_generator:
         why = "fails only by its period or its lattice, and the sheet may have set its constants."
         return why * (failed_checks(tried.result) == {LATTICE} or _runs_out(tried))
-    if way.steps_a_generator and not _is_gross(way):
+    if way.steps_a_generator and (not _is_gross(way) or codes == {"dependent_draws"}):
         return "comes close, and what fails may be only its own generator of uniforms."
     if codes == {"dependent_draws"} and comes_in_parts(way):
         return "has the right law, but lists its draws part by part, which no histogram minds."

@@ -287,7 +287,7 @@ class Seeker:
                 for each in as_indices(take, len(listed)):
                     first = each.first_index or 0
                     if listed != list(range(first, first + len(listed))):
-                        yield replace(each, caveat=each.caveat or self._if_unasked(call))
+                        yield replace(each, caveat=each.caveat or self._if_unasked(call, listed))
 
     def _keeps_its_draws(self, site: Site) -> bool:
         """Then they are judged, and not their tally, which would hide their order."""
@@ -295,9 +295,11 @@ class Seeker:
         outputs = (output for each in sites for output in each.outputs)
         return any(len(o.values) >= _FEWEST and not (o.values % 1).any() for o in outputs)
 
-    def _if_unasked(self, call: Call) -> str:
+    def _if_unasked(self, call: Call, listed: list[float]) -> str:
         """Indices will do from a function. In a script they may be a step on the way to a slip."""
         site = call.site
+        if self.question.task.written_as_a_table and (np.diff(listed) == 1).all():
+            return f"`{site.name}` gives the right indices, or else values that are off by one."
         if is_function(site) or not any(
             related(site, s) and s.line > site.line for s in self.signs.sites
         ):

@@ -59,3 +59,20 @@ def test_a_name_and_a_count_alone_do_not_show_that_its_author_had_the_starter():
     """
     found = result(python(text), "box_muller")
     assert (outcome(found), found.notes) == ("pass", [GIVEN_OURS])
+
+
+def test_whole_numbers_are_held_since_a_sheet_may_ask_for_them():
+    text = """
+        minimal <- function(seed, k) {
+          x <- numeric(k); for (i in 1:k) x[i] <- seed <- (16807 * seed) %% (2^31 - 1); x
+        }
+        hist(minimal(77, 1000))
+    """
+    found = result(r(text), "uniform_generator")
+    assert (outcome(found), "whole numbers" in found.diagnosis[0].message) == ("held", True)
+
+
+def test_a_right_inversion_of_a_poor_generators_numbers_is_held():
+    text = "s, x = 10, []\nfor i in range(5000):\n s = (3 * s + 7) % 2**32\n"
+    text += " x.append(-math.log(1 - s / 2**32) / 4)\nplt.hist(x)"
+    assert outcome(result(python(text), "exponential", {"rate": 4})) == "held"

@@ -124,3 +124,15 @@ def test_a_task_that_is_named_for_a_method_may_share_the_name_with_another_exerc
     assert [each.result.verdict for each in found.candidates] == ["pass", "fail"] * (
         expected == "held"
     )
+
+
+@pytest.mark.parametrize(
+    ("draw", "expected"),
+    [
+        ("-scipy.log(scipy.rand(n)) / lam", "pass"),
+        ("scipy.random.exponential(1 / lam, n)", "library_sampler"),
+    ],
+)
+def test_the_names_that_scipy_once_took_from_numpy_still_work(draw, expected):
+    text = f"import scipy\ndef exponential(lam, n):\n    return {draw}"
+    assert outcome(result(python(text), "exponential", RATE_2)) == expected

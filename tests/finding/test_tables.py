@@ -25,7 +25,11 @@ def judged(file, task=TABLE):
 
 @pytest.mark.parametrize("name", FORMS)
 def test_a_table_by_formula_is_read_as_the_catalogues_is(name):
-    assert judged(FORMS[name]) == "pass"
+    assert judged(FORMS[name], {"law": "{1: 0.11, 2: 0.29, 5: 0.4, 10: 0.2}"}) == "pass"
+
+
+def test_indices_that_may_be_values_off_by_one_are_held():
+    assert judged(FORMS["indices"]) == "held"
 
 
 def test_a_formula_that_is_no_table_must_have_its_own_values():

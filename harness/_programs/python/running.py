@@ -37,7 +37,7 @@ def _patches() -> list[Patch]:
 def _scipy_patches() -> list[Patch]:
     from harness._programs.watching import scipy_random
 
-    return scipy_random.patches()
+    return scipy_random.patches() + stand_ins.old_scipy_names(sys.modules["scipy"])
 
 
 @cache

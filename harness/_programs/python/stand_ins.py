@@ -131,6 +131,22 @@ def old_numpy_names() -> list[Patch]:
     return [(np, name, value) for name, value in names.items() if name not in vars(np)]
 
 
+def old_scipy_names(scipy: ModuleType) -> list[Patch]:
+    """It once offered all of numpy's, with `rand` and `randn`."""
+    own = vars(scipy)["__getattr__"]
+
+    def or_numpys(name: str) -> Any:
+        try:
+            return own(name)
+        except AttributeError:
+            source = np.random if name in ("rand", "randn") else np
+            if name.startswith("_") or not hasattr(source, name):
+                raise
+            return getattr(source, name)
+
+    return [(scipy, "__getattr__", or_numpys)]
+
+
 def restore_old_pandas(pandas: Any) -> None:
     """Notebooks from before pandas 2 build their tables with `append`."""
 
