@@ -57,7 +57,7 @@ class Question:
         return self.contract.binding or Binding()
 
     def values_of(self, case: Case) -> list[float]:
-        """In the task's order. None, unless the law has few enough to be counted one by one."""
+        """In the task's order. Empty, unless the law has few enough to be counted one by one."""
         law = case.target.law
         if self.task.indexed:
             return list(case.parameters[self.task.indexed])
