@@ -78,8 +78,8 @@ def is_weakly_fed(tried: Tried, suspects: Suspects) -> bool:
     start = one_run[:ENOUGH_TO_TELL]
     is_varied = len(np.unique(start, axis=0)) > 0.8 * len(start)
     passable = way.fits and (is_varied or question.cases[way.case].target.law.discrete)
-    passable = passable and not _is_gross(way)
-    return bool(way.steps_a_generator and passable) or _is_handed_its_state(way, suspects)
+    is_weak = way.steps_a_generator and passable and not _is_gross(way)
+    return bool(is_weak) or _is_handed_its_state(way, suspects)
 
 
 def _builds_on_a_library(tried: Tried, suspects: Suspects) -> bool:
@@ -118,7 +118,7 @@ def _of_a_failure(tried: Tried, suspects: Suspects) -> str:
     is_whole = not (way.take.values % 1).any()
     if question.task.own_generator and not question.is_answer and is_whole and "scaled" in codes:
         return "gives whole numbers, which a sheet may ask for in place of uniforms."
-    if question.was_told or not way.fits or (suspects.is_a_stranger(way.site) and _is_junk(way)):
+    if question.was_told or not way.fits or (_is_junk(way) and suspects.is_a_stranger(way.site)):
         return ""
     if tried.slight:
         return f"is off by less than {LEEWAY:g} in the CDF, which may be close enough."

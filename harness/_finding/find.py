@@ -77,15 +77,17 @@ def _in_the_survey(question: Question, replays: Replays, judge: Judge, seconds: 
     with closing(replays):
         search = Search(replace(question, is_answer=bool(named)), replays, judge, seconds)
         outcome = outcome_of(search, named or _open_to(search, sites))
-        if named and first.namesake and _may_be_another_exercise(search, outcome):
-            rest = [site for site in sites if site not in search.signs.with_twins(named)]
+        if not (named and first.namesake):
+            return outcome
+        its_own = {site.key for site in search.signs.with_twins(named)}
+        if _may_be_another_exercise(search, outcome):
+            rest = [site for site in sites if site.key not in its_own]
             other = outcome_of(Search(question, replays, judge, seconds), rest)
             if other.result.verdict == "pass":
                 return _either(other, outcome, first.function)
-        if named and first.namesake and not (first.result.draws or outcome.result.draws):
+        if not (first.result.draws or outcome.result.draws):
             # It may be only a step, as a standard normal is, that other code completes.
-            steps = {site.key for site in search.signs.with_twins(named)}
-            users = [site for site in sites if steps & {*site.upstream}]
+            users = [site for site in sites if its_own & {*site.upstream}]
             completed = outcome_of(Search(question, replays, judge, seconds), users)
             return completed if completed.result.verdict == "pass" else outcome
         return outcome

@@ -9,6 +9,7 @@ import numpy as np
 
 from harness._arrays import Floats
 from harness._finding.model import Attempt, Way
+from harness._finding.replayed import by_call
 from harness._finding.signs import is_function
 from harness._judging.plan import derived_seed
 from harness._sampling import Request, Sampler, SamplerFailure
@@ -54,6 +55,6 @@ def vary_by_chance(sampler: Sampler, law: Law, seed: int) -> bool:
         reply = sampler.draw(request)
     except SamplerFailure:
         return False
-    runs = np.split(law.below(reply.values), reply.counts.cumsum()[:-1])
+    runs = by_call(law.below(reply.values), reply)
     ratio = 12 * np.mean([(run - 0.5).sum() ** 2 / max(len(run), 1) for run in runs])
     return bool(_LEAST_RATIO < ratio < _MOST_RATIO)

@@ -146,7 +146,7 @@ class Replayed:
             reply = replace(reply, values=from_words(reply.values, take.words))
         if take.is_tally:
             length = len(self._values_for(request))
-            calls = [from_tallies(call, length) for call in _by_call(reply.values, reply)]
+            calls = [from_tallies(call, length) for call in by_call(reply.values, reply)]
             reply = replace(
                 reply, values=np.concatenate(calls), counts=np.array([*map(len, calls)])
             )
@@ -155,14 +155,14 @@ class Replayed:
             reply = replace(reply, values=looked_up(reply.values, take.first_index, listed))
         if take.has_gaps:
             kept = ~gaps_in(reply.values)
-            counts = np.array([call.sum() for call in _by_call(kept, reply)])
+            counts = np.array([call.sum() for call in by_call(kept, reply)])
             reply = replace(reply, values=reply.values[kept], counts=counts)
         if (take.centre, take.spread) != (0, 1):
             reply = replace(reply, values=(reply.values - take.centre) / take.spread)
         in_its_order = self._question.is_answer and take.returned and way.call.having("count")
         if take.is_tally or take.is_shuffled or (is_sorted(way) and not in_its_order):
             rng = np.random.default_rng(request.seed)
-            calls = _by_call(reply.values, reply)
+            calls = by_call(reply.values, reply)
             values = np.concatenate([rng.permutation(call) for call in calls])
             reply = replace(reply, values=values, uniforms=None)
         return reply
@@ -188,7 +188,7 @@ def _sized(slot: Slot, way: Way) -> Slot:
     return Slot(slot.theirs, "constant", "n", constant=way.count) if slot.role == "count" else slot
 
 
-def _by_call(rows: Array, reply: Reply) -> list[Array]:
+def by_call(rows: Array, reply: Reply) -> list[Array]:
     return np.split(rows, reply.counts.cumsum()[:-1])
 
 

@@ -122,7 +122,9 @@ def _is_same_code(first: Site, second: Site) -> bool:
     """A later exercise may reuse the name for something else."""
     if (first.file, first.name) != (second.file, second.name):
         return False
-    if first.line == second.line or abs(first.line - second.line) > LINES_APART:
-        return first.line == second.line
+    if first.line == second.line:
+        return True
+    if abs(first.line - second.line) > LINES_APART:
+        return False
     words, others = (re.findall(r"[^\W\d]+", site.code.text) for site in (first, second))
     return SequenceMatcher(a=words, b=others, autojunk=False).ratio() > _ALIKE

@@ -11,7 +11,7 @@ from harness._targets.adapt import as_target
 from tests.finding.finding import graded, outcome, python, r
 
 HUMP = {"density": "30 * x^3 * (1 - x)^2", "support": [0, 1], "method": "rejection"}
-HALF_NORMAL = {"density": "exp(-x^2 / 2)", "support": [0, "inf"], "method": "rejection"}
+HALF_NORMAL = {"density": "exp(-x^2 / 2)", "support": [0, np.inf], "method": "rejection"}
 NORMAL = {"law": "norm()", "method": "rejection"}
 STEPS = {
     "density": "1 if x < 1 else (3 if x < 2 else (0.2 if x < 3 else 2))",
@@ -30,7 +30,7 @@ LOOP = """
         return kept
 """
 BATCH = """
-    x = {x}
+    x = np.random.rand(6000)
     y = np.random.uniform(0, {bound}, 6000)
     plt.hist(x[y < {f}])
 """
@@ -41,8 +41,8 @@ def loop(x, test, kept="x"):
     return python(LOOP.format(x=x, test=test, kept=kept))
 
 
-def batch(f, bound, x="np.random.rand(6000)"):
-    return python(BATCH.format(x=x, bound=bound, f=f))
+def batch(f, bound):
+    return python(BATCH.format(bound=bound, f=f))
 
 
 def in_r(bound):
@@ -105,7 +105,6 @@ WRONG = {
 
 
 def judged(task, file):
-    task = {**task, "support": [*map(float, task["support"])]} if "support" in task else task
     return graded(file, {"q1": task})["q1"]
 
 
